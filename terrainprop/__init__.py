@@ -1,0 +1,1 @@
+"""Radio waves and ultra-wideband pulses over irregular terrain."""

@@ -1,0 +1,1 @@
+"""Terrain profiles and their meshes."""

@@ -1,0 +1,1 @@
+"""Readers of users' files: profiles, elevation models, measurements, waveforms and patterns."""

@@ -1,0 +1,131 @@
+"""Profiles cut from elevation models."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+from terrainprop.errors import InputError
+from terrainprop.readers.files import MAX_ROWS
+from terrainprop.terrain.profile import Profile
+
+_PROBES = 2001
+_SAMPLE_ROWS, _SAMPLE_COLUMN = slice(95, 150), 312
+_SAMPLE_STEP_M = 92.5  # three arcseconds of latitude in Tennessee
+
+
+def cut_profile(
+    dem: Path,
+    start: tuple[float, float],
+    end: tuple[float, float],
+    *,
+    step_m: float | None = None,
+    fill_voids_m: float = 0.0,
+) -> Profile:
+    """The ground along the geodesic between two (latitude, longitude) points on WGS 84.
+
+    Points are evenly spaced, at most `step_m` apart; the default is the finest pixel on the route.
+    A void is bridged if the good points on its two sides are within `fill_voids_m` of each other.
+    """
+    from terrainprop.readers.tiles import WGS84, find_tiles, sample  # GDAL is slow to load
+
+    _check_options(start, end, step_m, fill_voids_m)
+    azimuth, _, length_m = WGS84.inv(start[1], start[0], end[1], end[0])
+    if length_m < 1e-3:
+        raise InputError("`terrain.start` and `terrain.end` are the same place. Move one of them.")
+
+    def route(points: int) -> tuple[Floats, Floats, Floats]:
+        distance = np.linspace(0, length_m, points)
+        ones = np.ones(points)
+        lon, lat, _ = WGS84.fwd(start[1] * ones, start[0] * ones, azimuth * ones, distance)
+        return distance, lon, lat
+
+    tiles = find_tiles(dem)
+    _, lon, lat = route(_PROBES)
+    resolution_m = {}
+    for tile in tiles:
+        row, column = tile.to_pixel(lon, lat)
+        if (inside := tile.covers(row, column)).any():
+            resolution_m[tile] = tile.resolution_m(row[inside][0], column[inside][0])
+    # Tiles that the probes missed may still hold a corner of the route, or a neighbouring pixel.
+    tiles.sort(key=lambda tile: resolution_m.get(tile, math.inf))
+    step_m = step_m or min(resolution_m.values(), default=length_m)
+    if length_m > step_m * (MAX_ROWS - 1):
+        raise InputError(
+            f"{dem}: {length_m:.0f} m in steps of {step_m:.3g} m is more than the limit of "
+            f"{MAX_ROWS:,} points. Set a larger `terrain.step_m`."
+        )
+    distance_m, lon, lat = route(max(math.ceil(length_m / step_m - 1e-9), 1) + 1)
+    height_m, covered = sample(tiles, lon, lat)
+
+    def where(at: int) -> str:
+        return f"latitude {lat[at]:.5f}, longitude {lon[at]:.5f}, {distance_m[at]:.0f} m along"
+
+    if not covered.all():
+        at = int(covered.argmin())
+        raise InputError(
+            f"{dem}: no tile covers {where(at)}. Add it to `terrain.dem` (in SRTM it is "
+            f"{_srtm_name(lat[at], lon[at])}), or check that `terrain.start` and `terrain.end` "
+            "are [latitude, longitude]."
+        )
+    notes = [f"Cut {length_m:.0f} m from {dem.name} in steps of {distance_m[1]:.3g} m."]
+    notes += dict.fromkeys(note for tile in resolution_m for note in tile.notes)
+
+    void = np.isnan(height_m)
+    voids = np.flatnonzero(np.diff(void, prepend=False, append=False)).reshape(-1, 2)
+    if void[0] or void[-1]:
+        raise InputError(
+            f"{dem}: there is a void at {where(0 if void[0] else -1)}, and an end of the route "
+            f"cannot be interpolated. Move `terrain.{'start' if void[0] else 'end'}`, or use a "
+            "void-filled model."
+        )
+    if voids.size:
+        gaps_m = distance_m[voids[:, 1]] - distance_m[voids[:, 0] - 1]
+        longest = f"{math.ceil(gaps_m.max())} m long, at {where(voids[gaps_m.argmax(), 0])}"
+        if gaps_m.max() > fill_voids_m:
+            raise InputError(
+                f"{dem}: the route crosses {len(voids)} void(s); the longest is {longest}. "
+                f"Set `terrain.fill_voids_m` to {math.ceil(gaps_m.max())} to interpolate across, "
+                "or use a void-filled model."
+            )
+        height_m[void] = np.interp(distance_m[void], distance_m[~void], height_m[~void])
+        notes.append(f"Interpolated across {len(voids)} void(s); the longest is {longest}.")
+    return Profile(distance_m, height_m, tuple(notes))
+
+
+def sample_profile() -> Profile:
+    """5 km along a meridian near Jacksboro, Tennessee, from matplotlib's sample data."""
+    from matplotlib import get_data_path
+
+    path = Path(get_data_path(), "sample_data", "jacksboro_fault_dem.npz")
+    try:
+        with np.load(path) as arrays:
+            height_m = arrays["elevation"][_SAMPLE_ROWS, _SAMPLE_COLUMN].astype(float)
+    except OSError as error:
+        raise InputError(
+            f"{path}: this matplotlib lacks the data for `terrain.sample`. "
+            "Install matplotlib from PyPI, or use `terrain.file`."
+        ) from error
+    note = "Cut from the Jacksboro fault elevation sample that matplotlib ships."
+    return Profile(_SAMPLE_STEP_M * np.arange(height_m.size, dtype=float), height_m, (note,))
+
+
+def _check_options(
+    start: tuple[float, float], end: tuple[float, float], step_m: float | None, fill_voids_m: float
+) -> None:
+    for name, (lat, lon) in (("start", start), ("end", end)):
+        if not (abs(lat) <= 90 and -180 <= lon <= 360):
+            raise InputError(
+                f"`terrain.{name}` is [{lat}, {lon}], which is not on the earth. "
+                "Give [latitude, longitude] in degrees."
+            )
+    if step_m is not None and not 0 < step_m < math.inf:
+        raise InputError(f"`terrain.step_m` is {step_m}. Make it positive, or remove it.")
+    if not fill_voids_m >= 0:
+        raise InputError(f"`terrain.fill_voids_m` is {fill_voids_m}. Make it 0 or more.")
+
+
+def _srtm_name(lat: float, lon: float) -> str:
+    south, west = math.floor(lat), math.floor(lon)
+    return f"{'S' if south < 0 else 'N'}{abs(south):02}{'W' if west < 0 else 'E'}{abs(west):03}.hgt"

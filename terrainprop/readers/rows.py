@@ -1,0 +1,97 @@
+"""From lines of text to rows of cells."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from terrainprop.errors import InputError
+from terrainprop.readers.files import MAX_COLUMNS
+from terrainprop.readers.numerals import is_number
+
+BLANKS = " "
+_SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma may be a decimal mark
+# A spreadsheet's error values start with # too, but stand for data.
+COMMENT = re.compile(r"""\s*"?(?:#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|!|//)+\s*""")
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)\s.*")
+_DECLARATION = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+_SAMPLE_LINES = 200
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+    is_comment: bool = False
+    text: str = ""  # the line before splitting, where blanks separate the cells
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a text file or of a worksheet, without the blank ones."""
+
+    path: Path
+    rows: list[Row]
+    separator: str | None = None
+    sheet: str | None = None
+
+    def where(self, row: Row, column: int | None = None) -> str:
+        if self.sheet is None:
+            return f"{self.path}, line {row.number}"
+        from openpyxl.utils import get_column_letter
+
+        place = "row " if column is None else f"cell {get_column_letter(column + 1)}"
+        return f"{self.path}, sheet {self.sheet!r}, {place}{row.number}"
+
+
+def make_row(number: int, cells: list[str], is_comment: bool = False, text: str = "") -> Row:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(number, cells, is_comment, text)
+
+
+def split_lines(path: Path, lines: list[str]) -> Grid:
+    declared = _DECLARATION.fullmatch(lines[0].strip(" "))
+    separator = declared[1] if declared else _find_separator(lines)
+    rows = []
+    for number, line in enumerate(lines, 1):
+        if declared and number == 1:
+            continue
+        comment = COMMENT.match(line)
+        line = line[comment.end() :] if comment else _TRAILING_COMMENT.sub("", line)
+        cells = _split(line, separator)
+        if len(cells) > MAX_COLUMNS:
+            raise InputError(
+                f"{path}, line {number}: more than the limit of {MAX_COLUMNS} columns. "
+                "Put one point on each line."
+            )
+        row = make_row(number, cells, bool(comment), line if separator == BLANKS else "")
+        if row.cells:
+            rows.append(row)
+    if separator == "\t" and all(sum(map(bool, row.cells)) <= 2 for row in rows):
+        # With only two columns, runs of tabs are there to align them.
+        rows = [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
+    return Grid(path, rows, separator)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == BLANKS:
+        return [cell.strip('"') for cell in line.split(maxsplit=MAX_COLUMNS)]
+    if '"' in line and len(line) < csv.field_size_limit():
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator, MAX_COLUMNS)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that finds two numbers on the most lines."""
+    candidates = [line for line in lines if line.strip() and not COMMENT.match(line)]
+    sample = candidates[:: len(candidates) // _SAMPLE_LINES + 1]
+
+    def splits(line: str, separator: str) -> bool:
+        cells = [cell.strip() for cell in _split(line, separator)]
+        if separator == BLANKS and any(set(c) & set(",;|") and not is_number(c) for c in cells):
+            return False
+        return sum(map(is_number, cells)) >= 2
+
+    return max(_SEPARATORS, key=lambda separator: sum(splits(s, separator) for s in sample))

@@ -1,0 +1,125 @@
+"""Two columns of numbers from a text file or a workbook."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+from terrainprop.errors import InputError
+from terrainprop.readers.columns import Columns, choose_columns
+from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.layout import Layout, Role, find_layout
+from terrainprop.readers.numerals import decimal_mark, parse_numbers
+from terrainprop.readers.rows import Grid, Row, split_lines
+from terrainprop.readers.units import Units
+from terrainprop.readers.workbook import is_workbook, read_sheet
+
+
+@dataclass(frozen=True)
+class Column:
+    """Values as written, and where each came from."""
+
+    grid: Grid
+    layout: Layout
+    index: int
+    values: list[Decimal]
+
+    @property
+    def heading(self) -> str:
+        return _cell(self.layout.header, self.index) if self.layout.header else ""
+
+    @property
+    def where_heading(self) -> str:
+        return self.grid.where(self.layout.header or self.layout.data[0], self.index)
+
+    def where(self, position: int) -> str:
+        return self.grid.where(self.layout.data[position], self.index)
+
+    def unit(self, units: Units, given: str | None, option: str) -> str | None:
+        """The unit on which the header and the scenario key `option` agree, if either has one."""
+        choices = ", ".join(units.factors)
+        if given is not None and given not in units.factors:
+            raise InputError(
+                f"{self.grid.path}: {given!r} is not a known unit. Set `{option}` to one of "
+                f"{choices}."
+            )
+        named = units.named_in(self.heading)
+        if given in named or not named:
+            return given
+        start = f"{self.where_heading}: the header {self.heading!r}"
+        if unsupported := [unit for unit in named if unit not in units.factors]:
+            raise InputError(f"{start} is in {unsupported[0]}. Convert it to one of {choices}.")
+        if given:
+            raise InputError(
+                f"{start} says {named[0]}, but `{option}` is {given}. Remove or correct one."
+            )
+        if len(named) > 1:
+            raise InputError(f"{start} names {' and '.join(named)}. Set `{option}`.")
+        return named[0]
+
+    def assume_base_unit(self, units: Units, option: str, notes: list[str]) -> str:
+        """Metres or seconds, unless the text around the numbers hints at something else."""
+        for row in [*self.layout.titles, self.layout.data[0]]:
+            # `distances in km` is a hint, and `a 5 km route` is not.
+            text = " ".join(row.cells)
+            if row is not self.layout.data[0]:
+                text = re.sub(r"\d\s*[^\W\d]+", "", text)
+            hints = [unit for unit in units.named_in(text) if unit in units.factors]
+            if hints and hints != [units.base]:
+                raise InputError(
+                    f"{self.grid.where(row)}: this mentions {' and '.join(hints)}, but column "
+                    f"{self.index + 1} has no unit in a header. Set `{option}`."
+                )
+        notes.append(f"Column {self.index + 1} has no unit: assumed {units.base} (`{option}`).")
+        return units.base
+
+    def require_increasing(self, converted: Floats, what: str) -> None:
+        if len(converted) < 2:
+            raise InputError(f"{self.where(0)}: this is the only point. Give at least two.")
+        faults = np.flatnonzero(np.diff(converted) <= 0)
+        if faults.size:
+            at = int(faults[0]) + 1
+            raise InputError(
+                f"{self.where(at)}: the {what} {self.values[at]} follows {self.values[at - 1]}, "
+                f"but each {what} must be greater than the one before. "
+                "Sort the rows and remove repeats."
+            )
+
+
+def read_grid(path: Path, key: str, notes: list[str]) -> Grid:
+    content = read_bytes(path, key)
+    if is_workbook(content):
+        return read_sheet(path, content, None, key, notes)
+    return split_lines(path, decode_lines(path, content, notes))
+
+
+def read_columns(
+    grid: Grid, roles: tuple[Role, Role], columns: Columns | None, key: str, notes: list[str]
+) -> tuple[Column, Column]:
+    """The columns for two roles. `key` is the scenario section that messages name."""
+    layout = find_layout(grid, roles, key, notes)
+    return parse_columns(
+        grid, layout, choose_columns(grid, layout, roles, columns, key, notes), notes
+    )
+
+
+def parse_columns(
+    grid: Grid, layout: Layout, indices: tuple[int, int], notes: list[str]
+) -> tuple[Column, Column]:
+    def parse(index: int) -> Column:
+        cells = [_cell(row, index) for row in layout.data]
+        mark = decimal_mark(cells) or decimal_mark([c for row in layout.data for c in row.cells])
+        # Semicolons go with decimal commas, so there 1.234 may well be a whole number.
+        if mark is None and grid.separator != ";" and not any("," in cell for cell in cells):
+            mark = "."
+        values = parse_numbers(cells, mark, lambda at: grid.where(layout.data[at], index), notes)
+        return Column(grid, layout, index, values)
+
+    return parse(indices[0]), parse(indices[1])
+
+
+def _cell(row: Row, index: int) -> str:
+    return row.cells[index] if index < len(row.cells) else ""

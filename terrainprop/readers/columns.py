@@ -87,7 +87,14 @@ def _by_name(names: list[str], filled: list[int], roles: tuple[Role, Role]) -> l
         initials = ["".join(words(name)[:1]) for name in names]
         if initials[best[0][0]] == "x" and "y" in initials and best[1][0] != initials.index("y"):
             raise LookupError(f"{names} look like map coordinates")
-        return [best[0][0], best[1][0]]
+        chosen = [best[0][0], best[1][0]]
+        # In `d, h, effective height` the usual place speaks for one column, the name for another.
+        rival = filled[1]
+        if chosen[0] == filled[0] and chosen[1] != rival and any(scores[1][rival : rival + 1]):
+            raise LookupError(
+                f"the {roles[1].name} could be {names[rival]!r} or {names[chosen[1]]!r}"
+            )
+        return chosen
     known = 0 if best[0] else 1
     if len(filled) == 2 and best[known] == [filled[known]]:
         return None
@@ -115,6 +122,8 @@ def _require_aligned(grid: Grid, layout: Layout) -> None:
     if grid.separator not in (",", BLANKS):
         return
     model = layout.header or layout.data[0]
+    if len(model.cells) < 2:
+        return  # reported as a missing value
     for row in layout.data:
         surplus = any(map(is_number, row.cells[len(model.cells) :]))
         # Between blanks, a missing value leaves no trace but a shorter row.

@@ -10,7 +10,7 @@ from terrainprop.readers.rows import BLANKS, Grid, Row
 from terrainprop.readers.units import UNIT_WORD, words
 
 _MAX_PREAMBLE_ROWS = 1000
-_RULE = re.compile(r"[-=_+:|\s]{3,}")
+_RULE = re.compile(r"[-=_+:|\s]{2,}")
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,12 @@ class Role:
     name: str
     keywords: str
     symbols: str  # weaker evidence: these count only as the first word of a name
+    unless: str = ""  # words that make it a name for something else
 
     def match(self, heading: str) -> int:
         found = words(heading)
+        if any(re.fullmatch(self.unless, word) for word in found):
+            return 0
         if any(re.fullmatch(self.keywords, word) for word in found):
             return 2
         return int(bool(found and re.fullmatch(self.symbols, found[0])))
@@ -36,7 +39,10 @@ class Layout:
 
 
 def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]) -> Layout:
-    rows = [row for row in grid.rows if not _RULE.fullmatch("".join(row.cells))]
+    rows: list[Row] = []
+    rules: list[Row] = []
+    for row in grid.rows:
+        (rules if _RULE.fullmatch("".join(row.cells)) else rows).append(row)
     start = _first_data_row(rows)
     if start is None:
         place = grid.where(rows[min(1, len(rows) - 1)]) if rows else grid.path
@@ -63,6 +69,7 @@ def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]
     comments = [row for row in rows if row.is_comment and row.number != (header and header.number)]
     _note_skipped("title", [row for row in titles if not row.is_comment], notes)
     _note_skipped("comment", comments, notes)
+    _note_skipped("dashes", rules, notes)
     _note_skipped("footer", footer[::-1], notes)
     return Layout(titles + footer, header, data)
 
@@ -110,6 +117,8 @@ def _header_index(above: list[Row], roles: tuple[Role, Role], first: Row) -> int
         fits = len(row.cells) == len(first.cells)
         if row.text and len(row.cells) > len(first.cells) and (row.is_comment or named < 2):
             continue  # a sentence that the blanks have cut into words
+        if row.text and named == 1 and re.fullmatch(rf"(?i)\W*(?:{UNIT_WORD})\W*", names[1]):
+            continue  # one name and its unit, as in `Distance (km)`
         if named or (fits and not row.is_comment and index == len(above) - 1):
             ranked.append((named, not row.is_comment, index))
     if not ranked:

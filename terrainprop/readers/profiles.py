@@ -26,6 +26,7 @@ HEIGHT = Role(
     "height",
     r"heights?|hgt|elev\w*|alt|altitude?|altura|cota|h(?:ö|oe|o)he|h(?:ø|oe|o)jde|hoogte|hauteur",
     "[hzy]|ground|terrain|amsl",
+    unless="cover|clutter|canopy|trees?|buildings?|antenna|mast|fresnel|angle",
 )
 _OPTIONS = {"columns": ("csv", "xlsx", "splat"), "sheet": ("xlsx",), "row": ("itm",)}
 _FORMAT_OF_SUFFIX = {".gp": "splat", ".pfl": "itm"}

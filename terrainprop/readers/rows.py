@@ -16,6 +16,8 @@ _SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma m
 COMMENT = re.compile(r"""\s*"?(?:#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|!|//)+\s*""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)\s.*")
 _DECLARATION = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_LINES_IN_A_CELL = 10
 _SAMPLE_LINES = 200
 
 
@@ -52,6 +54,7 @@ def make_row(number: int, cells: list[str], is_comment: bool = False, text: str 
 
 
 def split_lines(path: Path, lines: list[str]) -> Grid:
+    lines = _join_quoted(lines)
     declared = _DECLARATION.fullmatch(lines[0].strip(" "))
     separator = declared[1] if declared else _find_separator(lines)
     rows = []
@@ -73,6 +76,19 @@ def split_lines(path: Path, lines: list[str]) -> Grid:
         # With only two columns, runs of tabs are there to align them.
         rows = [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
     return Grid(path, rows, separator)
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Undo line breaks inside quoted cells, leaving blank lines so that numbering holds."""
+    lines = lines.copy()
+    for start, line in enumerate(lines):
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not COMMENT.match(line):
+            for end in range(start + 1, min(start + _LINES_IN_A_CELL, len(lines))):
+                if lines[end].count('"') % 2:
+                    joined = " ".join(lines[start : end + 1])
+                    lines[start : end + 1] = [joined] + [""] * (end - start)
+                    break
+    return lines
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -45,15 +45,15 @@ class Tile:
         x, y = self.projection.transform(lon, lat)
         with np.errstate(invalid="ignore"):  # a projection gives inf outside its domain
             if self.is_geographic:
-                middle, _ = self.transform * (self.shape[1] / 2, self.shape[0] / 2)
+                middle, _ = _apply(self.transform, self.shape[1] / 2, self.shape[0] / 2)
                 x = x - 360 * np.round((x - middle) / 360)
-            column, row = ~self.transform * (x, y)
+            column, row = _apply(~self.transform, x, y)
         return row - 0.5, column - 0.5
 
     def to_lon_lat(
         self, row: Floats | Integers, column: Floats | Integers
     ) -> tuple[Floats, Floats]:
-        x, y = self.transform * (column + 0.5, row + 0.5)
+        x, y = _apply(self.transform, column + 0.5, row + 0.5)
         return self.projection.transform(x, y, direction="INVERSE")
 
     def covers(self, row: Floats | Integers, column: Floats | Integers) -> Booleans:
@@ -84,6 +84,12 @@ class Tile:
         heights = heights * self.scale_m + self.offset_m
         on_earth = (heights >= HEIGHT_RANGE_M[0]) & (heights <= HEIGHT_RANGE_M[1])
         return np.where(on_earth, heights, np.nan)
+
+
+def _apply(transform: Any, u: Any, v: Any) -> tuple[Floats, Floats]:
+    """An affine map, written out because versions of `affine` disagree on its operator."""
+    a, b, c, d, e, f = transform[:6]
+    return a * u + b * v + c, d * u + e * v + f
 
 
 def find_tiles(dem: Path) -> list[Tile]:

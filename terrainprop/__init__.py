@@ -1,1 +1,45 @@
-"""Radio waves and ultra-wideband pulses over irregular terrain."""
+"""Radio waves and ultra-wideband pulses over irregular terrain.
+
+The public API is `__all__` here, `terrainprop.analytic` and `terrainprop.sources.pulses`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from terrainprop._version import __version__
+from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
+
+if TYPE_CHECKING:
+    from terrainprop.plots.result import plot_result
+    from terrainprop.results import open_result, write_result
+    from terrainprop.scenario import Scenario, load_scenario
+    from terrainprop.simulation import simulate
+
+__all__ = [
+    "AccuracyWarning",
+    "ConvergenceError",
+    "InputError",
+    "Scenario",
+    "__version__",
+    "load_scenario",
+    "open_result",
+    "plot_result",
+    "simulate",
+    "write_result",
+]
+
+# Imported on first use, so that planning a sweep or reading a profile does not wait for xarray.
+_HOMES = {
+    "Scenario": "scenario",
+    "load_scenario": "scenario",
+    "open_result": "results",
+    "plot_result": "plots.result",
+    "simulate": "simulation",
+    "write_result": "results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'terrainprop' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"terrainprop.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""From a field to the answers that a result file holds."""

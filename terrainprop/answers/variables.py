@@ -1,0 +1,52 @@
+"""The units and the long name of everything that a result may hold."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+GRID = ("distance", "height")
+
+_DESCRIPTIONS = {
+    "distance": ("m", "distance from the transmitter"),
+    "height": ("m", "receiver height"),
+    "time": ("s", "time after the straight path's delay, t − R/c"),
+    "frequency": ("Hz", "frequency"),
+    "delay": ("s", "delay after the straight path's"),
+    "altitude_m": ("m", "receiver height above sea level"),
+    "transmitter_altitude_m": ("m", "transmitter height above sea level"),
+    "terrain_distance_m": ("m", "distance of each point of the profile"),
+    "terrain_height_m": ("m", "ground height above sea level"),
+    "field_real": ("1/m", "real part of the field, for a source exp(−jkR)/R"),
+    "field_imag": ("1/m", "imaginary part of the field, for a source exp(−jkR)/R"),
+    "propagation_factor_db": ("dB", "field over its free-space value"),
+    "free_space_loss_db": ("dB", "free-space loss; for a pulse, at its peak frequency"),
+    "path_loss_db": ("dB", "path loss"),
+    "received_power_dbm": ("dBm", "received power"),
+    "error_db": ("dB", "estimated error"),
+    "flag": ("1", "0 within the tolerance, 1 outside it, 2 numerical floor, 3 reached by no ray"),
+    "field": ("1/m", "field, in the units of `transmitted` per metre"),
+    "transmitted": ("1", "transmitted waveform f(t); the thesis's pulses are in 1/s"),
+    "transfer_real": ("1", "real part of the transfer function over its free-space value"),
+    "transfer_imag": ("1", "imaginary part of the transfer function over its free-space value"),
+    "impulse_response": ("1", "band-limited impulse response; 1 at its peak in free space"),
+    "power_delay_profile": ("1", "squared envelope of the impulse response"),
+    "mean_excess_delay_s": ("s", "mean delay after the shortest path over the ground"),
+    "rms_delay_spread_s": ("s", "RMS delay spread"),
+    "coherence_bandwidth_hz": ("Hz", "frequency shift at which the correlation falls to 0.5"),
+    "energy_factor_db": ("dB", "received energy over its free-space value"),
+    "energy_path_loss_db": ("dB", "free-space loss less the energy factor"),
+    "fidelity": ("1", "largest correlation of the received pulse with the transmitted one"),
+    "measurement_distance_m": ("m", "distance of each measurement"),
+    "measured_path_loss_db": ("dB", "measured path loss"),
+    "predicted_path_loss_db": ("dB", "predicted path loss at each measurement"),
+    "measurement_count": ("1", "measurements in the chosen range"),
+    "mean_error_db": ("dB", "mean of predicted less measured loss"),
+    "std_error_db": ("dB", "standard deviation of predicted less measured loss"),
+    "rms_error_db": ("dB", "RMS of predicted less measured loss"),
+}
+
+
+def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+    units, long_name = _DESCRIPTIONS[name]
+    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})

@@ -1,0 +1,39 @@
+"""numba decorators, with a compile cache that cannot go stale."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+from terrainprop.compute.cache import cache_folder
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Compile an entry point at import, so that no timed solve pays for compilation."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        folder = cache_folder()
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+        build = functools.partial(numba.njit, list(signatures), **_OPTIONS, **options)
+        try:
+            return build(cache=folder is not None)(function)
+        except OSError:  # a full disk costs the cache, not the run
+            return build(cache=False)(function)
+        finally:
+            config.CACHE_DIR = previous
+
+    return decorate
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a helper into each kernel that calls it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a helper that is too large to inline."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -1,0 +1,1 @@
+"""The integral equations at one frequency, and pulses by inverse transform."""

@@ -1,0 +1,17 @@
+"""How sources and targets are laid out for the kernels: one row a quantity, one column a point."""
+
+# A source is a straight segment: its centre, its range R1 from the transmitter, its tangent,
+# half its length, R̂1·l̂, the factor Δ√(kR1/8π), the ground's 1/δ, and its current M.
+X, Z, R1, LX, LZ, HALF, COS1, SCALE, Y_RE, Y_IM, M_RE, M_IM = range(12)
+SOURCE_ROWS = 12
+
+# A target is a point (X, Z) with its own range R1, which is taken out of the phase. It reads
+# u if (BX, BZ) is zero, and otherwise −(1/jk) times the derivative of u along that vector.
+BX, BZ = 3, 4
+TARGET_ROWS = 5
+
+# Flags of the kernel.
+REFINED = 1  # the amplitude varies along a segment, and derivatives are those of the kernel
+LOSSY = 2
+HANKEL = 4  # the next term of the Hankel function's large-argument series
+SOFTENED = 8  # with HANKEL: that term stays bounded within 1/k of the source

@@ -1,0 +1,121 @@
+"""The ground just below a receiver, integrated in pieces.
+
+A segment's field has a closed form only from several lengths away, and an abrupt end of the sum
+would radiate like an edge. So near segments are cut up, with a current that varies linearly along
+them, and without backscatter the ground fades out over a few wavelengths beyond the receiver.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from terrainprop.arrays import Complexes, Floats, Integers
+from terrainprop.compute import simd
+from terrainprop.compute.jit import inline, kernel
+from terrainprop.frequency import layout as at
+from terrainprop.frequency.kernel import radiate, target_of
+
+_NEAR = 6.0  # a segment is near within this many of its lengths
+_FADE_WAVELENGTHS = 4.0
+_FADE_PIECES = 16
+_PANEL = 64
+
+
+@inline
+def _is_near(sources: Floats, j: int, x: float, z: float) -> bool:
+    square = (x - sources[at.X, j]) ** 2 + (z - sources[at.Z, j]) ** 2
+    return square < (2 * _NEAR * sources[at.HALF, j]) ** 2
+
+
+@kernel("i8[:, ::1](f8[:, ::1], f8[::1], f8[:, ::1])")
+def near_spans(sources: Floats, node_x: Floats, targets: Floats) -> Integers:
+    """For each target: its first near segment, the segment below it, and the first far one after."""
+    count = len(node_x) - 1
+    spans = np.empty((3, targets.shape[1]), np.int64)
+    for i in range(targets.shape[1]):
+        x, z = targets[at.X, i], targets[at.Z, i]
+        below = min(np.searchsorted(node_x, x) - 1, count - 1)
+        first, last = below, below + 1
+        while first > 0 and _is_near(sources, first - 1, x, z):
+            first -= 1
+        while last < count and _is_near(sources, last, x, z):
+            last += 1
+        spans[0, i], spans[1, i], spans[2, i] = first, below, last
+    return spans
+
+
+@inline
+def _current(sources: Floats, j: int) -> complex:
+    return complex(sources[at.M_RE, j], sources[at.M_IM, j])
+
+
+@inline
+def _gradient(sources: Floats, count: int, j: int) -> complex:
+    """dM/dl on segment j."""
+    before, after = max(j - 1, 0), min(j + 1, count - 1)
+    length = (sources[at.HALF, j] + sources[at.HALF, before]) * (j - before)
+    length += (sources[at.HALF, j] + sources[at.HALF, after]) * (after - j)
+    return (_current(sources, after) - _current(sources, before)) * (1 / max(length, 1e-300))
+
+
+@inline
+def _put_piece(
+    sources: Floats, j: int, piece: tuple[float, float, complex], panel: Floats, column: int
+) -> None:
+    """Write a piece (offset of its centre along segment j, half length, current) as a source."""
+    offset, half, current = piece
+    r1, cos1 = sources[at.R1, j], sources[at.COS1, j]
+    moved = np.sqrt(r1 * r1 + offset * (2 * r1 * cos1 + offset))
+    panel[at.X, column] = sources[at.X, j] + offset * sources[at.LX, j]
+    panel[at.Z, column] = sources[at.Z, j] + offset * sources[at.LZ, j]
+    panel[at.R1, column] = moved
+    panel[at.HALF, column] = half
+    panel[at.COS1, column] = (r1 * cos1 + offset) / moved
+    panel[at.SCALE, column] = sources[at.SCALE, j] * half / sources[at.HALF, j] * np.sqrt(moved / r1)
+    panel[at.M_RE, column], panel[at.M_IM, column] = current.real, current.imag
+    for row in (at.LX, at.LZ, at.Y_RE, at.Y_IM):
+        panel[row, column] = sources[row, j]
+
+
+@kernel("void(Tuple((f8[:, ::1], f8[:, ::1], f8, i8)), i8, i8[:, ::1], b1, c16[::1], i8, i8)")
+def subtract_nearby(
+    wave: Any, count: int, spans: Integers, fade: bool, values: Complexes, start: int, stop: int
+) -> None:
+    """Take the field of each target's near segments out of `values`."""
+    sources, targets, k, flags = wave
+    panel = np.zeros((at.SOURCE_ROWS, _PANEL + simd.WIDE))
+    fade_m = _FADE_WAVELENGTHS * 2 * np.pi / k
+    for i in range(start, stop):
+        target = target_of(targets, i)
+        x, z = target[at.X], target[at.Z]
+        used, faded = 0, 0.0
+        for j in range(spans[0, i], count if fade else spans[2, i]):
+            gradient, half = _gradient(sources, count, j), sources[at.HALF, j]
+            lx, lz = sources[at.LX, j], sources[at.LZ, j]
+            dx, dz = x - sources[at.X, j], z - sources[at.Z, j]
+            along, across = dx * lx + dz * lz, abs(dz * lx - dx * lz)
+            fade_from = dx / lx if fade else np.inf
+            # The fade runs on past the profile's end, along the last segment.
+            offset, end = -half, np.inf if fade and j == count - 1 else half
+            while offset < end and faded < fade_m:
+                r2 = np.sqrt((along - offset) ** 2 + across**2)
+                step = min(r2 / (2 * _NEAR), 0.4 * r2 * np.sqrt(r2 / k) / (across + 1e-300))
+                step = min(max(step, 1e-6 * half), end - offset)
+                weight = 1.0
+                if offset < fade_from - 1e-9 * half:
+                    step = min(step, fade_from - offset)
+                else:
+                    step = min(step, fade_m / _FADE_PIECES)
+                    t = min((faded + step / 2) / fade_m, 1.0)
+                    weight = 1 - t**3 * (10 - t * (15 - 6 * t))
+                    faded += step
+                centre = offset + step / 2
+                current = weight * (_current(sources, j) + gradient * min(centre, half))
+                _put_piece(sources, j, (centre, step / 2, current), panel, used)
+                offset, used = offset + step, used + 1
+                if used == _PANEL:
+                    values[i] -= radiate(panel, 0, used, target, k, flags)
+                    used = 0
+            if faded >= fade_m:
+                break
+        values[i] -= radiate(panel, 0, used, target, k, flags)

@@ -1,0 +1,71 @@
+"""The field at the receivers, from the currents at one frequency (2.63)."""
+
+from functools import partial
+
+import numpy as np
+
+from terrainprop.arrays import Complexes, Floats, Integers
+from terrainprop.compute.workers import Workers
+from terrainprop.frequency import dense, fast
+from terrainprop.frequency import layout as at
+from terrainprop.frequency.mirror import mirrored_sources, mirrored_targets
+from terrainprop.frequency.nearby import near_spans, subtract_nearby
+from terrainprop.frequency.system import kernel_flags, source_table, wavenumber
+from terrainprop.problem import Problem, Receivers
+from terrainprop.terrain.mesh import Mesh
+
+# Below these counts, summing every pair is quicker than building a tree.
+_FAST_FROM_RECEIVERS = 1000
+_FAST_FROM_SEGMENTS = 1000
+_STANDOFF_HEIGHTS = 2.0
+
+
+class Listener:
+    """Receivers above one mesh, ready for its currents at any frequency."""
+
+    def __init__(self, problem: Problem, mesh: Mesh, receivers: Receivers) -> None:
+        self._problem, self._mesh = problem, mesh
+        self._order = np.lexsort((receivers.z_m, receivers.x_m))
+        x, z = receivers.x_m[self._order], receivers.z_m[self._order]
+        self._targets = np.zeros((at.TARGET_ROWS, len(x)))
+        self._targets[: at.BX] = x, z, problem.range_to(x, z)
+        self._targets[at.BX] = problem.vertical
+        self._direct = problem.incident(x, z) * problem.component(x, z)
+        self._standoff_m = _STANDOFF_HEIGHTS * float((z - problem.profile.height_at(x)).max())
+        many = len(x) >= _FAST_FROM_RECEIVERS and len(mesh) >= _FAST_FROM_SEGMENTS
+        self._fast = problem.solver != "dense" and many
+
+    def field(self, currents: Complexes, frequency_hz: float, workers: Workers) -> Complexes:
+        """The reported component at each receiver, times e^{jkR}."""
+        problem, targets, count = self._problem, self._targets, len(self._mesh)
+        sources = source_table(problem, self._mesh, frequency_hz)
+        sources[at.M_RE, :count], sources[at.M_IM, :count] = currents.real, currents.imag
+        k, flags = wavenumber(frequency_hz), kernel_flags(problem)
+        wave = sources, targets, k, flags
+
+        if not problem.corrected:
+            values = self._scatter(wave, np.searchsorted(self._mesh.x_m, targets[at.X]), workers)
+        else:
+            spans = near_spans(sources, self._mesh.node_x_m, targets)
+            values = self._scatter(wave, spans[0], workers)
+            nearby = partial(subtract_nearby, wave, count, spans, not problem.backscatter, values)
+            workers.split(nearby, len(values), 512)
+            if problem.backscatter:
+                behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
+                values += self._scatter(behind, count - spans[2, ::-1], workers)[::-1]
+            if problem.vertical:
+                # In a shadow the ground cancels the direct wave, near-field term and all. The
+                # reported direct wave has no such term, so the scattered one loses it too.
+                values /= 1 - 1j / (k * targets[at.R1])
+
+        result = np.empty_like(values)
+        result[self._order] = self._direct + values
+        return result
+
+    def _scatter(
+        self, wave: tuple[Floats, Floats, float, int], heard: Integers, workers: Workers
+    ) -> Complexes:
+        if self._fast:
+            return fast.scatter(wave, heard, self._standoff_m, self._problem.tolerance_db, workers)
+        sources, targets, k, flags = wave
+        return dense.scatter(sources, targets, heard, k, flags, workers)

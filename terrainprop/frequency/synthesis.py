@@ -1,0 +1,85 @@
+"""`mfie_ift` and `efie_ift`: a pulse by inverse transform.
+
+On its own retarded clock each current ends within a time that the terrain alone sets. That gives
+the frequency step of the solve (4.5), and makes the currents at any other frequency an
+interpolation. Receivers, whose echoes may come much later, use a finer step of their own.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from terrainprop.arrays import Complexes, Floats
+from terrainprop.compute.workers import Workers
+from terrainprop.frequency.currents import solve_at
+from terrainprop.frequency.receivers import Listener
+from terrainprop.problem import Problem, Receivers
+from terrainprop.solution import Currents
+from terrainprop.terrain.mesh import Mesh
+from terrainprop.windows import current_period_s, receiver_period_s
+
+_BATCH = 16  # frequencies interpolated at once
+
+
+def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
+    """The spectrum of each segment's current, as [frequency, segment]."""
+    frequency_hz, spectrum = problem.pulse.harmonics(current_period_s(problem))
+    values = np.empty((len(frequency_hz), len(mesh)), complex)
+    level = np.maximum(np.abs(spectrum) / np.abs(spectrum).max(), 0.01)
+    reports = []
+
+    def work(index: int) -> None:
+        # A weak part of the spectrum needs less accuracy.
+        relaxed = replace(problem, tolerance_db=problem.tolerance_db / level[index])
+        currents, report = solve_at(relaxed, mesh, frequency_hz[index], Workers())
+        values[index] = spectrum[index] * currents
+        reports.append(report)
+
+    workers.each("frequencies", work, len(frequency_hz))
+    return Currents(mesh, values, {key: max(r[key] for r in reports) for key in reports[0]})
+
+
+def _resample(values: Complexes, period_s: float, frequency_hz: Floats) -> Complexes:
+    """The transform, at new frequencies, of the real signals with these harmonics in one period."""
+    known = np.arange(len(values)) + 0.5
+
+    def weights(offset: Floats) -> Complexes:
+        return np.sinc(offset) * np.exp(-1j * np.pi * offset)
+
+    cycles = frequency_hz[:, None] * period_s
+    return weights(cycles - known) @ values + (weights(cycles + known).conj() @ values).conj()
+
+
+def receive(
+    problem: Problem, currents: Currents, receivers: Receivers, window_s: float, workers: Workers
+) -> Floats:
+    pulse = problem.pulse
+    samples = pulse.samples(max(receiver_period_s(problem, receivers), window_s))
+    period_s, known_s = samples / pulse.sampling_rate_hz, current_period_s(problem)
+    frequency_hz, spectrum = pulse.harmonics(period_s)
+    listener = Listener(problem, currents.mesh, receivers)
+    # The listener adds a direct wave of unit spectrum; this swaps it for the pulse's.
+    direct = problem.incident(receivers.x_m, receivers.z_m)
+    direct *= problem.component(receivers.x_m, receivers.z_m)
+    field = np.outer(spectrum - 1, direct)
+
+    def work(batch: int) -> None:
+        rows = slice(batch * _BATCH, (batch + 1) * _BATCH)
+        resampled = _resample(currents.values, known_s, frequency_hz[rows])
+        for out, values, frequency in zip(field[rows], resampled, frequency_hz[rows], strict=True):
+            out += listener.field(values, frequency, Workers())
+
+    workers.each("receivers", work, math.ceil(len(frequency_hz) / _BATCH))
+    return _waveforms(field, samples, pulse.samples(window_s)) * (2 / period_s)
+
+
+def _waveforms(field: Complexes, samples: int, kept: int) -> Floats:
+    """Re Σ field[n] exp(2πj (n + ½) p / samples) for p < kept, as [receiver, p]."""
+    factor = math.ceil(len(field) / samples)  # above 1 if the band passes the sampling rate
+    shift = np.exp(1j * np.pi * np.arange(kept) / samples)
+    result = np.empty((field.shape[1], kept))
+    for out, spectrum in zip(result, field.T, strict=True):
+        series = np.fft.ifft(spectrum, factor * samples, norm="forward")
+        out[:] = (series[: factor * kept : factor] * shift).real
+    return result

@@ -1,0 +1,1 @@
+"""Geometrical optics and the uniform theory of diffraction."""

@@ -1,0 +1,67 @@
+"""Which meshes are solved, and what their differences say of the error.
+
+A result is compared with a check: a solve on another mesh and, in the frequency domain, of a
+forward MFIE with the wide-angle term that the results lack. The difference holds both the mesh's
+error and the floor of the forward approximation, which no mesh removes.
+"""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrainprop.arrays import Floats
+from terrainprop.problem import Problem
+
+_FINEST_LEVEL = 5
+_FINEST_PULSE_LEVEL = 2
+_NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
+
+
+class Stage(NamedTuple):
+    """A problem, on 2**level times the segments of its mesh plan."""
+
+    problem: Problem
+    level: int
+
+
+def stages(problem: Problem, refinements: int = 0) -> dict[str, Stage]:
+    """The "result", and its "check" if it gets an error estimate."""
+    density = problem.segments_per_wavelength
+    wide = replace(problem, equation="mfie", corrected=True, wide_angle=True, solver="auto")
+    if density is None:
+        check = problem if problem.marching or problem.backscatter else wide
+        return {"result": Stage(problem, refinements + 1), "check": Stage(check, refinements)}
+    if problem.is_pulse:
+        return {"result": Stage(problem, 0)}
+    if problem.backscatter:  # the check must resolve backward waves too
+        return {"result": Stage(problem, 0), "check": Stage(problem, -1 if density >= 4 else 1)}
+    graded = replace(wide, segments_per_wavelength=None)
+    return {"result": Stage(problem, 0), "check": Stage(graded, 1)}
+
+
+def _size(field: NDArray[Any]) -> Floats:
+    return np.abs(field) if field.ndim == 1 else np.linalg.norm(field, axis=1)
+
+
+def difference(field: NDArray[Any], other: NDArray[Any], floor: Floats | float = 0.0) -> Floats:
+    """|field − other|, and an absolute `floor`, relative to |field|; L2 norms for pulses."""
+    return (_size(field - other) + floor) / np.maximum(_size(field), 1e-300)
+
+
+def as_db(relative_error: Floats) -> Floats:
+    """The most that this error can move a level, downward; 100 dB if the value may be all error."""
+    return -20 * np.log10(np.maximum(1 - relative_error, 1e-5))
+
+
+def worth_refining(problem: Problem, level: int, error: Floats, change: Floats | None) -> bool:
+    """Whether a finer mesh may bring more receivers within the tolerance. `change` is the relative
+    difference that the last refinement made."""
+    finest = _FINEST_PULSE_LEVEL if problem.is_pulse else _FINEST_LEVEL
+    if problem.segments_per_wavelength is not None or level >= finest:
+        return False
+    missing = as_db(error) > problem.tolerance_db
+    if change is not None:
+        missing &= change > error / 4  # elsewhere the error is the method's, not the mesh's
+    return bool(missing.mean() > _NULLS)

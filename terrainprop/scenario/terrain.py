@@ -1,0 +1,122 @@
+"""The scenario's `terrain`, `ground` and `earth`."""
+
+import itertools
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from terrainprop.scenario.base import (
+    Columns,
+    Count,
+    File,
+    Model,
+    NotNegative,
+    Number,
+    Positive,
+    is_list,
+    is_mapping,
+)
+
+LengthUnit = Literal["m", "km", "ft", "mi"]
+Coordinate = tuple[Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]]
+
+OPTIONS = {
+    "points": (),
+    "file": ("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
+    "dem": ("start", "end", "step_m", "fill_voids_m"),
+    "sample": (),
+}
+
+
+class Terrain(Model):
+    """The profile, from exactly one of `points`, `file`, `dem` and `sample`."""
+
+    points: Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)] | None = None
+    """Pairs of distance and height, in metres."""
+    file: File | None = None
+    format: Literal["auto", "csv", "xlsx", "sg3", "itm", "pfl", "splat"] | None = None
+    distance_unit: LengthUnit | None = None
+    height_unit: LengthUnit | None = None
+    reverse: bool | None = None
+    """Whether the file starts at the receiver."""
+    columns: Columns | None = None
+    """The distance and height columns, by name or counted from 1."""
+    sheet: str | None = None
+    row: Annotated[Count, Field(ge=1)] | None = None
+    """Which profile of an ITM file that holds several."""
+    dem: File | None = None
+    """A GeoTIFF or SRTM tile, or a folder of them."""
+    start: Coordinate | None = None
+    """The transmitter's latitude and longitude."""
+    end: Coordinate | None = None
+    step_m: Positive | None = None
+    fill_voids_m: NotNegative | None = None
+    """Interpolate across voids up to this length."""
+    sample: Literal["jacksboro"] | None = None
+    """A route across the elevation sample that matplotlib ships."""
+
+    @field_validator("points")
+    @classmethod
+    def _increasing(cls, points: Any) -> Any:
+        for number, (a, b) in enumerate(itertools.pairwise(points or ()), start=2):
+            if b[0] <= a[0]:
+                raise ValueError(
+                    f"distances must increase, but point {number} is at {b[0]:g} m, after "
+                    f"{a[0]:g} m. Sort the points and remove repeated distances"
+                )
+        return points
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [name for name in OPTIONS if getattr(self, name) is not None]
+        if len(given) != 1:
+            raise ValueError("give exactly one of points, file, dem and sample")
+        for source, options in OPTIONS.items():
+            for option in options:
+                if source != given[0] and getattr(self, option) is not None:
+                    raise ValueError(f"{option} applies to {source}, not to {given[0]}. Remove it")
+        if self.dem and not (self.start and self.end):
+            raise ValueError("dem needs start and end, each as [latitude, longitude]")
+        return self
+
+
+class Constants(Model):
+    permittivity: Annotated[Number, Field(gt=1)]
+    """Relative to the vacuum."""
+    conductivity_s_per_m: NotNegative
+
+
+GroundName = Literal["ideal", "sea", "fresh_water", "wet", "average", "medium_dry", "very_dry"]
+
+
+def _ground_kind(value: Any) -> str:
+    return "<constants>" if is_mapping(value) else "<list>" if is_list(value) else "<name>"
+
+
+_Name, _Constants = Annotated[GroundName, Tag("<name>")], Annotated[Constants, Tag("<constants>")]
+UniformGround = Annotated[
+    _Name | _Constants, Discriminator(lambda v: "<constants>" if is_mapping(v) else "<name>")
+]
+
+
+class Stretch(Model):
+    from_m: NotNegative
+    """Where this ground begins. It holds until the next begins."""
+    ground: UniformGround
+
+
+GroundSpec = Annotated[
+    _Name | _Constants | Annotated[tuple[Stretch, ...], Field(min_length=1), Tag("<list>")],
+    Discriminator(_ground_kind),
+]
+
+
+class RoundEarth(Model):
+    k_factor: Annotated[Number, Field(ge=0.01)]
+    """The effective radius over the true one; 1.333 in a standard atmosphere."""
+
+
+EarthSpec = Annotated[
+    Annotated[Literal["flat"], Tag("<flat>")] | Annotated[RoundEarth, Tag("<round>")],
+    Discriminator(lambda value: "<round>" if is_mapping(value) else "<flat>"),
+]

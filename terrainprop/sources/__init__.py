@@ -1,0 +1,1 @@
+"""What the transmitter sends: pulses and antenna patterns."""

@@ -1,0 +1,1 @@
+"""Marching on in time, by direct sums and by FFT."""

@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Booleans, Floats
 from terrainprop.problem import Problem
 
-_FINEST_LEVEL = 5
-_FINEST_PULSE_LEVEL = 2
-_NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
+NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
 
 
 class Stage(NamedTuple):
@@ -55,13 +53,10 @@ def as_db(relative_error: Floats) -> Floats:
     return -20 * np.log10(np.maximum(1 - relative_error, 1e-5))
 
 
-def worth_refining(problem: Problem, level: int, error: Floats, change: Floats | None) -> bool:
-    """Whether a finer mesh may bring more receivers within the tolerance. `change` is the relative
-    difference that the last refinement made."""
-    finest = _FINEST_PULSE_LEVEL if problem.is_pulse else _FINEST_LEVEL
-    if problem.segments_per_wavelength is not None or level >= finest:
-        return False
-    missing = as_db(error) > problem.tolerance_db
-    if change is not None:
-        missing &= change > error / 4  # elsewhere the error is the method's, not the mesh's
-    return bool(missing.mean() > _NULLS)
+def misses(problem: Problem, relative_error: Floats) -> Booleans:
+    return as_db(relative_error) > problem.tolerance_db
+
+
+def further(problem: Problem) -> range:
+    """The refinements that an auto mesh may go through. Each doubles the segments."""
+    return range(1, 2 if problem.is_pulse else 5)

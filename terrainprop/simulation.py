@@ -7,7 +7,6 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -85,46 +84,49 @@ def solve(problem: Problem, method: Method, workers: Workers, refinements: int =
     return Solution(currents, seconds[0], workers.threads)
 
 
-def _floor(case: Case, solution: Solution) -> Floats | float:
+def _floor(problem: Problem, receivers: Receivers, solution: Solution) -> Floats | float:
     """The absolute error that both meshes share: what the fast solver or an iteration leaves."""
-    problem, receivers = case.problem, case.receivers
     if problem.is_pulse:
         return 0.0
-    level = 2e-6 * min(problem.tolerance_db, 1) + solution.currents["result"].report.get("residual", 0)
+    residual = solution.currents["result"].report.get("residual", 0)
+    level = 2e-6 * min(problem.tolerance_db, 1) + residual
     return level / problem.range_to(receivers.x_m, receivers.z_m)
 
 
 def _evaluate(case: Case, solution: Solution, workers: Workers) -> Outcome:
-    """The receivers' fields. An auto mesh is refined here, if these receivers need it."""
+    """The receivers' fields. An auto mesh is refined here, for the receivers that need it."""
     problem, method, receivers = case.problem, METHODS[case.scenario.method], case.receivers
     solver = method.load()
     window_s = receiver_window_s(problem, receivers) if problem.is_pulse else 0.0
     if not method.has_currents:
         return Outcome(solver.receive(problem, None, receivers, window_s, workers), window_s)
 
-    previous: NDArray[Any] | None = None
-    refinements = 0
-    while True:
-        stages = refinement.stages(problem, refinements)
-        fields = {
-            name: solver.receive(stage.problem, solution.currents[name], receivers, window_s, workers)
-            for name, stage in stages.items()
-        }
-        field, currents = fields["result"], solution.currents["result"]
-        outcome = Outcome(field, window_s, len(currents.mesh), currents.report)
-        if "check" not in fields:
-            return outcome
-        error = refinement.difference(field, fields["check"], _floor(case, solution))
-        change = None if previous is None else refinement.difference(field, previous)
-        error = error if change is None else np.maximum(error, change)
-        outcome = replace(outcome, relative_error=error)
-        if not refinement.worth_refining(problem, stages["result"].level, error, change):
-            return outcome
-        previous, refinements = field, refinements + 1
-        try:
-            solution = solve(problem, method, workers, refinements)
-        except InputError:  # no memory for a finer mesh: the flags say who misses the tolerance
-            return outcome
+    def listen(solved: Solution, some: Receivers) -> tuple[NDArray[Any], Floats | None]:
+        field, *check = (
+            solver.receive(stage.problem, solved.currents[name], some, window_s, workers)
+            for name, stage in refinement.stages(problem).items()
+        )
+        floor = _floor(problem, some, solved)
+        return field, refinement.difference(field, check[0], floor) if check else None
+
+    field, error = listen(solution, receivers)
+    if error is not None and problem.segments_per_wavelength is None:
+        pending = np.flatnonzero(refinement.misses(problem, error))
+        for refinements in refinement.further(problem):
+            if len(pending) <= refinement.NULLS * len(receivers):
+                break
+            try:
+                solution = solve(problem, method, workers, refinements)
+            except InputError:  # no memory for a finer mesh: the flags say who is left out
+                break
+            finer, rest = listen(solution, Receivers(receivers.x_m[pending], receivers.z_m[pending]))
+            assert rest is not None
+            change = refinement.difference(finer, field[pending])
+            field[pending], error[pending] = finer, np.maximum(rest, change)
+            # Where the mesh changed little, the error is the method's, and would stay.
+            pending = pending[refinement.misses(problem, error[pending]) & (change > rest / 4)]
+    currents = solution.currents["result"]
+    return Outcome(field, window_s, len(currents.mesh), currents.report, error)
 
 
 def receive(case: Case, solution: Solution, workers: Workers) -> xr.Dataset:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrainprop.case import Case
-from terrainprop.refinement import as_db
+from terrainprop.refinement import misses
 from terrainprop.solution import Outcome
 
 GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
@@ -21,7 +21,7 @@ def flags(case: Case, outcome: Outcome) -> NDArray[np.int8] | None:
         return np.where(reached, GOOD, NO_RAY).astype(np.int8)
     if outcome.relative_error is None:
         return None
-    missing = as_db(outcome.relative_error) > case.problem.tolerance_db
+    missing = misses(case.problem, outcome.relative_error)
     floor = missing & (outcome.relative_error > _FLOOR_ERROR)
     return np.select([floor, missing], [FLOOR, MISSES_TOLERANCE], GOOD).astype(np.int8)
 

@@ -18,6 +18,8 @@ from terrainprop.terrain.mesh import Mesh
 _FAST_FROM_RECEIVERS = 1000
 _FAST_FROM_SEGMENTS = 1000
 _STANDOFF_HEIGHTS = 2.0
+_RECEIVERS_PER_BAND = 50_000
+_MOST_BANDS = 4
 
 
 class Listener:
@@ -31,9 +33,7 @@ class Listener:
         self._targets[: at.BX] = x, z, problem.range_to(x, z)
         self._targets[at.BX] = problem.vertical
         self._direct = problem.incident(x, z) * problem.component(x, z)
-        self._standoff_m = _STANDOFF_HEIGHTS * float((z - problem.profile.height_at(x)).max())
-        many = len(x) >= _FAST_FROM_RECEIVERS and len(mesh) >= _FAST_FROM_SEGMENTS
-        self._fast = problem.solver != "dense" and many
+        self._clearance_m = z - problem.profile.height_at(x)
 
     def field(self, currents: Complexes, frequency_hz: float, workers: Workers) -> Complexes:
         """The reported component at each receiver, times e^{jkR}."""
@@ -52,7 +52,7 @@ class Listener:
             workers.split(nearby, len(values), 512)
             if problem.backscatter:
                 behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
-                values += self._scatter(behind, count - spans[2, ::-1], workers)[::-1]
+                values += self._scatter(behind, count - spans[2, ::-1], workers, -1)[::-1]
             if problem.vertical:
                 # In a shadow the ground cancels the direct wave, near-field term and all. The
                 # reported direct wave has no such term, so the scattered one loses it too.
@@ -63,9 +63,24 @@ class Listener:
         return result
 
     def _scatter(
-        self, wave: tuple[Floats, Floats, float, int], heard: Integers, workers: Workers
+        self,
+        wave: tuple[Floats, Floats, float, int],
+        heard: Integers,
+        workers: Workers,
+        direction: int = 1,
     ) -> Complexes:
-        if self._fast:
-            return fast.scatter(wave, heard, self._standoff_m, self._problem.tolerance_db, workers)
         sources, targets, k, flags = wave
-        return dense.scatter(sources, targets, heard, k, flags, workers)
+        few = len(heard) < _FAST_FROM_RECEIVERS or heard.max() < _FAST_FROM_SEGMENTS
+        if few or self._problem.solver == "dense":
+            return dense.scatter(sources, targets, heard, k, flags, workers)
+        # High receivers see nearby ground at steep angles, where it does not compress. Each band
+        # of heights gets a tree of its own, so that the low ones do not pay for that.
+        clearance = self._clearance_m[::direction]
+        bands = min(1 + len(heard) // _RECEIVERS_PER_BAND, _MOST_BANDS)
+        values = np.empty(len(heard), complex)
+        for band in map(np.sort, np.array_split(np.argsort(clearance, kind="stable"), bands)):
+            part = sources, np.ascontiguousarray(targets[:, band]), k, flags
+            standoff_m = _STANDOFF_HEIGHTS * float(clearance[band].max())
+            tolerance_db = self._problem.tolerance_db
+            values[band] = fast.scatter(part, heard[band], standoff_m, tolerance_db, workers)
+        return values

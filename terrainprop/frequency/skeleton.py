@@ -14,6 +14,7 @@ from terrainprop.compute.jit import helper, inline
 from terrainprop.frequency import layout as at
 from terrainprop.frequency.kernel import couplings
 
+_OVERSAMPLING = 3.0
 _BOXES = 12  # the fewest bounding boxes that describe the targets in a band of distances
 
 
@@ -70,23 +71,33 @@ def proxies(
     near, far = valid_from - centre[0], outline[0][-1] - centre[0]
     low, high = _angle_range(outline, centre, valid_from, centre[0] + 4 * near)
     aperture = long * np.sin(min(max(abs(low - axis), abs(high - axis)), np.pi / 2)) + thick
-    rings = 9 + _nodes_for(k * aperture**2 / (4 * near))
+    rings = 9 + min(_nodes_for(k * aperture**2 / (4 * near)), count)
     spacing = (1 + np.cos(np.linspace(0, np.pi, rings))) / 2
     ranges = 1 / (1 / far + (1 / near - 1 / far) * spacing)  # the field is smooth in 1/R
 
-    points = [(0.0, 0.0)][:0]
+    lows, highs, wanted = np.empty(rings), np.empty(rings), np.empty(rings)
     for ring in range(rings):
         inner, outer = ranges[max(ring - 1, 0)], ranges[min(ring + 1, rings - 1)]
         low, high = _angle_range(outline, centre, centre[0] + inner, centre[0] + outer)
         widest = min(max(abs(low - axis), abs(high - axis)), np.pi / 2)
-        angles = 3 + _nodes_for(k * (long * np.sin(widest) + thick) * (high - low) / 2)
-        for step in range(angles):
-            angle = low + (high - low) * (1 + np.cos(np.pi * step / (angles - 1))) / 2
-            points.append((centre[0] + ranges[ring], centre[1] + ranges[ring] * np.tan(angle)))
-    result = np.empty((len(points), 2))
-    for index, point in enumerate(points):
-        result[index, 0], result[index, 1] = point
-    return result
+        lows[ring], highs[ring] = low, high
+        wanted[ring] = 3 + _nodes_for(k * (long * np.sin(widest) + thick) * (high - low) / 2)
+
+    # The fields span at most `count` dimensions. Where the full grid has many more points than
+    # that, the rings share its angles out between them, each keeping its two extremes.
+    share = min(_OVERSAMPLING * count / wanted.sum(), 1.0)
+    points = np.empty((int(share * wanted.sum()) + 3 * rings, 2))
+    used = 0
+    for ring in range(rings):
+        inside = max(int(np.ceil(share * (wanted[ring] - 2))), 1)
+        stagger = (0.5 + ring * 0.618_034) % 1
+        for step in range(-1, inside + 1):
+            turn = min(max((step + stagger) / inside, 0.0), 1.0)
+            angle = lows[ring] + (highs[ring] - lows[ring]) * (1 + np.cos(np.pi * turn)) / 2
+            points[used, 0] = centre[0] + ranges[ring]
+            points[used, 1] = centre[1] + ranges[ring] * np.tan(angle)
+            used += 1
+    return points[:used]
 
 
 @helper

@@ -18,6 +18,7 @@ from terrainprop.frequency.skeleton import decompose, proxies
 LEAF = 64
 _SEPARATION = 1.0  # a skeleton holds from this many run lengths ahead of its run
 _NODES_PER_TASK = 128
+_STEPS_PER_COUPLING = 20  # of the decomposition, in the time that one coupling takes
 _LARGEST = 1024  # candidates; the decomposition's cost grows as the cube of their number
 
 
@@ -75,8 +76,9 @@ def _compress(
         for column, j in enumerate(own):
             copy_source(sources, j, local, column)
         points = proxies(local, count, outline, valid_from[node], wave[0])
-        if len(points) > 4 * (len(outline[0]) - np.searchsorted(outline[0], valid_from[node])):
-            continue  # too few targets would gain from it
+        ahead = len(outline[0]) - np.searchsorted(outline[0], valid_from[node])
+        if len(points) * (1 + count / _STEPS_PER_COUPLING) > ahead:
+            continue  # it would cost more than the targets gain from it
         order, rank, matrix = decompose(local, count, points, wave, tolerance)
         ranks[node] = rank
         for index in range(count):

@@ -129,7 +129,9 @@ def _survey(scenario: Scenario, inputs: Inputs, notes: list[str]) -> tuple[Surve
     x, length = data.distance_m, inputs.terrain(scenario.terrain).length_m
     on_profile = (x > 0) & (x <= length)
     if not on_profile.all():
-        notes.append(f"{(~on_profile).sum()} measurements lie off the profile and are not compared.")
+        notes.append(
+            f"{(~on_profile).sum()} measurements lie off the profile and are not compared."
+        )
     counted = on_profile & (x >= spec.from_m) & (x <= (spec.to_m or length))
     if not counted.any():
         raise InputError(

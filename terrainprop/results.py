@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -32,6 +33,13 @@ def open_result(path: str | Path) -> xr.Dataset:
         raise InputError(f"{path}: not a terrainprop result. `terrainprop run` writes one.")
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: its format, {version}, is too new. Upgrade terrainprop.")
+    return dataset
+
+
+def open_raw(path: Path) -> netCDF4.Dataset:
+    """Open a file without xarray's decoding, which takes far longer than reading a small case."""
+    dataset = netCDF4.Dataset(path)
+    dataset.set_auto_maskandscale(False)
     return dataset
 
 

@@ -38,7 +38,9 @@ def load_solver(problem: Problem, method: Method, progress: bool = False) -> Any
     if problem.backscatter:
         importlib.import_module("terrainprop.frequency.backscatter")
     if not method.has_currents:
-        importlib.import_module("scipy.interpolate" if problem.diffractions > 1 else "scipy.special")
+        importlib.import_module(
+            "scipy.interpolate" if problem.diffractions > 1 else "scipy.special"
+        )
     return method.load()
 
 
@@ -119,7 +121,9 @@ def _evaluate(case: Case, solution: Solution, workers: Workers) -> Outcome:
                 solution = solve(problem, method, workers, refinements)
             except InputError:  # no memory for a finer mesh: the flags say who is left out
                 break
-            finer, rest = listen(solution, Receivers(receivers.x_m[pending], receivers.z_m[pending]))
+            finer, rest = listen(
+                solution, Receivers(receivers.x_m[pending], receivers.z_m[pending])
+            )
             assert rest is not None
             change = refinement.difference(finer, field[pending])
             field[pending], error[pending] = finer, np.maximum(rest, change)

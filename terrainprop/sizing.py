@@ -82,7 +82,9 @@ def available_bytes() -> float:
             if controllers in ("", "memory"):
                 for folder in (Path(group), *Path(group).parents):
                     with contextlib.suppress(OSError, ValueError):
-                        limits.append(float(Path(f"/sys/fs/cgroup/{root}{folder}/{name}").read_text()))
+                        limits.append(
+                            float(Path(f"/sys/fs/cgroup/{root}{folder}/{name}").read_text())
+                        )
     return min(limits)
 
 

@@ -17,7 +17,11 @@ def _ray(x: Floats, rise: Floats, vertical: bool) -> tuple[Floats, Floats]:
 
 
 def plane_field(
-    frequency_hz: float, source_height_m: float, x_m: ArrayLike, z_m: ArrayLike, vertical: bool = True
+    frequency_hz: float,
+    source_height_m: float,
+    x_m: ArrayLike,
+    z_m: ArrayLike,
+    vertical: bool = True,
 ) -> Complexes:
     """E_z (or E_y) over ideal ground: the source minus its image.
 
@@ -61,7 +65,9 @@ def norton_field(
     sine = (z + source_height_m) / r2
     delta = np.sqrt(epsilon - (x / r2) ** 2) / (epsilon if vertical else 1)
     reflection = (sine - delta) / (sine + delta)
-    root = np.sqrt(k * r2 / 2) * np.exp(-0.25j * np.pi) * (sine + delta)  # of the numerical distance
+    root = (
+        np.sqrt(k * r2 / 2) * np.exp(-0.25j * np.pi) * (sine + delta)
+    )  # of the numerical distance
     attenuation = 1 - 1j * np.sqrt(np.pi) * root * wofz(-root)
     image = reflection + (1 - reflection) * attenuation
     return a1 * np.exp(-1j * k * r1) + a2 * image * np.exp(-1j * k * r2)

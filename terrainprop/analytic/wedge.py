@@ -51,7 +51,9 @@ def _scalar_field(k: Floats, points: Floats, source: complex, receiver: complex)
     return field
 
 
-def _field(k: Floats, points: Floats, source: complex, receiver: complex, vertical: bool) -> Complexes:
+def _field(
+    k: Floats, points: Floats, source: complex, receiver: complex, vertical: bool
+) -> Complexes:
     if not vertical:
         return _scalar_field(k, points, source, receiver)
     step = 2e-3 / k.max()

@@ -53,7 +53,9 @@ def _largest_correlation(cross_spectrum: Complexes) -> float:
     series = np.abs(np.fft.irfft(cross_spectrum, 2 * _FINER * (len(cross_spectrum) - 1))) * _FINER
     i = int(np.argmax(series))
     before, peak, after = series[i - 1], series[i], series[(i + 1) % len(series)]
-    return float(peak + (after - before) ** 2 / (8 * (2 * peak - before - after)))  # a parabola's top
+    return float(
+        peak + (after - before) ** 2 / (8 * (2 * peak - before - after))
+    )  # a parabola's top
 
 
 def analyse(received: Floats, sent: Floats, rate_hz: float) -> Channel:

@@ -47,7 +47,9 @@ def _comparison(survey: Survey, loss_db: Floats) -> Entries:
     }
 
 
-def _continuous(case: Case, outcome: Outcome, free: Floats, free_db: Floats) -> tuple[Entries, Floats]:
+def _continuous(
+    case: Case, outcome: Outcome, free: Floats, free_db: Floats
+) -> tuple[Entries, Floats]:
     direct_m = case.problem.range_to(case.receivers.x_m, case.receivers.z_m)
     field = outcome.field * np.exp(-2j * np.pi * direct_m / case.problem.wavelength_m)
     with np.errstate(divide="ignore"):
@@ -116,7 +118,9 @@ def build_dataset(case: Case, outcome: Outcome) -> xr.Dataset:
         "terrain_height_m": (("terrain_point",), case.terrain.height_m),
     }
     variables = {name: described(name, *entry) for name, entry in entries.items()}
-    variables["height"].attrs["long_name"] += " above " + scenario.receivers.height_reference.replace("_", " ")
+    variables["height"].attrs["long_name"] += (
+        " above " + scenario.receivers.height_reference.replace("_", " ")
+    )
     attributes = {
         "format_version": FORMAT_VERSION,
         "terrainprop_version": __version__,

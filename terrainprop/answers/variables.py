@@ -44,7 +44,22 @@ _DESCRIPTIONS = {
     "mean_error_db": ("dB", "mean of predicted less measured loss"),
     "std_error_db": ("dB", "standard deviation of predicted less measured loss"),
     "rms_error_db": ("dB", "RMS of predicted less measured loss"),
+    # Attributes of a result, which are variables in a sweep.
+    "segments": ("1", "segments of the mesh"),
+    "solve_seconds": ("s", "wall time for the currents and the receivers"),
+    "currents_seconds": ("s", "wall time for the currents"),
+    "threads": ("1", "threads that solved the currents"),
+    "backscatter_residual": ("1", "relative residual of the backscatter iteration"),
+    "backscatter_iterations": ("1", "backscatter iterations"),
 }
+
+# The columns of a sweep's summary: a value for each receiver, or one for the case.
+SUMMARY = (
+    *("path_loss_db", "propagation_factor_db", "energy_path_loss_db", "energy_factor_db"),
+    *("free_space_loss_db", "received_power_dbm", "mean_excess_delay_s", "rms_delay_spread_s"),
+    *("coherence_bandwidth_hz", "fidelity", "error_db", "flag"),
+    *("measurement_count", "mean_error_db", "std_error_db", "rms_error_db"),
+)
 
 
 def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-from terrainprop.fingerprint import source_hash
+from terrainprop.fingerprint import code_of
 
 
 @functools.cache
@@ -20,7 +20,7 @@ def cache_folder() -> Path | None:
         or os.environ.get("NUMBA_CACHE_DIR")
         or platformdirs.user_cache_dir("terrainprop")
     )
-    folder = Path(root) / source_hash(only=["arrays", "compute", "frequency", "transient"])
+    folder = Path(root) / code_of("kernels")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

@@ -87,7 +87,10 @@ def _coupling(
     along = (dx * bx + dz * bz) * inverse
     if not flags & at.LOSSY:
         return _times(re, im, along, along * near)
-    y_re, y_im = simd.load_wide(sources, at.Y_RE * row + j), simd.load_wide(sources, at.Y_IM * row + j)
+    y_re, y_im = (
+        simd.load_wide(sources, at.Y_RE * row + j),
+        simd.load_wide(sources, at.Y_IM * row + j),
+    )
     normal = (dz * lx - dx * lz) * inverse
     loss_re, loss_im = _times(y_re, y_im, normal, normal * near)
     w_re, w_im = 1.0 - loss_re, 0.0 - loss_im
@@ -123,7 +126,10 @@ def _sum(
     sum_re = sum_im = simd.wide_lane_numbers() * 0.0
     for j in range(start, stop, simd.WIDE):
         re, im = _coupling(sources, j, target, k, flags, derivative)
-        m_re, m_im = simd.load_wide(sources, at.M_RE * row + j), simd.load_wide(sources, at.M_IM * row + j)
+        m_re, m_im = (
+            simd.load_wide(sources, at.M_RE * row + j),
+            simd.load_wide(sources, at.M_IM * row + j),
+        )
         re, im = _times(re, im, m_re, m_im)
         if stop - j < simd.WIDE:
             re = simd.where_less(simd.wide_lane_numbers(), stop - j, re, 0.0)

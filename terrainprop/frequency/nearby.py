@@ -71,7 +71,9 @@ def _put_piece(
     panel[at.R1, column] = moved
     panel[at.HALF, column] = half
     panel[at.COS1, column] = (r1 * cos1 + offset) / moved
-    panel[at.SCALE, column] = sources[at.SCALE, j] * half / sources[at.HALF, j] * np.sqrt(moved / r1)
+    panel[at.SCALE, column] = (
+        sources[at.SCALE, j] * half / sources[at.HALF, j] * np.sqrt(moved / r1)
+    )
     panel[at.M_RE, column], panel[at.M_IM, column] = current.real, current.imag
     for row in (at.LX, at.LZ, at.Y_RE, at.Y_IM):
         panel[row, column] = sources[row, j]

@@ -183,7 +183,14 @@ def _compress_level(
     def work(start: int, stop: int) -> None:
         part = slice(start, stop)
         pieces[start] = _compress(
-            sources, candidates, spans[part], valid_from[part], outline, wave, tolerance, ranks[part]
+            sources,
+            candidates,
+            spans[part],
+            valid_from[part],
+            outline,
+            wave,
+            tolerance,
+            ranks[part],
         )
 
     workers.split(work, len(spans), min(_NODES_PER_TASK, len(spans) // 8 + 1))

@@ -49,7 +49,9 @@ def _simplex(order: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(32 // order)
     first, (rest, rest_weights) = (nodes + 1) / 2, _simplex(order - 1)
     points = [[a, *((1 - a) * b)] for a in first for b in rest]
-    return np.array(points), np.outer(weights / 2 * (1 - first) ** (order - 2), rest_weights).ravel()
+    return np.array(points), np.outer(
+        weights / 2 * (1 - first) ** (order - 2), rest_weights
+    ).ravel()
 
 
 def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) -> Ray:
@@ -69,7 +71,9 @@ def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) 
     strength, roots, side = strength[pick], roots[pick], side[pick]
     shared = np.sqrt(before[:-1] * after[1:] / ((before + after)[:-1] * (before + after)[1:]))
     # Whether moving off one edge, to its term's side, helps or hinders at the next.
-    facing = -(side * _OUT[terms])[:, :-1] * (side * _IN[terms])[:, 1:] * (-1) ** np.array(bounces, int)
+    facing = (
+        -(side * _OUT[terms])[:, :-1] * (side * _IN[terms])[:, 1:] * (-1) ** np.array(bounces, int)
+    )
 
     points, weights = _simplex(order)
     scale = 1 / (1 + np.sqrt(k) * roots)
@@ -92,7 +96,9 @@ def transfer(ray: Ray, k: float) -> complex:
     z: Complexes = np.sqrt(1j * k * ray.detours_m)
     first = np.sqrt(np.pi) / 2 * erfcx(z)
     second = 0.5 - z * first
-    return complex(ray.weights @ (np.ones(len(z)), first, second, first / 2 - z * second)[ray.order])
+    return complex(
+        ray.weights @ (np.ones(len(z)), first, second, first / 2 - z * second)[ray.order]
+    )
 
 
 def ramp_response(ray: Ray, reach_m: Floats) -> Floats:

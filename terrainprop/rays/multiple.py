@@ -52,7 +52,9 @@ class Tracer:
                 if points and all(self._clear(a, b) for a, b in itertools.pairwise(points)):
                     steps = np.diff(points)
                     along_ground = start > 0 and end_corner == start + 1
-                    legs.append(Leg(np.abs(steps).sum(), steps[0], steps[-1], bounces, along_ground))
+                    legs.append(
+                        Leg(np.abs(steps).sum(), steps[0], steps[-1], bounces, along_ground)
+                    )
         return legs
 
     def _unfold(self, origin: complex, facets: tuple[int, ...], end: complex) -> list[complex]:
@@ -99,5 +101,7 @@ class Tracer:
         else:
             ray = optical(legs[0].length_m)
         # Along a face, the direct wave and its reflection are one, and both edges count it.
-        factor = (-1) ** sum(leg.bounces for leg in legs) / 2 ** sum(leg.along_ground for leg in legs)
+        factor = (-1) ** sum(leg.bounces for leg in legs) / 2 ** sum(
+            leg.along_ground for leg in legs
+        )
         return scene.weighted(ray, legs[0].departure, legs[-1].arrival, factor)

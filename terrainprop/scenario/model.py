@@ -102,7 +102,9 @@ class Scenario(Model):
                     f"{names_of(able)}. Change the method, or remove {option}"
                 )
             if option in ("ground", "backscatter") and self.formulation == "thesis":
-                raise ValueError(f"{option}: the thesis has no such term. Use formulation: corrected")
+                raise ValueError(
+                    f"{option}: the thesis has no such term. Use formulation: corrected"
+                )
         density = self.segments_per_wavelength
         if self.backscatter and density != "auto" and density < _BACKSCATTER_DENSITY:
             raise ValueError(

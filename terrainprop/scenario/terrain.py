@@ -18,7 +18,9 @@ from terrainprop.scenario.base import (
 )
 
 LengthUnit = Literal["m", "km", "ft", "mi"]
-Coordinate = tuple[Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]]
+Coordinate = tuple[
+    Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]
+]
 
 OPTIONS = {
     "points": (),

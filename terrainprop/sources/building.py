@@ -80,7 +80,9 @@ def build_pulse(spec: PulseSpec) -> tuple[Pulse, tuple[str, ...]]:
     else:
         parts = _thesis(spec) if isinstance(spec, ThesisPulse) else _gaussian(spec)
         shape, (start, end), frequency, level = parts
-    pulse = Pulse(shape, spec.duration_s or end, spec.sampling_rate_hz, frequency, level / level.max())
+    pulse = Pulse(
+        shape, spec.duration_s or end, spec.sampling_rate_hz, frequency, level / level.max()
+    )
 
     time = np.linspace(start, end, int(min(max(8 * frequency[-1] * (end - start), 2001), 1e6)))
     amplitude = np.abs(shape(time))

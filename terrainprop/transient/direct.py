@@ -30,7 +30,9 @@ def _fill_weights(weights: Floats, roots: Floats, count: int, pair: tuple[float,
 
 
 @inline
-def _convolve(weights: Floats, changes: Floats, j: int, out: Floats, delay: int, count: int) -> None:
+def _convolve(
+    weights: Floats, changes: Floats, j: int, out: Floats, delay: int, count: int
+) -> None:
     """out[delay + p] += Σ_q weights[p − q] D_j[q] for p < count."""
     history = j * changes.shape[1] + MARGIN
     longest = changes.shape[1] - 2 * MARGIN

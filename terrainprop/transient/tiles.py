@@ -93,7 +93,9 @@ def add_sources(
         for i in range(rows[0], rows[1]):
             for column in range(0, count, simd.LANES):
                 system.pairs(sources, first + column, targets, i, pair, column)
-            _weigh(pair, count, shares, targets[system.BX, i] != 0 or targets[system.BZ, i] != 0, wide)
+            _weigh(
+                pair, count, shares, targets[system.BX, i] != 0 or targets[system.BZ, i] != 0, wide
+            )
             column = 0
             while column < count:
                 used, least, most = 0, samples, 0

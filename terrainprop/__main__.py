@@ -1,0 +1,5 @@
+import sys
+
+from terrainprop.cli import main
+
+sys.exit(main())

@@ -1,0 +1,118 @@
+"""Panels that several figures share."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from terrainprop.answers.trust import FLOOR, MISSES_TOLERANCE
+from terrainprop.arrays import Floats, Integers
+from terrainprop.plots.style import GROUND, REFERENCE
+
+_MARKED_POINTS = 12
+_FLAG_MARKS: dict[int, dict[str, Any]] = {
+    MISSES_TOLERANCE: {"marker": "o", "ms": 2.5, "mfc": "none", "label": "may miss the tolerance"},
+    FLOOR: {"marker": "x", "ms": 4, "label": "numerical floor"},
+}
+_MAP_RANGE_DB = (-50.0, 10.0)
+
+
+def spread_out(count: int, most: int) -> Integers:
+    """Up to `most` indices, from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def loss_of(result: xr.Dataset) -> xr.DataArray:
+    return result["path_loss_db" if "path_loss_db" in result else "energy_path_loss_db"]
+
+
+def loss_label(result: xr.Dataset) -> str:
+    return "Path loss (dB)" if "path_loss_db" in result else "Energy path loss (dB)"
+
+
+def height_label(result: xr.Dataset) -> str:
+    return result["height"].attrs["long_name"].capitalize() + " (m)"
+
+
+def receiver_label(receiver: xr.Dataset) -> str:
+    return f"{receiver['height'].item():g} m high at {receiver['distance'].item():g} m"
+
+
+def draw_terrain(axes: Axes, result: xr.Dataset, receivers: bool = True) -> None:
+    x, z = result["terrain_distance_m"].values, result["terrain_height_m"].values
+    source = result["transmitter_altitude_m"].item()
+    top = max(z.max(), source, float(result["altitude_m"].max()))
+    axes.fill_between(x, z.min() - 0.08 * (top - z.min()), z, color=GROUND, lw=0, zorder=2)
+    axes.plot(x, z, color="#5A4F3C", lw=0.8, zorder=2)
+    mast: dict[str, Any] = {"marker": "^", "markevery": [1], "clip_on": False, "zorder": 3}
+    axes.plot([0, 0], [z[0], source], color=REFERENCE, label="transmitter", **mast)
+    if receivers:
+        altitude = result["altitude_m"].where(loss_of(result).notnull())
+        distance = result["distance"].broadcast_like(altitude).values.ravel()
+        size = 4 if altitude.size <= 4 * _MARKED_POINTS else 0.8
+        dots: dict[str, Any] = {"color": REFERENCE, "ms": size, "clip_on": False, "mew": 0}
+        axes.plot(distance, altitude.values.ravel(), "o", label="receivers", **dots)
+    axes.set(xlabel="Distance (m)", ylabel="Altitude (m)", xlim=(0, x[-1]))
+    axes.set_ylim(bottom=z.min() - 0.08 * (top - z.min()))
+
+
+def draw_curve(axes: Axes, line: xr.Dataset, x: Floats, y: Floats, **style: Any) -> None:
+    """A curve through a line of receivers, with its flagged points marked."""
+    style = {"lw": 1.1, "marker": "o" if len(x) <= _MARKED_POINTS else None, "ms": 4} | style
+    axes.plot(x, y, **style)
+    for flag, mark in _FLAG_MARKS.items():
+        if "flag" in line and (flagged := line["flag"].values == flag).any():
+            axes.plot(x[flagged], y[flagged], ls="", color=REFERENCE, mew=0.5, zorder=3, **mark)
+
+
+def draw_free_space(axes: Axes, line: xr.Dataset) -> None:
+    marker = "_" if line.sizes["distance"] == 1 else None
+    style: dict[str, Any] = {"color": REFERENCE, "ls": ":", "lw": 1, "marker": marker, "ms": 14}
+    axes.plot(line["distance"], line["free_space_loss_db"], label="free space", **style)
+
+
+def draw_measurements(axes: Axes, result: xr.Dataset) -> None:
+    if "measured_path_loss_db" in result:
+        x, loss = result["measurement_distance_m"], result["measured_path_loss_db"]
+        axes.plot(x, loss, ".", color="#999999", ms=2.5, label="measured", zorder=1)
+
+
+def draw_map(axes: Axes, result: xr.Dataset) -> None:
+    """The field over range and height, with the terrain drawn in and floor hatched."""
+    factor = result["propagation_factor_db" if "path_loss_db" in result else "energy_factor_db"]
+    x = result["distance"].broadcast_like(factor).values
+    z, (low, high) = result["altitude_m"].values, _MAP_RANGE_DB
+    values = np.maximum(factor.values, low - 1)
+    shading: dict[str, Any] = {"shading": "gouraud", "cmap": "viridis", "rasterized": True}
+    mesh = axes.pcolormesh(x, z, _down_to_ground(values), vmin=low, vmax=high, **shading)
+    axes.figure.colorbar(mesh, ax=axes, label="Field over free space (dB)", extend="min")
+    if "flag" in result:
+        for flag, colour in ((MISSES_TOLERANCE, "white"), (FLOOR, "#D55E00")):
+            if (flagged := result["flag"].values == flag).any():
+                dots: dict[str, Any] = {"ms": 1.2, "mew": 0, "color": colour, "rasterized": True}
+                axes.plot(x[flagged], z[flagged], ".", **dots)
+                key: dict[str, Any] = {"mec": REFERENCE, "mew": 0.5, "color": colour}
+                axes.plot([], [], "o", label=_FLAG_MARKS[flag]["label"] + " (map)", **key)
+    axes.grid(False)
+    draw_terrain(axes, result, receivers=False)
+
+
+def _down_to_ground(values: Floats) -> Floats:
+    """Fill underground points, which the terrain covers, so that no gap shows above it."""
+    lowest = np.take_along_axis(values, np.argmax(~np.isnan(values), axis=1)[:, None], axis=1)
+    return np.where(np.isnan(values), lowest, values)
+
+
+def field_scale(result: xr.Dataset) -> float:
+    """Divides a pulse's field so that the transmitted peak would be 1 at 1 m."""
+    return float(np.abs(result["transmitted"]).max())
+
+
+def draw_waveform(axes: Axes, receiver: xr.Dataset, **style: Any) -> None:
+    """One receiver's pulse, relative to the peak that free space would give it."""
+    rise = receiver["altitude_m"].item() - receiver["transmitter_altitude_m"].item()
+    scale = np.hypot(receiver["distance"].item(), rise) / field_scale(receiver)
+    axes.plot(receiver["time"] * 1e9, receiver["field"] * scale, **{"lw": 1.1} | style)
+    axes.set(xlabel="Time after the straight path (ns)", ylabel="Field / free-space peak")
+    axes.margins(x=0)

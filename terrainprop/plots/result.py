@@ -1,0 +1,165 @@
+"""The figure of one result."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from terrainprop.answers.digest import agreement
+from terrainprop.errors import InputError
+from terrainprop.plots import parts, style
+
+_FEW = 6  # curves in a panel
+_MAP_FROM = 8  # distances, and heights
+_PULSE_ROWS = 4
+
+
+def _title(result: xr.Dataset) -> str:
+    scenario = style.scenario_of(result)
+    if "frequency_hz" not in scenario:
+        return f"{scenario['method']}, pulse"
+    return f"{scenario['method']} at {style.value_label('frequency_hz', scenario['frequency_hz'])}"
+
+
+def _colours(result: xr.Dataset, count: int) -> tuple[str, ...]:
+    own = style.METHOD_COLOURS[style.scenario_of(result)["method"]]
+    return (own,) if count == 1 else style.COLOURS[:count]
+
+
+def _along_route(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
+    chosen = parts.spread_out(result.sizes["height"], most)
+    for index, colour in zip(chosen, _colours(result, len(chosen)), strict=True):
+        line = result.isel(height=index)
+        x, label = line["distance"].values, f"receiver at {line['height'].item():g} m"
+        parts.draw_curve(axes, line, x, parts.loss_of(line).values, color=colour, label=label)
+    parts.draw_free_space(axes, line)
+    parts.draw_measurements(axes, result)
+    if "rms_error_db" in result:
+        axes.set_title(f"Predicted less measured: {agreement(result)}", fontsize="medium")
+    axes.set_ylabel(parts.loss_label(result))
+    axes.invert_yaxis()
+    axes.grid(alpha=0.25)
+    if "received_power_dbm" in result:
+        total = (
+            (result["received_power_dbm"] + parts.loss_of(result).where(np.isfinite)).max().item()
+        )
+        if np.isfinite(total):
+
+            def swap(level: Any) -> Any:
+                return total - level
+
+            axes.secondary_yaxis("right", (swap, swap)).set_ylabel("Received power (dBm)")
+
+
+def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
+    count = result.sizes["distance"]
+    chosen = parts.spread_out(count, most + 1)[count > most :]
+    for index, colour in zip(chosen, _colours(result, len(chosen)), strict=True):
+        line = result.isel(distance=index)
+        z, label = line["height"].values, f"at {line['distance'].item():g} m"
+        parts.draw_curve(axes, line, parts.loss_of(line).values, z, color=colour, label=label)
+    axes.set(xlabel=parts.loss_label(result), ylabel=parts.height_label(result))
+    axes.invert_xaxis()
+    axes.grid(alpha=0.25)
+
+
+def _route(result: xr.Dataset) -> Figure:
+    figure = style.new_figure(9, 6, _title(result))
+    above, below = figure.subplots(2, sharex=True, height_ratios=(2.6, 1))
+    _along_route(above, result)
+    parts.draw_terrain(below, result, receivers=result["altitude_m"].size <= 50)
+    return figure
+
+
+def _height_gain(result: xr.Dataset) -> Figure:
+    figure = style.new_figure(10, 5, _title(result))
+    left, right = figure.subplots(1, 2)
+    parts.draw_terrain(left, result)
+    _against_height(right, result)
+    return figure
+
+
+def _map(result: xr.Dataset) -> Figure:
+    if min(result["altitude_m"].shape) < 2:
+        raise InputError("a map needs several distances and several heights. Use another kind.")
+    figure = style.new_figure(12, 5.5, _title(result))
+    left, right = figure.subplots(1, 2, width_ratios=(3, 1))
+    parts.draw_map(left, result)
+    _against_height(right, result, most=2)
+    return figure
+
+
+def _channel_text(receiver: xr.Dataset) -> str:
+    bandwidth = receiver["coherence_bandwidth_hz"].item()
+    coherence = "over half the band" if np.isnan(bandwidth) else f"{bandwidth / 1e6:.0f} MHz"
+    lines = [
+        f"energy path loss {receiver['energy_path_loss_db'].item():.1f} dB",
+        f"fidelity {receiver['fidelity'].item():.3f}",
+        f"mean excess delay {receiver['mean_excess_delay_s'].item() * 1e9:.2f} ns",
+        f"delay spread {receiver['rms_delay_spread_s'].item() * 1e9:.2f} ns",
+        f"coherence {coherence}",
+    ]
+    if "received_power_dbm" in receiver:
+        lines.append(f"received power {receiver['received_power_dbm'].item():.1f} dBm")
+    if "error_db" in receiver:
+        verdict = ("", ": misses the tolerance", ": numerical floor")[int(receiver["flag"])]
+        lines.append(f"error {receiver['error_db'].item():.2g} dB{verdict}")
+    return "\n".join(lines)
+
+
+def _draw_channel(row: Any, receiver: xr.Dataset, colour: str) -> None:
+    wave, transfer, profile, text = row
+    parts.draw_waveform(wave, receiver, color=colour)
+    wave.set_title(parts.receiver_label(receiver), loc="left", fontsize="medium")
+    power = receiver["transfer_real"] ** 2 + receiver["transfer_imag"] ** 2
+    transfer.plot(receiver["frequency"] / 1e9, 10 * np.log10(power + 1e-30), color=colour, lw=1)
+    transfer.set(xlabel="Frequency (GHz)", ylabel="Transfer function (dB)")
+    delay_ns = receiver["delay"] * 1e9
+    level = 10 * np.log10(receiver["power_delay_profile"] + 1e-30)
+    profile.plot(delay_ns, level, color=colour, lw=1)
+    peak = float(level.max())
+    profile.set(xlabel="Delay (ns)", ylabel="Power delay profile (dB)", ylim=(peak - 60, peak + 5))
+    text.text(0, 0.5, _channel_text(receiver), va="center", fontsize="small")
+    text.set_axis_off()
+
+
+def _pulse(result: xr.Dataset) -> Figure:
+    if "field" not in result:
+        raise InputError("this result is of a continuous wave, and has no pulse. Use another kind.")
+    places = np.argwhere(parts.loss_of(result).notnull().values)
+    shown = places[parts.spread_out(len(places), _PULSE_ROWS)]
+    title = _title(result)
+    if len(shown) < len(places):
+        title += f": {len(shown)} of {len(places)} receivers"
+    figure, grid = style.panels(len(shown), 4, title, (3.4, 2.4), width_ratios=(1.5, 1, 1, 0.75))
+    for row, (i, j) in zip(grid, shown, strict=True):
+        _draw_channel(row, result.isel(distance=i, height=j), _colours(result, 1)[0])
+    return figure
+
+
+KINDS = {"route": _route, "map": _map, "height_gain": _height_gain, "pulse": _pulse}
+
+
+def natural_kind(result: xr.Dataset) -> str:
+    distances, heights = result["altitude_m"].shape
+    if "field" in result:
+        return "pulse"
+    if min(distances, heights) >= _MAP_FROM:
+        return "map"
+    return "height_gain" if heights > distances and "rms_error_db" not in result else "route"
+
+
+def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
+    """Draw a result. `kind` is route, map, height_gain or pulse; auto goes by its receivers."""
+    if "scenario" not in result.attrs:
+        raise InputError(
+            "this is a sweep. Its figures lie beside it, and cases.csv there lists the result file "
+            "of each case. Plot one of those."
+        )
+    if kind not in ("auto", *KINDS):
+        raise InputError(f"kind: {kind!r} is not one of {', '.join(KINDS)}.")
+    figure = KINDS[natural_kind(result) if kind == "auto" else kind](result)
+    style.shared_legend(figure, 6)
+    return figure

@@ -1,0 +1,1 @@
+"""The figure sets of the shipped studies. Each module has `draw(sweep)`; see `catalogue`."""

@@ -1,0 +1,92 @@
+"""Figures 5, 7 and 8 of the thesis, and why its EFIE converged badly."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from terrainprop.analytic import wedge_field
+from terrainprop.arrays import Floats
+from terrainprop.errors import InputError
+from terrainprop.plots import style
+from terrainprop.plots.studies.common import DENSITY, geometry
+from terrainprop.plots.sweep import Sweep
+
+_FACTOR = "Field over free space (dB)"
+_EXACT: dict[str, Any] = {"color": style.REFERENCE, "lw": 0.9, "label": "exact", "zorder": 3}
+
+
+def _exact_db(result: xr.Dataset, frequency_hz: float) -> Floats:
+    points = np.column_stack([result["terrain_distance_m"], result["terrain_height_m"]])
+    if len(points) != 3:
+        raise InputError("figures: wedge needs a terrain of three points. Remove it from figures.")
+    x, z = result["distance"].values, result["altitude_m"].values[:, 0]
+    source = result["transmitter_altitude_m"].item()
+    field = wedge_field(frequency_hz, points, (0, source), x, z)
+    return 20 * np.log10(np.abs(field) * (x**2 + (z - source) ** 2) / x)
+
+
+def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Any) -> Floats:
+    labels = {"frequency_hz": frequency_hz, "method": method, "formulation": "corrected"} | more
+    return sweep.case(labels)["propagation_factor_db"].values[:, 0]
+
+
+def _comparison(sweep: Sweep, frequency_hz: float, x: Floats, exact: Floats) -> Figure:
+    title = f"The wedge at {style.value_label('frequency_hz', frequency_hz)}"
+    figure, grid = style.panels(2, 2, title, sharex=True, sharey="row", height_ratios=(2, 1))
+    rays = _factor_db(sweep, frequency_hz, "utd")
+    for (above, below), method in zip(grid.T, ("mfie", "efie"), strict=True):
+        for number, density in enumerate(sweep.axes[DENSITY]):
+            level = _factor_db(sweep, frequency_hz, method, **{DENSITY: density})
+            look = {"color": style.METHOD_COLOURS[method], "ls": style.DASHES[-1 - number % 4]}
+            above.plot(x, level, label=f"{method}, {density:g} segments/λ", lw=1.8, **look)
+            below.plot(x, level - exact, lw=1.2, **look)
+        above.plot(x, rays, color=style.METHOD_COLOURS["utd"], lw=4, alpha=0.35, label="utd")
+        below.plot(x, rays - exact, color=style.METHOD_COLOURS["utd"], lw=1)
+        above.plot(x, exact, **_EXACT)
+        above.set(title=method.upper(), ylabel=_FACTOR)
+        below.set(xlabel="Distance (m)", ylabel="Less exact (dB)")
+    style.shared_legend(figure)
+    return figure
+
+
+def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
+    title = "The thesis's EFIE has a floor that no mesh removes: the profile's start radiates"
+    figure, grid = style.panels(len(exact), 2, title, width_ratios=(3, 2))
+    example, densities = sweep.case(), sweep.axes[DENSITY]
+    shadow = x > example["terrain_distance_m"].values[1]
+    variants = (
+        ("efie", "thesis", "efie, abrupt start (thesis)", "--"),
+        ("efie", "corrected", "efie, ground continued behind the transmitter", "-"),
+        ("mfie", "corrected", "mfie", "-"),
+    )
+    for (field, error), (frequency_hz, truth) in zip(grid, exact.items(), strict=True):
+        for method, formulation, label, dash in variants:
+            look: dict[str, Any] = {"color": style.METHOD_COLOURS[method], "ls": dash}
+            levels = [
+                _factor_db(sweep, frequency_hz, method, formulation=formulation, **{DENSITY: d})
+                for d in densities
+            ]
+            if method == "efie":
+                field.plot(x, levels[-1], lw=2, **look)
+            rms = [np.sqrt(np.mean((level - truth)[shadow] ** 2)) for level in levels]
+            error.loglog(densities, rms, marker="o", label=label, **look)
+        field.plot(x, truth, **_EXACT)
+        name = f"{style.value_label('frequency_hz', frequency_hz)}, {densities[-1]:g} segments/λ"
+        field.set(xlabel="Distance (m)", ylabel=_FACTOR, title=name)
+        error.set(xlabel="Segments per wavelength", ylabel="RMS error in the shadow (dB)")
+        error.set_xticks(densities, [f"{density:g}" for density in densities])
+        error.set_xticks([], minor=True)
+    style.shared_legend(figure)
+    return figure
+
+
+def draw(sweep: Sweep) -> None:
+    example, frequencies = sweep.case(), sweep.axes["frequency_hz"]
+    x = example["distance"].values
+    exact = {frequency: _exact_db(example, frequency) for frequency in frequencies}
+    style.save(geometry(example, "The wedge"), sweep.folder / "figure_05.png")
+    for name, frequency in (("figure_07.png", frequencies[-1]), ("figure_08.png", frequencies[0])):
+        style.save(_comparison(sweep, frequency, x, exact[frequency]), sweep.folder / name)
+    style.save(_convergence(sweep, x, exact), sweep.folder / "efie_convergence.png")

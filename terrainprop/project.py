@@ -1,0 +1,28 @@
+"""Find the workflow, and start a project that uses it."""
+
+from pathlib import Path
+
+from terrainprop.errors import InputError
+from terrainprop.files import write_text
+from terrainprop.fingerprint import PACKAGE
+
+# A wheel carries the Snakefile, workflow/ and config/ inside the package; a checkout, beside it.
+TEMPLATE = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parent
+RULES = TEMPLATE / "workflow" / "rules"
+
+
+def create_project(folder: Path) -> None:
+    """Copy what a user edits. The rules stay in the package, and are upgraded with it."""
+    sources = [
+        TEMPLATE / "Snakefile",
+        *sorted(TEMPLATE.glob("config/*.*")),
+        *sorted(TEMPLATE.glob("workflow/profiles/*/*.*")),
+    ]
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a new or an empty folder.")
+    texts = {folder / path.relative_to(TEMPLATE): path.read_text("utf-8") for path in sources}
+    for target, text in texts.items():
+        if target.exists() and target.read_bytes() != text.encode():
+            raise InputError(f"{target} exists and would be lost. Move it, or use another folder.")
+    for target, text in texts.items():
+        write_text(target, text)

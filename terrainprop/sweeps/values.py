@@ -1,0 +1,61 @@
+"""Swept values: one spelling for each, and their place in a scenario."""
+
+import re
+from typing import Any
+
+from terrainprop.errors import InputError
+
+Label = float | bool | str
+
+_UNITS = {"m": "m", "hz": "Hz", "s": "s", "db": "dB", "dbm": "dBm", "dbi": "dBi", "deg": "degree"}
+NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+
+
+def _as_label(value: Any) -> Label:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, int | float) or (isinstance(value, str) and re.match(NUMBER, value)):
+        return float(str(value))
+    return text_of(value)
+
+
+def text_of(value: Any) -> str:
+    """The value in YAML's flow style, the same however it was spelled."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{k}: {text_of(value[k])}" for k in sorted(value, key=str)) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(text_of, value)) + "]"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, int | float) or re.match(NUMBER, str(value)):
+        return repr(float(str(value))).removesuffix(".0")
+    return str(value)
+
+
+def units_of(key: str) -> str:
+    return "S/m" if key.endswith("_s_per_m") else _UNITS.get(key.rpartition("_")[2], "1")
+
+
+def labelled(key: str, values: list[Any]) -> dict[Label, Any]:
+    """The values by label, in order. Labels are all numbers, all flags or all text."""
+    labels = [_as_label(value) for value in values]
+    if len({type(label) for label in labels}) > 1:
+        labels = [text_of(value) for value in values]
+    found = dict(zip(labels, values, strict=True))
+    if len(found) < len(values):
+        twice = next(label for label in labels if labels.count(label) > 1)
+        raise InputError(f"sweep: {key} lists {text_of(twice)} twice. Remove the repeat.")
+    return dict(sorted(found.items(), key=lambda item: item[0]))
+
+
+def with_value(content: Any, key: str, value: Any) -> Any:
+    """A copy of `content` with the dotted `key` set. A number in the key counts list items from 0."""
+    head, _, rest = key.partition(".")
+    if isinstance(content, list):
+        if not (head.isdecimal() and int(head) < len(content)):
+            raise InputError(f"{head!r} is not an item of the list. Use 0 to {len(content) - 1}.")
+        items, at = list(content), int(head)
+        items[at] = with_value(items[at], rest, value) if rest else value
+        return items
+    mapping = content if isinstance(content, dict) else {}
+    return mapping | {head: with_value(mapping.get(head), rest, value) if rest else value}

@@ -11,6 +11,7 @@ from pathlib import Path
 from terrainprop._version import __version__
 from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 from terrainprop.files import require_writable
+from terrainprop.startup import start_lean
 
 _PROFILE_OPTIONS = (
     *("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
@@ -24,11 +25,14 @@ def _tell(kind: str, lines: Iterable[str]) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    from terrainprop.methods import METHODS
     from terrainprop.scenario import load_scenario
     from terrainprop.scenario.files import named_files
 
     scenario = load_scenario(arguments.scenario)
     require_writable(arguments.output, inputs=[arguments.scenario, *named_files(scenario)])
+    if arguments.own_process:
+        start_lean(kernels=METHODS[scenario.method].has_currents)
 
     from terrainprop.answers.digest import digest
     from terrainprop.results import write_result
@@ -138,7 +142,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_args(argv, argparse.Namespace(own_process=argv is None))
     try:
         arguments.command(arguments)
         sys.stdout.flush()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 
-_NEVER_IN_A_RESULT = ("_project/", "__main__", "cli", "project", "answers/digest")
+_NEVER_IN_A_RESULT = ("_project/", "__main__", "cli", "startup", "project", "answers/digest")
 _DRAWING = ("plots/", "analytic/")
 _GATHERING = ("sweeps/",)
 _ANSWERING = ("answers/", "rays/")

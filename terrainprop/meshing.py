@@ -1,5 +1,7 @@
 """Decide how finely to cut the ground."""
 
+import functools
+
 import numpy as np
 
 from terrainprop.arrays import Floats
@@ -85,6 +87,7 @@ def _graded_density(problem: Problem, x: Floats, z: Floats, slope: Floats) -> Fl
     return np.maximum(density, 2 * problem.backscatter / problem.shortest_wavelength_m)
 
 
+@functools.lru_cache(maxsize=4)  # a plan is asked for to size a solve, and at each refinement
 def plan_mesh(problem: Problem) -> MeshPlan:
     corner_x, corner_z = _corners(problem)
     length, height = problem.profile.length_m, problem.source_height_m

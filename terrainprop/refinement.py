@@ -5,6 +5,7 @@ forward MFIE with the wide-angle term that the results lack. The difference hold
 error and the floor of the forward approximation, which no mesh removes.
 """
 
+import functools
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -24,10 +25,15 @@ class Stage(NamedTuple):
     level: int
 
 
+@functools.lru_cache(maxsize=2)  # the same object each time, so that its mesh plan is kept too
+def _wide_angle(problem: Problem) -> Problem:
+    graded = replace(problem, segments_per_wavelength=None, solver="auto")
+    return replace(graded, equation="mfie", corrected=True, wide_angle=True)
+
+
 def stages(problem: Problem, refinements: int = 0) -> dict[str, Stage]:
     """The "result", and its "check" if it gets an error estimate."""
-    density = problem.segments_per_wavelength
-    wide = replace(problem, equation="mfie", corrected=True, wide_angle=True, solver="auto")
+    density, wide = problem.segments_per_wavelength, _wide_angle(problem)
     if density is None:
         check = problem if problem.marching or problem.backscatter else wide
         return {"result": Stage(problem, refinements + 1), "check": Stage(check, refinements)}
@@ -35,8 +41,7 @@ def stages(problem: Problem, refinements: int = 0) -> dict[str, Stage]:
         return {"result": Stage(problem, 0)}
     if problem.backscatter:  # the check must resolve backward waves too
         return {"result": Stage(problem, 0), "check": Stage(problem, -1 if density >= 4 else 1)}
-    graded = replace(wide, segments_per_wavelength=None)
-    return {"result": Stage(problem, 0), "check": Stage(graded, 1)}
+    return {"result": Stage(problem, 0), "check": Stage(wide, 1)}
 
 
 def _size(field: NDArray[Any]) -> Floats:

@@ -51,7 +51,7 @@ def _libraries() -> ThreadpoolController:
 
 @contextmanager
 def _timed() -> Iterator[list[float]]:
-    """Yields a list that receives the seconds. BLAS keeps to one thread: the workers have the rest."""
+    """Yield a list that receives the seconds. BLAS gets one thread: the workers have the rest."""
     with _libraries().limit(limits=1):
         seconds, start = list[float](), time.perf_counter()
         yield seconds

@@ -9,6 +9,7 @@ import numba
 from terrainprop.compute.cache import cache_folder
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -31,9 +32,9 @@ def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], A
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a helper into each kernel that calls it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_INNER)(function)
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a helper that is too large to inline."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INNER)(function)

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from terrainprop.compute.jit import inline
 
@@ -20,6 +20,7 @@ BYTES = 64
 LANES = BYTES // 8
 WIDE = 2 * LANES  # for long chains of dependent operations, whose latency more lanes hide
 
+intrinsic: Any = extending.intrinsic  # its annotations count an argument that callers do not pass
 _I32 = ir.IntType(32)
 _FUSE = ("contract",)  # allow fused multiply-add, and nothing else of fast-math
 

@@ -2,6 +2,8 @@
 
 import os
 import sys
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ from tqdm import tqdm
 Task = Callable[[], object]
 Advance = Callable[[float], object]
 
+BLOCKS_AT_ONCE = 3
 _QUIET_S = 2.0  # no bar for a solve shorter than this
 
 
@@ -92,14 +95,41 @@ class Workers:
 
         far(start, stop, known) adds the effect of the unknowns below `known` on rows start to
         stop; near(start, stop, known) adds the rest and solves those rows in order. While one
-        thread is in `near`, the others run `far` for the next block.
+        thread is in `near`, the others run `far` two blocks ahead, so that no thread has to sleep:
+        waking one can take longer than a block. BLOCKS_AT_ONCE blocks are open at a time.
         """
+        tasks: list[_Step] = []
+        ahead: deque[list[_Step]] = deque([[] for _ in range(BLOCKS_AT_ONCE - 1)])
+        solved: list[_Step] = []
+        lead = (BLOCKS_AT_ONCE - 1) * block
         with self.bar("currents", count**2) as advance:
-            for start in range(0, count, block):
-                stop, after = min(start + block, count), min(start + 2 * block, count)
-                ahead = [
-                    partial(far, row, min(row + rows_per_task, after), start)
-                    for row in range(stop, after, rows_per_task)
-                ]
-                self.run([partial(near, start, stop, max(start - block, 0)), *ahead])
+
+            def finish(start: int, stop: int) -> None:
+                near(start, stop, max(start - lead, 0))
                 advance(stop**2 - start**2)
+
+            for start in range(0, count, block):
+                end = min(start + lead + block, count)
+                rows = range(start + lead, end, rows_per_task) if start else ()
+                parts = [partial(far, row, min(row + rows_per_task, end), start) for row in rows]
+                ahead.append([_Step(part, solved) for part in parts])
+                work = partial(finish, start, min(start + block, count))
+                solved = [_Step(work, solved + ahead.popleft())]
+                tasks += solved + ahead[-1]
+            self.run(tasks)
+
+
+class _Step:
+    """A task that waits for earlier ones."""
+
+    def __init__(self, work: Task, after: list["_Step"]) -> None:
+        self._work, self._after, self._ended = work, after, threading.Event()
+
+    def __call__(self) -> None:
+        try:
+            for step in self._after:
+                step._ended.wait()
+            self._work()
+        finally:
+            self._after = []
+            self._ended.set()

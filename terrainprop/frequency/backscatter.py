@@ -36,7 +36,8 @@ def _rule(reach: float, extra: int) -> tuple[Floats, Floats]:
 def _line_source(rows: Floats, offset: Floats, r2: Floats, k: float) -> Complexes:
     """The factor of the Hankel function in g, for unit length at `offset` along the segments."""
     r1 = rows[at.R1, :, None]
-    return k / 4 * np.sqrt(r1 / (r1 + r2)) * np.exp(-1j * k * offset * rows[at.COS1, :, None])
+    phase = k * offset * rows[at.COS1, :, None]
+    return np.asarray(k / 4 * np.sqrt(r1 / (r1 + r2)) * np.exp(-1j * phase), complex)
 
 
 def _self_terms(rows: Floats, k: float) -> Complexes:

@@ -12,8 +12,8 @@ from terrainprop.frequency.kernel import SYSTEM, radiate, substitute, target_of
 from terrainprop.frequency.system import Triangle
 
 _PANEL = 256  # sources that stay in the first-level cache while the targets pass
-_BLOCK = 256
-_ROWS_PER_TASK = 32
+_BLOCK = 128
+_ROWS_PER_TASK = 64
 
 
 @kernel("void(f8[:, ::1], f8[:, ::1], i8[::1], f8, i8, c16[::1], i8, i8)")
@@ -59,5 +59,5 @@ def scatter(
     """−Σ g M at each target, over its first heard[i] sources."""
     values = np.zeros(len(heard), complex)
     work = partial(_subtract, sources, targets, heard, k, flags, values)
-    workers.split(work, len(heard), 4 * _ROWS_PER_TASK)
+    workers.split(work, len(heard), 2 * _ROWS_PER_TASK)
     return values

@@ -10,7 +10,7 @@ from terrainprop.compute import simd
 from terrainprop.compute.jit import helper, kernel
 from terrainprop.compute.workers import Workers
 from terrainprop.frequency import layout as at
-from terrainprop.frequency.kernel import SYSTEM, radiate, substitute, target_of
+from terrainprop.frequency.kernel import SYSTEM, WAVE, radiate, substitute, target_of
 from terrainprop.frequency.system import Triangle
 from terrainprop.frequency.tree import LEAF, TREE, Tree, build, copy_source
 
@@ -121,9 +121,7 @@ def _lift_all(tree: Any, sources: Floats, leaves: int) -> Complexes:
     return strengths
 
 
-@kernel(
-    f"void({TREE}, c16[::1], Tuple((f8[:, ::1], f8[:, ::1], f8, i8)), i8[::1], c16[::1], i8, i8)"
-)
+@kernel(f"void({TREE}, c16[::1], {WAVE}, i8[::1], c16[::1], i8, i8)")
 def _scatter(
     tree: Any,
     strengths: Complexes,

@@ -193,5 +193,6 @@ def substitute(
         sources[at.M_IM, i] = values[i].imag
 
 
-# The type of `system` in a kernel's signature.
+# The types of `wave` (sources, targets, k, flags) and of `system` in a kernel's signature.
+WAVE = "Tuple((f8[:, ::1], f8[:, ::1], f8, i8))"
 SYSTEM = "Tuple((f8[:, ::1], f8[:, ::1], c16[::1], c16[:, ::1], f8, i8))"

@@ -11,14 +11,20 @@ import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.compute import simd
-from terrainprop.compute.jit import inline, kernel
+from terrainprop.compute.jit import helper, inline, kernel
 from terrainprop.frequency import layout as at
-from terrainprop.frequency.kernel import radiate, target_of
+from terrainprop.frequency.kernel import WAVE, radiate, target_of
 
 _NEAR = 6.0  # a segment is near within this many of its lengths
 _FADE_WAVELENGTHS = 4.0
 _FADE_PIECES = 16
 _PANEL = 64
+
+
+def stand_ins(x_m: Floats, ground_m: Floats, clearance_m: Floats) -> Floats:
+    """For each receiver, a point a little below it for which the ground is cut. The heights are
+    rounded down to a ladder, so that a map's column needs few cuts."""
+    return np.array([x_m, ground_m + 2 ** (np.floor(2 * np.log2(clearance_m)) / 2)])
 
 
 @inline
@@ -29,7 +35,7 @@ def _is_near(sources: Floats, j: int, x: float, z: float) -> bool:
 
 @kernel("i8[:, ::1](f8[:, ::1], f8[::1], f8[:, ::1])")
 def near_spans(sources: Floats, node_x: Floats, targets: Floats) -> Integers:
-    """For each target: its first near segment, the segment below it, and the first far one after."""
+    """For each target: its first near segment, the one below it, and the first far one after."""
     count = len(node_x) - 1
     spans = np.empty((3, targets.shape[1]), np.int64)
     for i in range(targets.shape[1]):
@@ -79,45 +85,72 @@ def _put_piece(
         panel[row, column] = sources[row, j]
 
 
-@kernel("void(Tuple((f8[:, ::1], f8[:, ::1], f8, i8)), i8, i8[:, ::1], b1, c16[::1], i8, i8)")
-def subtract_nearby(
-    wave: Any, count: int, spans: Integers, fade: bool, values: Complexes, start: int, stop: int
-) -> None:
-    """Take the field of each target's near segments out of `values`."""
-    sources, targets, k, flags = wave
-    panel = np.zeros((at.SOURCE_ROWS, _PANEL + simd.WIDE))
+@helper
+def _cut(
+    wave: Any,
+    count: int,
+    span: tuple[int, int],
+    point: tuple[float, float],
+    fade: bool,
+    panel: Floats,
+) -> int:
+    """Cut the ground of `span` into pieces fine enough for `point`, and write them into `panel`.
+    Return how many there are, which may be more than it holds."""
+    sources, _, k, _ = wave
     fade_m = _FADE_WAVELENGTHS * 2 * np.pi / k
-    for i in range(start, stop):
-        target = target_of(targets, i)
-        x, z = target[at.X], target[at.Z]
-        used, faded = 0, 0.0
-        for j in range(spans[0, i], count if fade else spans[2, i]):
-            gradient, half = _gradient(sources, count, j), sources[at.HALF, j]
-            lx, lz = sources[at.LX, j], sources[at.LZ, j]
-            dx, dz = x - sources[at.X, j], z - sources[at.Z, j]
-            along, across = dx * lx + dz * lz, abs(dz * lx - dx * lz)
-            fade_from = dx / lx if fade else np.inf
-            # The fade runs on past the profile's end, along the last segment.
-            offset, end = -half, np.inf if fade and j == count - 1 else half
-            while offset < end and faded < fade_m:
-                r2 = np.sqrt((along - offset) ** 2 + across**2)
-                step = min(r2 / (2 * _NEAR), 0.4 * r2 * np.sqrt(r2 / k) / (across + 1e-300))
-                step = min(max(step, 1e-6 * half), end - offset)
-                weight = 1.0
-                if offset < fade_from - 1e-9 * half:
-                    step = min(step, fade_from - offset)
-                else:
-                    step = min(step, fade_m / _FADE_PIECES)
-                    t = min((faded + step / 2) / fade_m, 1.0)
-                    weight = 1 - t**3 * (10 - t * (15 - 6 * t))
-                    faded += step
-                centre = offset + step / 2
-                current = weight * (_current(sources, j) + gradient * min(centre, half))
+    used, faded = 0, 0.0
+    for j in range(span[0], count if fade else span[1]):
+        gradient, half = _gradient(sources, count, j), sources[at.HALF, j]
+        lx, lz = sources[at.LX, j], sources[at.LZ, j]
+        dx, dz = point[0] - sources[at.X, j], point[1] - sources[at.Z, j]
+        along, across = dx * lx + dz * lz, abs(dz * lx - dx * lz)
+        fade_from = dx / lx if fade else np.inf
+        # The fade runs on past the profile's end, along the last segment.
+        offset, end = -half, np.inf if fade and j == count - 1 else half
+        while offset < end and faded < fade_m:
+            r2 = np.sqrt((along - offset) ** 2 + across**2)
+            step = min(r2 / (2 * _NEAR), 0.4 * r2 * np.sqrt(r2 / k) / (across + 1e-300))
+            step = min(max(step, 1e-6 * half), end - offset)
+            weight = 1.0
+            if offset < fade_from - 1e-9 * half:
+                step = min(step, fade_from - offset)
+            else:
+                step = min(step, fade_m / _FADE_PIECES)
+                t = min((faded + step / 2) / fade_m, 1.0)
+                weight = 1 - t**3 * (10 - t * (15 - 6 * t))
+                faded += step
+            centre = offset + step / 2
+            current = weight * (_current(sources, j) + gradient * min(centre, half))
+            if used < panel.shape[1] - simd.WIDE:
                 _put_piece(sources, j, (centre, step / 2, current), panel, used)
-                offset, used = offset + step, used + 1
-                if used == _PANEL:
-                    values[i] -= radiate(panel, 0, used, target, k, flags)
-                    used = 0
-            if faded >= fade_m:
-                break
-        values[i] -= radiate(panel, 0, used, target, k, flags)
+            offset, used = offset + step, used + 1
+        if faded >= fade_m:
+            break
+    return used
+
+
+@kernel(f"void({WAVE}, i8, f8[:, ::1], i8[:, ::1], b1, c16[::1], i8, i8)")
+def subtract_nearby(
+    wave: Any,
+    count: int,
+    points: Floats,
+    spans: Integers,
+    fade: bool,
+    values: Complexes,
+    start: int,
+    stop: int,
+) -> None:
+    """Take the field of each target's near segments out of `values`. Neighbours that have the
+    same stand-in among `points` share their pieces."""
+    _, targets, k, flags = wave
+    panel = np.zeros((at.SOURCE_ROWS, _PANEL + simd.WIDE))
+    used, last = 0, (np.nan, np.nan)
+    for i in range(start, stop):
+        point = points[at.X, i], points[at.Z, i]
+        while point != last:
+            used = _cut(wave, count, (spans[0, i], spans[2, i]), point, fade, panel)
+            if used + simd.WIDE <= panel.shape[1]:
+                last = point
+            else:
+                panel = np.zeros((at.SOURCE_ROWS, 2 * used + simd.WIDE))
+        values[i] -= radiate(panel, 0, used, target_of(targets, i), k, flags)

@@ -9,7 +9,7 @@ from terrainprop.compute.workers import Workers
 from terrainprop.frequency import dense, fast
 from terrainprop.frequency import layout as at
 from terrainprop.frequency.mirror import mirrored_sources, mirrored_targets
-from terrainprop.frequency.nearby import near_spans, subtract_nearby
+from terrainprop.frequency.nearby import near_spans, stand_ins, subtract_nearby
 from terrainprop.frequency.system import kernel_flags, source_table, wavenumber
 from terrainprop.problem import Problem, Receivers
 from terrainprop.terrain.mesh import Mesh
@@ -17,7 +17,7 @@ from terrainprop.terrain.mesh import Mesh
 # Below these counts, summing every pair is quicker than building a tree.
 _FAST_FROM_RECEIVERS = 1000
 _FAST_FROM_SEGMENTS = 1000
-_STANDOFF_HEIGHTS = 2.0
+_STANDOFF_HEIGHTS = 4.0
 _RECEIVERS_PER_BAND = 50_000
 _MOST_BANDS = 4
 
@@ -33,7 +33,9 @@ class Listener:
         self._targets[: at.BX] = x, z, problem.range_to(x, z)
         self._targets[at.BX] = problem.vertical
         self._direct = problem.incident(x, z) * problem.component(x, z)
-        self._clearance_m = z - problem.profile.height_at(x)
+        ground = problem.profile.height_at(x)
+        self._clearance_m = z - ground
+        self._stand_ins = stand_ins(x, ground, self._clearance_m)
 
     def field(self, currents: Complexes, frequency_hz: float, workers: Workers) -> Complexes:
         """The reported component at each receiver, times e^{jkR}."""
@@ -46,10 +48,11 @@ class Listener:
         if not problem.corrected:
             values = self._scatter(wave, np.searchsorted(self._mesh.x_m, targets[at.X]), workers)
         else:
-            spans = near_spans(sources, self._mesh.node_x_m, targets)
+            spans = near_spans(sources, self._mesh.node_x_m, self._stand_ins)
             values = self._scatter(wave, spans[0], workers)
-            nearby = partial(subtract_nearby, wave, count, spans, not problem.backscatter, values)
-            workers.split(nearby, len(values), 512)
+            fade = not problem.backscatter
+            nearby = partial(subtract_nearby, wave, count, self._stand_ins, spans, fade, values)
+            workers.split(nearby, len(values), max(512, len(values) // 32))
             if problem.backscatter:
                 behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
                 values += self._scatter(behind, count - spans[2, ::-1], workers, -1)[::-1]

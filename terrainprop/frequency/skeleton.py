@@ -28,8 +28,8 @@ def _angle_range(
     greatest height under each node.
     """
     xs, heap = outline
-    first = np.searchsorted(xs, near)
-    last = min(np.searchsorted(xs, far), len(xs) - 1)
+    first = int(np.searchsorted(xs, near))
+    last = min(int(np.searchsorted(xs, far)), len(xs) - 1)
     first = min(first, last)
     level = 0
     while (last - first) >> (level + 1) >= _BOXES:

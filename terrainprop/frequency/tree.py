@@ -127,11 +127,11 @@ def build(
     tolerance = max(tolerance, 4e-16 * wave[0] * targets[at.R1].max())
     x, z = sources[at.X], sources[at.Z]
 
-    ranks, sizes, valid = [], [], []
+    ranks, sizes, valid = [], [], list[Floats]()
     pieces: list[tuple[Integers, Integers, Complexes]] = []
     candidates = np.arange(count)
     bounds = np.arange(0, count + 1, LEAF)
-    usable = np.ones(count // LEAF, bool)
+    usable: Any = np.ones(count // LEAF, bool)
     run = LEAF
     while usable.any():
         heads = np.arange(len(usable)) * run

@@ -160,7 +160,7 @@ def _series(sweep: Sweep, key: str | None) -> Iterator[tuple[dict[str, Any], lis
 def _against_key(axes: Axes, sweep: Sweep, variable: xr.DataArray, scale: float = 1.0) -> int:
     """Draw the median over each case's receivers. Return how many cases were drawn."""
     key, drawn = _abscissa(sweep), 0
-    values = sweep.axes[key] if key else [sweep.name]
+    values: list[Any] = sweep.axes[key] if key else [sweep.name]
     numeric = isinstance(values[0], float)
     for look, group in _series(sweep, key):
         x = [entry.labels[key] if key else sweep.name for entry in group]

@@ -113,6 +113,7 @@ def draw_waveform(axes: Axes, receiver: xr.Dataset, **style: Any) -> None:
     """One receiver's pulse, relative to the peak that free space would give it."""
     rise = receiver["altitude_m"].item() - receiver["transmitter_altitude_m"].item()
     scale = np.hypot(receiver["distance"].item(), rise) / field_scale(receiver)
-    axes.plot(receiver["time"] * 1e9, receiver["field"] * scale, **{"lw": 1.1} | style)
+    style.setdefault("lw", 1.1)
+    axes.plot(receiver["time"] * 1e9, receiver["field"] * scale, **style)
     axes.set(xlabel="Time after the straight path (ns)", ylabel="Field / free-space peak")
     axes.margins(x=0)

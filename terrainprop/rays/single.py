@@ -33,7 +33,7 @@ def trace(scene: Scene, receiver: complex) -> list[Ray]:
         if clear and arrival.real > 0:
             rays.append(scene.weighted(optical(abs(arrival)), departure, arrival, -1))
 
-    for corner in np.flatnonzero((seen >= skyline) & (heard >= backdrop[:-1])):
+    for corner in np.flatnonzero((seen >= skyline) & (heard >= backdrop[:-1])).tolist():
         if corner > 0 and scene.exterior_rad(corner) > np.pi:
             departure, arrival = corners[corner] - source, receiver - corners[corner]
             edge = scene.edge(corner, source, receiver)

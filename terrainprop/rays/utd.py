@@ -32,7 +32,7 @@ def _continuous(problem: Problem, rays: list[Ray], direct_m: float) -> complex:
 
 def _taps(ray: Ray, step_m: float, count: int) -> Floats:
     """The time-domain coefficient, integrated against each sample's triangle."""
-    reach = step_m * np.arange(1, count + 1)
+    reach: Floats = step_m * np.arange(1.0, count + 1)
     if ray.order < 2:
         ramp = ramp_response(ray, reach)
     else:  # thousands of terms, but smooth in the logarithm of time

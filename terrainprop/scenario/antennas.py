@@ -100,7 +100,7 @@ def axis_length(axis: Axis) -> int:
 
 def axis_values(axis: Axis) -> Floats:
     if isinstance(axis, Range):
-        return np.round(axis.start + axis.step * np.arange(axis.count), 9)
+        return (axis.start + axis.step * np.arange(axis.count, dtype=np.float64)).round(9)
     return np.atleast_1d(np.array(axis, float))
 
 

@@ -95,7 +95,8 @@ def _ground_kind(value: Any) -> str:
     return "<constants>" if is_mapping(value) else "<list>" if is_list(value) else "<name>"
 
 
-_Name, _Constants = Annotated[GroundName, Tag("<name>")], Annotated[Constants, Tag("<constants>")]
+_Name = Annotated[GroundName, Tag("<name>")]
+_Constants = Annotated[Constants, Tag("<constants>")]
 UniformGround = Annotated[
     _Name | _Constants, Discriminator(lambda v: "<constants>" if is_mapping(v) else "<name>")
 ]

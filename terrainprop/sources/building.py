@@ -70,7 +70,7 @@ def _recorded(spec: FilePulse, notes: list[str]) -> Parts:
     def shape(time_s: Floats) -> Floats:
         return np.nan_to_num(spline(time_s))
 
-    return shape, (time[0], time[-1]), np.fft.rfftfreq(size, step), np.abs(spectrum)
+    return shape, (time[0], time[-1]), np.arange(len(spectrum)) / (size * step), np.abs(spectrum)
 
 
 def build_pulse(spec: PulseSpec) -> tuple[Pulse, tuple[str, ...]]:

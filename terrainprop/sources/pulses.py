@@ -123,6 +123,6 @@ class Pulse:
         """
         count = math.ceil(self.top_frequency_hz * period_s)
         size = 1 << math.ceil(math.log2(8 * count))
-        time = np.arange(size) * (period_s / size)
+        time = np.arange(size, dtype=np.float64) * (period_s / size)
         spectrum = np.fft.fft(self.waveform(time) * np.exp(-1j * np.pi * time / period_s))
         return (np.arange(count) + 0.5) / period_s, spectrum[:count] * (period_s / size)

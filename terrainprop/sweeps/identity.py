@@ -35,7 +35,7 @@ def for_receivers(scenario: Scenario) -> Scenario:
     method, unused = METHODS[scenario.method], []
     if not method.has_currents:
         unused += ["segments_per_wavelength", "formulation", "solver", "tolerance_db"]
-    if method.marching and scenario.segments_per_wavelength != "auto":
+    if method.marching and scenario.segments_per_wavelength != "auto" and scenario.solver != "fast":
         unused += ["tolerance_db"]
     if method.marching and scenario.solver == "dense":
         unused += ["solver"]
@@ -51,7 +51,7 @@ def for_receivers(scenario: Scenario) -> Scenario:
 def for_currents(scenario: Scenario) -> Scenario:
     """The same, without what only the receivers read either."""
     transmitter = scenario.transmitter.model_copy(update={"power_dbm": None, "gain_dbi": None})
-    changes = {"receivers": _ANY_RECEIVER, "transmitter": transmitter, "measurements": None}
+    changes = _defaults("measurements") | {"receivers": _ANY_RECEIVER, "transmitter": transmitter}
     if scenario.ideal_ground and transmitter.pattern != "short_dipole":
         changes |= _defaults("polarization")
     if scenario.pulse and not METHODS[scenario.method].marching:

@@ -1,4 +1,4 @@
-"""The jobs that solve."""
+"""The jobs that solve. Each has a process to itself."""
 
 import json
 import sys
@@ -15,6 +15,7 @@ from terrainprop.results import read_solution, write_result, write_solution
 from terrainprop.scenario import Scenario, parse_scenario
 from terrainprop.simulation import receive, solve
 from terrainprop.solution import Solution
+from terrainprop.startup import start_lean
 from terrainprop.sweeps.identity import Contents
 
 
@@ -34,6 +35,7 @@ def _scenario(text: str, contents: str, inputs: Inputs) -> Scenario:
 
 
 def solve_currents(text: str, contents: str, output: Path, threads: int) -> None:
+    start_lean(kernels=True)
     inputs = Inputs()
     scenario = _scenario(text, contents, inputs)
     problem, workers = build_problem(scenario, inputs), Workers(threads, progress=True)
@@ -43,6 +45,7 @@ def solve_currents(text: str, contents: str, output: Path, threads: int) -> None
 def evaluate_receivers(
     text: str, contents: str, currents: Path | None, output: Path, threads: int
 ) -> None:
+    start_lean(kernels=currents is not None)
     inputs = Inputs()
     case = prepare(_scenario(text, contents, inputs), inputs)
     solution = read_solution(currents) if currents else Solution({}, 0.0, threads)

@@ -49,7 +49,7 @@ def labelled(key: str, values: list[Any]) -> dict[Label, Any]:
 
 
 def with_value(content: Any, key: str, value: Any) -> Any:
-    """A copy of `content` with the dotted `key` set. A number in the key counts list items from 0."""
+    """A copy of `content` with the dotted `key` set. A number in it counts list items from 0."""
     head, _, rest = key.partition(".")
     if isinstance(content, list):
         if not (head.isdecimal() and int(head) < len(content)):

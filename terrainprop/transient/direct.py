@@ -6,7 +6,7 @@ from terrainprop.arrays import Floats
 from terrainprop.compute import simd
 from terrainprop.compute.jit import helper, inline, kernel
 from terrainprop.compute.memory import aligned_zeros, row_length
-from terrainprop.compute.workers import Workers
+from terrainprop.compute.workers import BLOCKS_AT_ONCE, Workers
 from terrainprop.problem import Problem, Receivers
 from terrainprop.solution import Currents
 from terrainprop.terrain.mesh import Mesh
@@ -15,7 +15,7 @@ from terrainprop.transient.receivers import MARGIN, received
 from terrainprop.windows import current_window_s
 
 _TILE = 6 * simd.LANES  # outputs held in registers
-_BLOCK = 16
+_BLOCK = 8
 
 
 @inline
@@ -99,7 +99,7 @@ def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
     factor, weights = system.self_term(problem, mesh, samples)
     reversed_weights = np.concatenate([weights[::-1], np.zeros(MARGIN)])
     changes = aligned_zeros((len(mesh), row_length(samples + 2 * MARGIN)))
-    sums = np.zeros((2 * _BLOCK, samples + MARGIN))
+    sums = np.zeros((BLOCKS_AT_ONCE * _BLOCK, samples + MARGIN))
 
     def far(start: int, stop: int, known: int) -> None:
         for i in range(start, stop):

@@ -2,6 +2,7 @@
 
 Convolution is linear, so a target first adds up its delayed sources, once for each of six
 filters, and then convolves just those six sums. A pair costs 6n operations in place of n²/2.
+`solver: fast` does the sums in single precision.
 """
 
 import threading
@@ -10,19 +11,24 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.compute.memory import aligned_zeros, row_length
-from terrainprop.compute.workers import Workers
+from terrainprop.compute.workers import BLOCKS_AT_ONCE, Workers
 from terrainprop.problem import Problem, Receivers
 from terrainprop.solution import Currents
 from terrainprop.terrain.mesh import Mesh
 from terrainprop.transient import system
 from terrainprop.transient.convolution import FilterSum, convolve, inverse_series
-from terrainprop.transient.filters import FILTERS, filter_bank
+from terrainprop.transient.filters import FEW_FILTERS, FILTERS, filter_bank
 from terrainprop.transient.receivers import MARGIN, received
 from terrainprop.transient.tiles import add_sources
 from terrainprop.windows import current_window_s
 
 _BLOCK = 32
-_ROWS_PER_TASK = 4
+_ROWS_PER_TASK = 16
+
+
+def _filter_count(problem: Problem) -> int:
+    lean = problem.solver == "fast" and problem.equation == "mfie" and problem.tolerance_db >= 0.1
+    return FEW_FILTERS if lean else FILTERS
 
 
 def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
@@ -31,13 +37,14 @@ def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
     real = np.float32 if problem.solver == "fast" else np.float64
     table, amplitude = system.segment_table(problem, mesh), system.excitation(problem, mesh)
     factor, weights = system.self_term(problem, mesh, samples)
-    filters, shares = filter_bank(sent, problem.equation == "efie")
+    filters, shares = filter_bank(sent, problem.equation == "efie", _filter_count(problem))
     # The self term holds the unknown. Its inverse is folded into the filters and the pulse.
     inverse = inverse_series(weights)
     filter_sum = FilterSum(np.array([convolve(row, inverse) for row in filters]), real)
     alone = convolve(sent, inverse)
     changes = aligned_zeros((len(mesh), row_length(samples + 2 * MARGIN, real)), real)
-    sums = aligned_zeros((2 * _BLOCK, FILTERS, row_length(samples, real)), real)
+    sums = aligned_zeros((BLOCKS_AT_ONCE * _BLOCK, len(filters), row_length(samples, real)), real)
+    currents = np.empty((len(mesh), samples))
 
     def far(start: int, stop: int, known: int) -> None:
         add_sources(table, changes, (0, known), table, (start, stop), shares, sums, samples)
@@ -49,9 +56,11 @@ def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
             rest = amplitude[i] * alone - filter_sum(total)
             np.divide(rest, factor[i], out=changes[i, MARGIN : MARGIN + samples])
             total[:] = 0
+        changed = changes[start:stop, MARGIN : MARGIN + samples]
+        np.cumsum(changed.astype(float), axis=1, out=currents[start:stop])
 
     workers.march(len(mesh), _BLOCK, _ROWS_PER_TASK, far, near)
-    return Currents(mesh, np.cumsum(changes[:, MARGIN : MARGIN + samples], axis=1, dtype=float))
+    return Currents(mesh, currents)
 
 
 def receive(

@@ -1,4 +1,4 @@
-"""The inner loop of the FFT methods: delay each source, and add it to six sums at once."""
+"""The inner loop of the FFT methods: delay each source, and add it to each filter's sum."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from terrainprop.transient import system
 from terrainprop.transient.filters import FILTERS, TERMS
 from terrainprop.transient.receivers import MARGIN
 
-_PANEL = 48  # sources whose histories stay in cache while the targets pass
+_PANEL = 40  # sources whose histories stay in cache while the targets pass
 
 
 @inline
@@ -26,41 +26,49 @@ def _share(shares: Floats, which: int, x: Any) -> Any:
 @inline
 def _weigh(pair: Floats, count: int, shares: Floats, with_j2: bool, weights: Floats) -> None:
     """weights[filter, source] for a panel whose `pair` rows are filled."""
+    filters = shares.shape[1]
     for column in range(0, count, simd.LANES):
         x = 2.0 * simd.sqrt(simd.load(pair, _PANEL + column)) - 1.0
         first, second = simd.load(pair, 2 * _PANEL + column), simd.load(pair, 3 * _PANEL + column)
-        for f in range(FILTERS):
+        for f in range(filters):
             weight = first * _share(shares, f, x)
             if with_j2:
-                weight += second * _share(shares, FILTERS + f, x)
+                weight += second * _share(shares, filters + f, x)
             simd.store(weights, f * _PANEL + column, weight)
 
 
 @inline
 def _add_tile(
-    changes: NDArray[Any], starts: Any, weights: Any, count: int, step: int, sums: Any, to: int
+    changes: NDArray[Any], panel: tuple[Any, Any, int], step: int, sums: Any, to: int, few: bool
 ) -> None:
-    row = sums.shape[2]
+    """Six vectors of sums stay in registers: one vector of steps for each of six filters, or two
+    for each of three. `few` is a constant at each call, so that each gets a loop of its own."""
+    starts, weights, count = panel
+    row, lanes = sums.shape[2], simd.BYTES // changes.itemsize
+    other, later = (to + lanes, 0) if few else (to + 3 * row, 3 * _PANEL)
     a0, a1, a2 = simd.load(sums, to), simd.load(sums, to + row), simd.load(sums, to + 2 * row)
-    a3, a4 = simd.load(sums, to + 3 * row), simd.load(sums, to + 4 * row)
-    a5 = simd.load(sums, to + 5 * row)
+    b0, b1 = simd.load(sums, other), simd.load(sums, other + row)
+    b2 = simd.load(sums, other + 2 * row)
     for source in range(count):
-        start, w = simd.element(starts, source) + step, FILTERS * source
-        values = simd.load(changes, start)
+        start = simd.element(starts, source) + step
         # Too many rows are read at once for the processor to see the pattern by itself.
-        simd.prefetch(changes, start + 2 * simd.BYTES // changes.itemsize)
-        a0 += values * simd.element(weights, w)
-        a1 += values * simd.element(weights, w + 1)
-        a2 += values * simd.element(weights, w + 2)
-        a3 += values * simd.element(weights, w + 3)
-        a4 += values * simd.element(weights, w + 4)
-        a5 += values * simd.element(weights, w + 5)
+        simd.prefetch(changes, start + 3 * lanes)
+        values = simd.load(changes, start)
+        a0 += values * simd.element(weights, source)
+        a1 += values * simd.element(weights, source + _PANEL)
+        a2 += values * simd.element(weights, source + 2 * _PANEL)
+        if few:
+            simd.prefetch(changes, start + 4 * lanes)
+            values = simd.load(changes, start + lanes)
+        b0 += values * simd.element(weights, later + source)
+        b1 += values * simd.element(weights, later + source + _PANEL)
+        b2 += values * simd.element(weights, later + source + 2 * _PANEL)
     simd.store(sums, to, a0)
     simd.store(sums, to + row, a1)
     simd.store(sums, to + 2 * row, a2)
-    simd.store(sums, to + 3 * row, a3)
-    simd.store(sums, to + 4 * row, a4)
-    simd.store(sums, to + 5 * row, a5)
+    simd.store(sums, other, b0)
+    simd.store(sums, other + row, b1)
+    simd.store(sums, other + 2 * row, b2)
 
 
 @kernel(
@@ -84,7 +92,8 @@ def add_sources(
 
     Sources are taken in groups whose delays differ by less than the histories' margin of zeros.
     """
-    lanes = simd.BYTES // changes.itemsize
+    filters = shares.shape[1]
+    tile = FILTERS // filters * simd.BYTES // changes.itemsize
     reach = changes.shape[1] - 2 * MARGIN
     pair, wide = np.empty((4, _PANEL)), np.empty((FILTERS, _PANEL))
     weights, starts = np.empty(FILTERS * _PANEL, changes.dtype), np.empty(_PANEL, np.int64)
@@ -102,15 +111,18 @@ def add_sources(
                 while column < count:
                     if pair[2, column] != 0 and pair[0, column] < samples:
                         delay = int(pair[0, column])
-                        if max(most, delay) - min(least, delay) > MARGIN - lanes:
+                        if max(most, delay) - min(least, delay) > MARGIN - tile:
                             break
                         least, most = min(least, delay), max(most, delay)
                         starts[used] = (first + column) * changes.shape[1] + MARGIN - delay
-                        for f in range(FILTERS):
-                            weights[FILTERS * used + f] = wide[f, column]
+                        for f in range(filters):
+                            weights[f * _PANEL + used] = wide[f, column]
                         used += 1
                     column += 1
                 if used:
-                    base = (i % len(sums)) * FILTERS * sums.shape[2]
-                    for step in range(least - least % lanes, min(samples, most + reach), lanes):
-                        _add_tile(changes, starts, weights, used, step, sums, base + step)
+                    base, panel = i % len(sums) * filters * sums.shape[2], (starts, weights, used)
+                    for step in range(least - least % tile, min(samples, most + reach), tile):
+                        if filters == FILTERS:
+                            _add_tile(changes, panel, step, sums, base + step, False)
+                        else:
+                            _add_tile(changes, panel, step, sums, base + step, True)

@@ -30,9 +30,8 @@ def ray_reference(result: xr.Dataset) -> xr.Dataset:
 def error_percent(result: xr.Dataset, reference: xr.Dataset) -> Floats:
     """The relative L2 error at each receiver, over the instants that both have."""
     ours, theirs = xr.align(result["field"], reference["field"])
-    return (
-        100 * np.sqrt(((ours - theirs) ** 2).sum("time") / (theirs**2).sum("time")).values.ravel()
-    )
+    energy = ((ours - theirs) ** 2).sum("time") / (theirs**2).sum("time")
+    return 100 * np.sqrt(energy.values.ravel())
 
 
 def busy_span_ns(receiver: xr.Dataset, level: float = 0.01) -> tuple[float, float]:

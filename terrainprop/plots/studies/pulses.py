@@ -34,7 +34,9 @@ def _received(sweep: Sweep, height_m: float, equation: str) -> Figure:
         f"{equation.upper()} family, receiver at {height_m:g} m, {style.value_label(RATE, rate)}"
     )
     figure, ((axes,),) = style.panels(1, 1, title, (9, 3.8))
-    for method, width, dash in zip(methods, (1.0, 3.2, 2.0, 1.2), "- - -- :".split(), strict=True):
+    for method, width, dash in zip(
+        methods, (1.0, 3.2, 2.0, 1.2), ["-", "-", "--", ":"], strict=True
+    ):
         receiver = sweep.case({"method": method, RATE: rate, HEIGHT: height_m}).squeeze()
         colour, order = style.METHOD_COLOURS[method], 3 if method == "td_utd" else 2
         parts.draw_waveform(

@@ -28,8 +28,10 @@ def _exact_db(result: xr.Dataset, frequency_hz: float) -> Floats:
 
 
 def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Any) -> Floats:
-    labels = {"frequency_hz": frequency_hz, "method": method, "formulation": "corrected"} | more
-    return sweep.case(labels)["propagation_factor_db"].values[:, 0]
+    more.setdefault("formulation", "corrected")
+    return sweep.case(more | {"frequency_hz": frequency_hz, "method": method})[
+        "propagation_factor_db"
+    ].values[:, 0]
 
 
 def _comparison(sweep: Sweep, frequency_hz: float, x: Floats, exact: Floats) -> Figure:

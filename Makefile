@@ -1,0 +1,36 @@
+# ARGS goes to the tool, for example: make run ARGS="--config danish_data=../danish"
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: run test lint report narrowing benchmark environment
+
+run: environment
+	.venv/bin/python -m snakemake --cores all $(ARGS)
+
+test: environment
+	.venv/bin/python -m pytest -n auto $(ARGS)
+
+lint: environment
+	.venv/bin/python -m ruff check .
+	.venv/bin/python -m ruff format --check .
+	.venv/bin/python -m mypy
+
+report: run
+	.venv/bin/python -m snakemake --report results/report.html $(ARGS)
+
+narrowing: environment
+	.venv/bin/python -m snakemake --cores all --configfile config/narrowing.yaml $(ARGS)
+
+benchmark: environment
+	.venv/bin/python -m benchmarks $(ARGS)
+
+# .venv is stale when the requirements have changed, or the folder has moved.
+RECIPE = { pwd -P; cat requirements.txt pyproject.toml; } | cksum
+
+environment:
+	@if [ "$$($(RECIPE))" != "$$(cat .venv/recipe 2>/dev/null)" ] || ! .venv/bin/python -c ''; then \
+		echo "Building .venv" && \
+		$(PYTHON) -m venv --clear .venv && \
+		.venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e . && \
+		$(RECIPE) > .venv/recipe; \
+	fi

@@ -1,0 +1,1 @@
+"""Speed and memory, as ratios measured within one run. Run them with `make benchmark`."""

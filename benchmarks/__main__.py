@@ -1,0 +1,33 @@
+"""Run the benchmarks, and write their table and the scaling plot."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import frequency, marching, startup, sweeps
+from benchmarks.measuring import Setting
+from terrainprop.compute.workers import available_cores
+from terrainprop.files import write_text
+from terrainprop.hardware import processor
+
+GROUPS = {"marching": marching, "frequency": frequency, "startup": startup, "sweeps": sweeps}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("--only", nargs="+", choices=list(GROUPS), default=list(GROUPS))
+parser.add_argument("--danish-data", type=Path, help="time Hjørringvej, not a seeded route")
+parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
+arguments = parser.parse_args()
+
+setting = Setting(arguments.output, arguments.danish_data and arguments.danish_data.resolve())
+route = "Hjørringvej" if setting.danish_data else "seeded"
+lines = [
+    f"{processor()}, {available_cores()} cores. Route: {route}.",
+    "",
+    "| Ratio | Measured | Value | Target |",
+    "|---|---|--:|---|",
+]
+print(*lines, sep="\n")
+for name in arguments.only:
+    for row in GROUPS[name].run(setting):
+        print(row, flush=True)
+        lines.append(str(row))
+write_text(setting.output / "benchmarks.md", "\n".join(lines) + "\n")

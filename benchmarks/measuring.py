@@ -1,0 +1,65 @@
+"""Timing, peak memory, and the rows of the report."""
+
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from terrainprop import AccuracyWarning, simulate
+
+# ru_maxrss survives exec, so it would report the parent's peak. VmHWM starts afresh.
+_PEAK = "print([l.split()[1] for l in open('/proc/self/status') if 'VmHWM' in l][0])"
+
+
+class Row(NamedTuple):
+    what: str
+    measured: str
+    figure: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def target(self) -> str:
+        if self.at_least is not None:
+            return f"≥ {self.at_least:g}" + " **missed**" * (self.figure < self.at_least)
+        if self.at_most is not None:
+            return f"≤ {self.at_most:g}" + " **missed**" * (self.figure > self.at_most)
+        return ""
+
+    def __str__(self) -> str:
+        return f"| {self.what} | {self.measured} | {self.figure:.3g} | {self.target} |"
+
+
+class Setting(NamedTuple):
+    output: Path
+    danish_data: Path | None
+
+
+def fastest(scenario: dict[str, Any], repeats: int = 3, threads: int | None = None) -> xr.Dataset:
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        results = [simulate(scenario, threads=threads, progress=False) for _ in range(repeats)]
+    return min(results, key=lambda result: result.attrs["solve_seconds"])
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def python(arguments: Sequence[str], folder: Path | None = None) -> str:
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
+
+
+def peak_mb(code: str, *arguments: str, folder: Path | None = None) -> float:
+    """The most memory that a new process holds while it runs `code`. Linux only."""
+    return int(python(["-c", f"{code}\n{_PEAK}", *arguments], folder).split()[-1]) * 1024 / 1e6

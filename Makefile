@@ -8,7 +8,7 @@ run: environment
 	.venv/bin/python -m snakemake --cores all $(ARGS)
 
 test: environment
-	.venv/bin/python -m pytest -n auto $(ARGS)
+	.venv/bin/python -m pytest -n auto --dist worksteal $(ARGS)
 
 lint: environment
 	.venv/bin/python -m ruff check .

@@ -16,6 +16,8 @@ _BLAS = "scipy.linalg.cython_blas"
 
 def start_lean(kernels: bool) -> None:
     """Skip the imports that a solve never uses. `kernels` says whether it will need numba."""
+    if "xarray" in _MODULES:  # it has already seen dask, so this is somebody else's process
+        return
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # spares the interpreter its last search for garbage
     _MODULES.setdefault("dask", None)  # xarray and pyFFTW import dask.array whenever they can

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from terrainprop.plots import parts, style
 from terrainprop.plots.result import natural_kind, plot_result
@@ -16,7 +17,8 @@ from terrainprop.results import open_result
 from terrainprop.sweeps.layout import Entry
 from terrainprop.sweeps.values import Label, units_of
 
-_MOST_PANELS = 12
+_MOST_PANELS = 16
+_MOST_MAPS = 6
 _MOST_CURVES = 8
 _MOST_TICKS = 16
 _METRICS = {
@@ -51,7 +53,7 @@ def _some(items: list[Any], most: int) -> list[Any]:
 
 
 def _grid(count: int, title: str, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
-    columns = 1 if count == 1 else 2 if count <= 4 else 3
+    columns = 1 if count == 1 else math.ceil(count**0.5)
     figure, grid = style.panels(math.ceil(count / columns), columns, title, size)
     for spare in grid.flat[count:]:
         spare.remove()
@@ -91,7 +93,7 @@ def _panel_title(labels: dict[str, Label], *more: str) -> str:
 
 
 def _maps(sweep: Sweep) -> Figure:
-    groups = _some(_grouped(sweep.entries(), _varying(sweep)), _MOST_PANELS // 2)
+    groups = _some(_grouped(sweep.entries(), _varying(sweep)), _MOST_MAPS)
     figure, panels = _grid(len(groups), _title(sweep, len(groups)), (6.5, 3.6))
     for axes, (labels, (entry,)) in zip(panels, groups, strict=True):
         result = open_result(entry.result)
@@ -129,7 +131,8 @@ def comparison(sweep: Sweep) -> Figure:
             label = style.case_label({key: value})
             result = open_result(entry.result)
             places.add(_draw_case(axes, result, entry is group[0], label=label, **look))
-        where = [f"receiver {places.pop()}"] if len(places) == 1 else []
+        known = len(places) > 1 or "receivers.height_m" in labels
+        where = [] if known else [f"receiver {places.pop()}"]
         axes.set_title(_panel_title(labels, *where), fontsize="small")
     style.shared_legend(figure)
     return figure
@@ -145,7 +148,7 @@ def _series(sweep: Sweep, key: str | None) -> Iterator[tuple[dict[str, Any], lis
     """The entries that differ only by `key`, and how to draw them."""
     others = [other for other in _varying(sweep) if other != key]
     groups = _grouped(sweep.entries(), others)
-    groups = _some(groups, 3 * _MOST_CURVES)
+    groups = _some(groups, 4 * _MOST_CURVES)
     variants: list[dict[str, Label]] = []
     for number, (labels, group) in enumerate(groups):
         colour, turn = style.COLOURS[number % len(style.COLOURS)], number // len(style.COLOURS)
@@ -163,11 +166,13 @@ def _against_key(axes: Axes, sweep: Sweep, variable: xr.DataArray, scale: float 
     values: list[Any] = sweep.axes[key] if key else [sweep.name]
     numeric = isinstance(values[0], float)
     for look, group in _series(sweep, key):
-        x = [entry.labels[key] if key else sweep.name for entry in group]
+        x: list[Any] = [entry.labels[key] if key else sweep.name for entry in group]
         y = [_median(variable[entry.position].values) * scale for entry in group]
         if not numeric:
-            x, look = [values.index(value) for value in x], look | {"ls": ""}
+            x, look = [values.index(value) for value in x], look | {"ls": "", "ms": 6}
         axes.plot(x, y, **look)
+        if key == "method":
+            axes.scatter(x, y, c=[style.METHOD_COLOURS[values[at]] for at in x], s=50, zorder=3)
         drawn += len(group)
     if not numeric:
         ticks = parts.spread_out(len(values), _MOST_TICKS)
@@ -177,6 +182,8 @@ def _against_key(axes: Axes, sweep: Sweep, variable: xr.DataArray, scale: float 
     elif values[0] > 0 and values[-1] > 30 * values[0]:
         axes.set_xscale("log")
     units = units_of(key or "")
+    if numeric and units in ("Hz", "s"):
+        axes.xaxis.set_major_formatter(EngFormatter())
     axes.set_xlabel((key or "study") + (f" ({units})" if units != "1" else ""))
     return drawn
 

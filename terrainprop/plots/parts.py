@@ -11,10 +11,12 @@ from terrainprop.arrays import Floats, Integers
 from terrainprop.plots.style import GROUND, REFERENCE
 
 _MARKED_POINTS = 12
+_MOST_MARKS = 70
 _FLAG_MARKS: dict[int, dict[str, Any]] = {
-    MISSES_TOLERANCE: {"marker": "o", "ms": 2.5, "mfc": "none", "label": "may miss the tolerance"},
-    FLOOR: {"marker": "x", "ms": 4, "label": "numerical floor"},
+    MISSES_TOLERANCE: {"marker": "o", "ms": 4, "mfc": "none", "label": "may miss the tolerance"},
+    FLOOR: {"marker": "x", "ms": 5, "label": "numerical floor"},
 }
+_BUSY_LEVEL = 0.02  # of its peak: a waveform is shown while it is above this
 _MAP_RANGE_DB = (-50.0, 10.0)
 
 
@@ -60,10 +62,16 @@ def draw_terrain(axes: Axes, result: xr.Dataset, receivers: bool = True) -> None
 def draw_curve(axes: Axes, line: xr.Dataset, x: Floats, y: Floats, **style: Any) -> None:
     """A curve through a line of receivers, with its flagged points marked."""
     style = {"lw": 1.1, "marker": "o" if len(x) <= _MARKED_POINTS else None, "ms": 4} | style
-    axes.plot(x, y, **style)
+    (curve,) = axes.plot(x, y, **style)
     for flag, mark in _FLAG_MARKS.items():
         if "flag" in line and (flagged := line["flag"].values == flag).any():
-            axes.plot(x[flagged], y[flagged], ls="", color=REFERENCE, mew=0.5, zorder=3, **mark)
+            # A long flagged stretch keeps its ends and a mark here and there, so the curve shows.
+            padded = np.pad(flagged, 1)
+            spaced = np.arange(len(x)) % (len(x) // _MOST_MARKS + 1) == 0
+            shown = flagged & (spaced | ~(padded[2:] & padded[:-2]))
+            look: dict[str, Any] = {"ls": "", "mew": 0.8, "zorder": 3} | mark
+            axes.plot(x[shown], y[shown], color=curve.get_color(), **look)[0].set_label("")
+            axes.plot([], [], color=REFERENCE, **look)
 
 
 def draw_free_space(axes: Axes, line: xr.Dataset) -> None:
@@ -104,16 +112,15 @@ def _down_to_ground(values: Floats) -> Floats:
     return np.where(np.isnan(values), lowest, values)
 
 
-def field_scale(result: xr.Dataset) -> float:
-    """Divides a pulse's field so that the transmitted peak would be 1 at 1 m."""
-    return float(np.abs(result["transmitted"]).max())
-
-
 def draw_waveform(axes: Axes, receiver: xr.Dataset, **style: Any) -> None:
     """One receiver's pulse, relative to the peak that free space would give it."""
     rise = receiver["altitude_m"].item() - receiver["transmitter_altitude_m"].item()
-    scale = np.hypot(receiver["distance"].item(), rise) / field_scale(receiver)
+    scale = np.hypot(receiver["distance"].item(), rise) / float(abs(receiver["transmitted"]).max())
     style.setdefault("lw", 1.1)
     axes.plot(receiver["time"] * 1e9, receiver["field"] * scale, **style)
     axes.set(xlabel="Time after the straight path (ns)", ylabel="Field / free-space peak")
-    axes.margins(x=0)
+    size = np.abs(receiver["field"].values)
+    busy = receiver["time"].values[size >= _BUSY_LEVEL * size.max()] * 1e9
+    margin = 0.1 * (busy[-1] - busy[0]) + float(receiver["time"][1]) * 1e9
+    shown = axes.get_xlim() if len(axes.lines) > 1 else (np.inf, 0.0)
+    axes.set_xlim(max(min(busy[0] - margin, shown[0]), 0), max(busy[-1] + margin, shown[1]))

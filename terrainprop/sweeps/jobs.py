@@ -11,9 +11,7 @@ from terrainprop.errors import AccuracyWarning, InputError
 from terrainprop.files import write_text
 from terrainprop.inputs import Inputs
 from terrainprop.methods import METHODS
-from terrainprop.results import read_solution, write_result, write_solution
 from terrainprop.scenario import Scenario, parse_scenario
-from terrainprop.simulation import receive, solve
 from terrainprop.solution import Solution
 from terrainprop.startup import start_lean
 from terrainprop.sweeps.identity import Contents
@@ -36,6 +34,9 @@ def _scenario(text: str, contents: str, inputs: Inputs) -> Scenario:
 
 def solve_currents(text: str, contents: str, output: Path, threads: int) -> None:
     start_lean(kernels=True)
+    from terrainprop.results import write_solution
+    from terrainprop.simulation import solve
+
     inputs = Inputs()
     scenario = _scenario(text, contents, inputs)
     problem, workers = build_problem(scenario, inputs), Workers(threads, progress=True)
@@ -46,6 +47,9 @@ def evaluate_receivers(
     text: str, contents: str, currents: Path | None, output: Path, threads: int
 ) -> None:
     start_lean(kernels=currents is not None)
+    from terrainprop.results import read_solution, write_result
+    from terrainprop.simulation import receive
+
     inputs = Inputs()
     case = prepare(_scenario(text, contents, inputs), inputs)
     solution = read_solution(currents) if currents else Solution({}, 0.0, threads)

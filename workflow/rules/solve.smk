@@ -30,6 +30,7 @@ rule compile_kernels:
         "results/_logs/compile/{kernels}.log",
     params:
         code=code_of("kernels"),
+    priority: 5
     resources:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
         runtime=lambda wildcards, attempt: 10 * attempt,

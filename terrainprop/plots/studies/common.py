@@ -32,10 +32,3 @@ def error_percent(result: xr.Dataset, reference: xr.Dataset) -> Floats:
     ours, theirs = xr.align(result["field"], reference["field"])
     energy = ((ours - theirs) ** 2).sum("time") / (theirs**2).sum("time")
     return 100 * np.sqrt(energy.values.ravel())
-
-
-def busy_span_ns(receiver: xr.Dataset, level: float = 0.01) -> tuple[float, float]:
-    """The times between which the pulse is above `level` times its peak."""
-    size = np.abs(receiver["field"].values)
-    busy = receiver["time"].values[size >= level * size.max()] * 1e9
-    return max(busy[0] - 0.5, 0.0), busy[-1] + 0.5

@@ -3,7 +3,7 @@
 import math
 
 from terrainprop.plots import parts, style
-from terrainprop.plots.studies.common import busy_span_ns, error_percent
+from terrainprop.plots.studies.common import error_percent
 from terrainprop.plots.sweep import Sweep
 
 _ORDERS = {"single": "--", "double": "-", "triple": ":"}
@@ -27,6 +27,5 @@ def draw(sweep: Sweep) -> None:
             parts.draw_waveform(axes, receiver, label=f"td_utd, {order} diffraction", **look)
         errors = (f"{o} {error_percent(r, reference)[index]:.2g} %" for o, r in rays.items())
         axes.set_title(f"{truth['height'].item():g} m: {', '.join(errors)}", fontsize="medium")
-        axes.set_xlim(busy_span_ns(truth, 0.03))
     style.shared_legend(figure)
     style.save(figure, sweep.folder / "diffraction.png")

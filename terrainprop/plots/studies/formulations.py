@@ -1,7 +1,7 @@
 """The thesis's formulation against the corrected one."""
 
 from terrainprop.plots import parts, style
-from terrainprop.plots.studies.common import busy_span_ns, error_percent, ray_reference
+from terrainprop.plots.studies.common import error_percent, ray_reference
 from terrainprop.plots.sweep import Sweep
 
 
@@ -22,13 +22,14 @@ def draw(sweep: Sweep) -> None:
             fill = {"fc": "white", "hatch": "///"} if name == "thesis" else {"fc": colour}
             drawn = bars.bar(places, errors[name][: len(heights)], 0.38, ec=colour, **fill)
             bars.bar_label(drawn, fmt=f"{name}\n%.1f", fontsize="x-small")
-            look = {"color": colour, "ls": "--" if name == "thesis" else "-", "lw": 1.8}
-            parts.draw_waveform(wave, results[name].isel(worst), label=f"{method}, {name}", **look)
-        truth = reference.isel(worst)
-        parts.draw_waveform(wave, truth, color=style.REFERENCE, lw=0.7, label="triple diffraction")
-        wave.set(xlim=busy_span_ns(truth, 0.05), title=f"Receiver {parts.receiver_label(truth)}")
+            receiver = results[name].isel(worst)
+            receiver["field"] = receiver["field"] - reference["field"].isel(worst)
+            look = {"color": colour, "ls": "--" if name == "thesis" else "-"}
+            parts.draw_waveform(wave, receiver, label=f"{method}, {name}", **look)
+        title = f"Error {parts.receiver_label(receiver)}"
+        wave.set(title=title, ylabel="Error / free-space peak")
         bars.set_xticks(range(len(heights)), [f"{height:g}" for height in heights])
         bars.set(xlabel="Receiver height (m)", ylabel="Relative L2 error (%)", title=method)
         bars.margins(y=0.2)
-    style.shared_legend(figure, 3)
+    style.shared_legend(figure)
     style.save(figure, sweep.folder / "formulations.png")

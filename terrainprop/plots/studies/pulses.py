@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from terrainprop.errors import InputError
 from terrainprop.plots import parts, style
 from terrainprop.plots.catalogue import PULSE_FIGURES
-from terrainprop.plots.studies.common import HEIGHT, RATE, busy_span_ns, geometry
+from terrainprop.plots.studies.common import HEIGHT, RATE, geometry
 from terrainprop.plots.sweep import Sweep
 
 
@@ -42,7 +42,6 @@ def _received(sweep: Sweep, height_m: float, equation: str) -> Figure:
         parts.draw_waveform(
             axes, receiver, color=colour, lw=width, ls=dash, label=method, zorder=order
         )
-    axes.set_xlim(busy_span_ns(receiver))
     style.shared_legend(figure)
     return figure
 
@@ -52,7 +51,9 @@ def draw(sweep: Sweep) -> None:
     if len(heights) != len(PULSE_FIGURES) // 2:
         raise InputError("figures: pulses needs a sweep over four heights.")
     cases = [sweep.case({HEIGHT: height, RATE: sweep.axes[RATE][-1]}) for height in heights]
-    mast = xr.concat(cases, "height", data_vars="minimal", compat="override", join="inner")
+    mast = xr.concat(
+        cases, "height", data_vars="minimal", coords="minimal", compat="override", join="inner"
+    )
     style.save(geometry(mast, "The path"), sweep.folder / "figure_16.png")
     style.save(_transmitted(cases[0]), sweep.folder / "figure_17.png")
     pairs = itertools.product(heights, ("mfie", "efie"))

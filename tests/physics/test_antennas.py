@@ -1,0 +1,78 @@
+"""Patterns and polarisation, against two rays with their weights."""
+
+import numpy as np
+import pytest
+from cases import (
+    SHORT_WEDGE,
+    C,
+    complex_field,
+    exact_wedge_pulses,
+    link,
+    percent,
+    receiver_points,
+    run,
+    short_case,
+    span,
+    waveform,
+)
+
+BEAM = {"beamwidth_deg": 10, "tilt_deg": -3}
+
+
+def beam(elevation_deg):
+    return 0.5 ** (2 * ((elevation_deg + 3) / 10) ** 2)
+
+
+@pytest.fixture(params=["short_dipole", "beam", "csv", "msi"])
+def pattern(request, tmp_path):
+    """The scenario's value, and the amplitude at each elevation."""
+    if request.param == "short_dipole":
+        return "short_dipole", lambda degrees: np.cos(np.radians(degrees))
+    if request.param == "beam":
+        return BEAM, beam
+    if request.param == "csv":
+        rows = (f"{a},{max(20 * np.log10(beam(a + -3.0)), -60):.4f}" for a in np.arange(-90, 91))
+        (tmp_path / "cut.csv").write_text("elevation_deg,gain_db\n" + "\n".join(rows))
+        return {"file": tmp_path / "cut.csv", "tilt_deg": -3}, beam
+    down = (np.arange(360) + 180) % 360 - 180
+    rows = (f"{i} {-20 * np.log10(max(beam(-a), 1e-3)):.4f}" for i, a in enumerate(down))
+    (tmp_path / "cut.msi").write_text("NAME test\nGAIN 10 dBi\nVERTICAL 360\n" + "\n".join(rows))
+    return {"file": tmp_path / "cut.msi"}, beam
+
+
+def two_rays(weight, source_m, x, z):
+    for sign in (1, -1):
+        rise = sign * z - source_m
+        length = np.hypot(x, rise)
+        yield length, sign * weight(np.degrees(np.arctan2(rise, x))) * x / length**2
+
+
+@pytest.mark.parametrize("method", ["mfie", "efie", "utd"])
+def test_pattern_weights_two_rays(method, pattern, within):
+    scenario = link([[0, 0], [1500, 0]], 20, span(300, 1500, 50), [5, 30], method=method)
+    scenario["transmitter"]["pattern"], weight = pattern
+    result = run(scenario | {"frequency_hz": 900e6})
+    x, z = receiver_points(result)
+    expected = sum(a * np.exp(-2j * np.pi * 900e6 / C * r) for r, a in two_rays(weight, 20, x, z))
+    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), 0.03)
+
+
+@pytest.mark.parametrize("method", ["mfie_ift", "efie_ift", "td_mfie_fft", "td_efie", "td_utd"])
+def test_pattern_weights_a_pulse(method, within):
+    scenario = short_case(method, [[0, 0], [40, 0]])
+    scenario["transmitter"] = {"height_m": 3, "pattern": {"beamwidth_deg": 60, "tilt_deg": 20}}
+    result = run(scenario)
+    expected = []
+    for z in result.height.values:
+        rays = list(two_rays(lambda a: 0.5 ** (2 * ((a - 20) / 60) ** 2), 3, 40, z))
+        expected.append(
+            sum(a * waveform(result.time.values - (r - rays[0][0]) / C) for r, a in rays)
+        )
+    within("error, %", percent(result.field[0], expected), 3)
+
+
+@pytest.mark.parametrize("method", ["mfie_ift", "td_mfie", "td_mfie_fft", "td_efie_fft", "td_utd"])
+def test_horizontal_pulse_over_the_exact_wedge(method, within):
+    result = run(short_case(method, polarization="horizontal"))
+    expected = exact_wedge_pulses(result, SHORT_WEDGE, vertical=False)
+    within("error, %", percent(result.field[0], expected), 1.5)

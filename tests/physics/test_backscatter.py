@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from cases import (
+    complex_field,
+    db_apart,
+    exact_wedge_pulses,
+    link,
+    percent,
+    receiver_points,
+    rms,
+    run,
+    span,
+)
+
+from terrainprop import ConvergenceError
+from terrainprop.analytic import wedge_field
+
+
+def cliff(degrees, **more):
+    points = [[0, 0], [100, 0], [100 + 60 / np.tan(np.radians(degrees)), 60]]
+    return points, link(points, 5, span(40, 95, 0.7), 3, frequency_hz=300e6, **more)
+
+
+def cliff_error(points, scenario):
+    result = run(scenario)
+    x, z = receiver_points(result)
+    exact = wedge_field(300e6, points, (0, 5), x, z)
+    return result, rms(db_apart(complex_field(result), exact)[np.abs(exact) * x > 0.5])
+
+
+@pytest.mark.parametrize("method", ["mfie", "efie"])
+@pytest.mark.parametrize("degrees", [80, 84, 88])
+def test_cliff(degrees, method, within):
+    result, error = cliff_error(*cliff(degrees, method=method, backscatter=True))
+    within("RMS, dB", error, 0.5)
+    assert 0 < result.backscatter_residual <= 1e-4
+
+
+def test_the_forward_method_misses_the_cliff_and_says_so():
+    result, error = cliff_error(*cliff(88, method="mfie"))
+    assert error > 0.5
+    assert "backscatter: true" in result.warnings
+
+
+def test_an_iteration_that_stops_short_is_an_error():
+    with pytest.raises(ConvergenceError, match=r"residual.*max_iterations"):
+        run(cliff(88, method="mfie", backscatter=True, max_iterations=1)[1])
+
+
+def test_backscatter_mends_a_steep_pulse(within):
+    """The single wedge of the thesis case at a quarter of its size, and its highest receiver."""
+    points = [[0, 0], [25, 0.5], [50, 0]]
+    pulse = {"peak_frequency_hz": 850e6, "sampling_rate_hz": 40e9}
+    scenario = link(points, 1.25, 50, 22.5, method="mfie_ift", pulse=pulse)
+    errors = []
+    for backscatter in (False, True):
+        result = run(scenario | {"backscatter": backscatter, "segments_per_wavelength": 2})
+        errors.append(percent(result.field[0], exact_wedge_pulses(result, points)).item())
+    assert errors[0] > 1
+    within("error, %", errors[1], 1)

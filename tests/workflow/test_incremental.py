@@ -1,0 +1,83 @@
+"""A change re-runs what it touches, and nothing else."""
+
+import shutil
+
+import numpy as np
+import xarray as xr
+from projects import REPOSITORY, ROUTE, gathering
+
+
+def reversed_everywhere(value):
+    if isinstance(value, dict):
+        return {key: reversed_everywhere(value[key]) for key in reversed(value)}
+    return value
+
+
+def test_nothing_reruns_without_a_real_change(project):
+    assert project.run() == {}
+    project.studies = reversed_everywhere(project.studies)
+    project.studies["pulse"]["sweep"] |= {
+        "receivers.height_m": [3.0, "1.5"],
+        "pulse.sampling_rate_hz": ["2.0e+10"],
+    }
+    project.studies["pulse"]["pulse"] |= {"peak_frequency_hz": "850e6", "order": 2}
+    project.studies["route"]["receivers"]["distance_m"].reverse()
+    (project.folder / "config/my route.csv").write_text("# surveyed again\n" + ROUTE)
+    assert project.run() == {}
+
+
+def test_a_new_height_solves_no_currents(project):
+    before = project.numbers("pulse")
+    project.studies["pulse"]["sweep"]["receivers.height_m"].append(2)
+    assert project.run() == {"evaluate_receivers": 1} | gathering("pulse")
+    kept = project.numbers("pulse").sel({"receivers.height_m": [1.5, 3]})
+    xr.testing.assert_equal(kept, before)
+
+
+def test_a_new_method_or_rate_runs_only_that(project):
+    sweep = project.studies["pulse"]["sweep"]
+    sweep["method"].append("mfie_ift")
+    expected = {"solve_currents": 1, "evaluate_receivers": 2} | gathering("pulse")
+    assert project.run() == expected
+    sweep["pulse.sampling_rate_hz"].append(30e9)  # the inverse transform's currents serve any rate
+    assert project.planned() == expected | {"evaluate_receivers": 4}
+
+
+def test_a_new_pulse_or_terrain_leaves_the_other_study_alone(project):
+    expected = {"solve_currents": 1, "evaluate_receivers": 2} | gathering("pulse")
+    project.studies["pulse"]["pulse"]["order"] = 3
+    assert project.planned() == expected
+    project.studies["pulse"]["pulse"]["order"] = 2
+    project.studies["pulse"]["terrain"]["points"][1][1] = 0.6
+    assert project.planned() == expected
+
+
+def test_a_files_content_counts_and_going_back_is_not_stale(project):
+    before, route = project.numbers("route"), project.folder / "config/my route.csv"
+    route.write_text(ROUTE.replace("12", "30"))
+    assert project.run() == {"solve_currents": 1, "evaluate_receivers": 1} | gathering("route")
+    assert np.all(project.numbers("route").path_loss_db > before.path_loss_db + 3)
+    route.write_text(ROUTE)
+    assert project.run() == gathering("route")
+    xr.testing.assert_equal(project.numbers("route"), before)
+
+
+def test_editing_a_plot_redraws_and_editing_a_kernel_solves_anew(project, tmp_path):
+    source = tmp_path / "source"
+    for part in ("terrainprop", "workflow"):
+        shutil.copytree(REPOSITORY / part, source / part)
+    project.environment |= {"PYTHONPATH": str(source), "TERRAINPROP_CACHE_DIR": str(tmp_path)}
+    del project.studies["route"]
+
+    def edit(name, old, new):
+        path = source / "terrainprop" / name
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+    edit("plots/style.py", "dpi=130", "dpi=60")
+    assert project.run() == {"draw_pulse": 1}
+    before = project.numbers("pulse")
+    edit("transient/system.py", "(2 * np.pi**2)", "(2.1 * np.pi**2)")  # inlined into other files
+    solves = {"compile_kernels": 1, "solve_currents": 1, "evaluate_receivers": 2}
+    assert project.run() == solves | gathering("pulse")
+    assert abs(project.numbers("pulse").field - before.field).max() > 1e-3 * before.field.max()

@@ -147,7 +147,7 @@ def plan(system: Triangle, tolerance_db: float, workers: Workers) -> Tree:
     count, wave = len(system.diagonal), (system.k, system.flags)
     tolerance = skeleton_tolerance(tolerance_db)
     if system.targets[at.BZ].any():  # the EFIE does not cancel its own errors as the MFIE does
-        tolerance /= 5
+        tolerance /= 25
     return build(system.sources, count, system.targets, wave, tolerance, workers)
 
 

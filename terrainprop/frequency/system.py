@@ -104,7 +104,9 @@ def forward_system(problem: Problem, mesh: Mesh, frequency_hz: float) -> tuple[T
         rise = mesh.z_m - problem.source_z_m
         excitation *= (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
         if problem.corrected:
-            excitation *= 1 - 1j / (k * rows[at.R1])
+            # The gradient of a point source has 1/kR1 here. Summed across the path, as the kernel
+            # takes it to be, it is a line source's: the Hankel function H1 has 3/8 of that.
+            excitation *= 1 - 0.375j / (k * rows[at.R1])
         diagonal = np.full(count, -0.5 + 0j)  # 2.50
     else:
         # 2.59. Its second term is the half of the segment that lies beyond the centre.

@@ -6,7 +6,7 @@ from terrainprop.errors import InputError
 from terrainprop.files import write_text
 from terrainprop.fingerprint import PACKAGE
 
-# A wheel carries the Snakefile, workflow/ and config/ inside the package; a checkout, beside it.
+# A wheel carries the workflow and its configs inside the package; a checkout, beside it.
 TEMPLATE = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parent
 RULES = TEMPLATE / "workflow" / "rules"
 
@@ -17,6 +17,7 @@ def create_project(folder: Path) -> None:
         TEMPLATE / "Snakefile",
         *sorted(TEMPLATE.glob("config/*.*")),
         *sorted(TEMPLATE.glob("workflow/profiles/*/*.*")),
+        *sorted(TEMPLATE.glob("profiles/*/*.*")),
     ]
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a new or an empty folder.")

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import PULSE, percent, run, short_case, waveform
+from cases import SHORT_WEDGE, exact_wedge_pulses, percent, run, short_case, waveform
 
 from terrainprop.analytic import plane_pulse
 from terrainprop.sources.pulses import gaussian_pulse, thesis_pulse, thesis_spectrum
@@ -43,10 +43,10 @@ def test_gaussian_pulses(order, centre_hz, method, within):
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "td_mfie_fft", "td_utd"])
-def test_a_sampled_waveform_equals_the_pulse_that_it_samples(method, tmp_path, within):
+def test_a_sampled_waveform_over_the_exact_wedge(method, tmp_path, within):
     time = np.arange(201) / 25e9
     rows = np.column_stack([time * 1e9, waveform(time)])
     np.savetxt(tmp_path / "scope.csv", rows, delimiter=",", header="time [ns],volts", comments="")
     recorded = {"file": tmp_path / "scope.csv", "sampling_rate_hz": 40e9}
-    ours, theirs = (run(short_case(method, pulse=pulse)).field[0] for pulse in (recorded, PULSE))
-    within("apart, %", percent(ours, theirs), 0.3)
+    result = run(short_case(method, pulse=recorded))
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, SHORT_WEDGE)), 1.5)

@@ -121,13 +121,15 @@ def build_dataset(case: Case, outcome: Outcome) -> xr.Dataset:
     variables["height"].attrs["long_name"] += (
         " above " + scenario.receivers.height_reference.replace("_", " ")
     )
+    warnings = trust.flag_warnings(case, flag) + trust.marching_warnings(case, free_db - loss_db)
+    warnings += trust.range_warnings(case)
     attributes = {
         "format_version": FORMAT_VERSION,
         "terrainprop_version": __version__,
         "scenario": scenario.model_dump_json(exclude_none=True),
         "segments": outcome.segments,
         "notes": "\n".join(case.notes),
-        "warnings": "\n".join(trust.flag_warnings(case, flag) + trust.range_warnings(case)),
+        "warnings": "\n".join(warnings),
         **{f"backscatter_{name}": value for name, value in outcome.report.items()},
     }
     return xr.Dataset(variables, attrs=attributes)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from terrainprop.arrays import Floats
 from terrainprop.case import Case
 from terrainprop.refinement import misses
 from terrainprop.solution import Outcome
@@ -10,6 +11,7 @@ from terrainprop.solution import Outcome
 GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
 
 _FLOOR_ERROR = 0.3  # a value this uncertain may be all error
+_MARCHING_NOISE = 4.0  # fits the error behind exact wedges, at 0.5 segment/λ and 20 to 80 GHz
 _STEEPEST_DEG = 20.0
 _LOWEST_WAVELENGTHS = 0.5
 
@@ -40,6 +42,22 @@ def flag_warnings(case: Case, flag: NDArray[np.int8] | None) -> list[str]:
         f"{counts[MISSES_TOLERANCE]} more may miss the tolerance of "
         f"{case.problem.tolerance_db:g} dB (see `flag` and `error_db`)."
     ]
+
+
+def marching_warnings(case: Case, factor_db: Floats) -> list[str]:
+    """Marching errs by a share of the free-space field, however little of that arrives."""
+    problem = case.problem
+    if not problem.marching or problem.segments_per_wavelength is None:
+        return []
+    steps = problem.pulse.sampling_rate_hz / problem.frequency_hz
+    noise = _MARCHING_NOISE * steps**-1.5
+    drowned = int((factor_db < 20 * np.log10(noise / _FLOOR_ERROR)).sum())
+    message = (
+        f"Of {factor_db.size} receivers, {drowned} may be numerical floor: at this sampling rate "
+        f"marching errs by about {100 * noise:.2g} % of the free-space field. "
+        f"{problem.equation}_ift reaches deeper shadows."
+    )
+    return [message] if drowned else []
 
 
 def range_warnings(case: Case) -> list[str]:

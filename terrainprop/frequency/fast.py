@@ -21,7 +21,7 @@ _GROUP = 32  # receivers that share a list of skeletons
 
 def skeleton_tolerance(tolerance_db: float) -> float:
     """The relative error of a skeleton that keeps a field of −90 dB within `tolerance_db`."""
-    return 1e-7 * min(tolerance_db, 1.0)
+    return 3e-8 * min(tolerance_db, 1.0)
 
 
 @helper
@@ -147,7 +147,7 @@ def plan(system: Triangle, tolerance_db: float, workers: Workers) -> Tree:
     count, wave = len(system.diagonal), (system.k, system.flags)
     tolerance = skeleton_tolerance(tolerance_db)
     if system.targets[at.BZ].any():  # the EFIE does not cancel its own errors as the MFIE does
-        tolerance /= 25
+        tolerance /= 5
     return build(system.sources, count, system.targets, wave, tolerance, workers)
 
 

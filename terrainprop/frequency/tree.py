@@ -124,7 +124,7 @@ def build(
     outline = _outline(targets)
     reads = 2 if targets[at.BZ].any() else int(targets[at.BX].any())
     # Phases carry the round-off of the path's length; a skeleton must not try to fit that.
-    tolerance = max(tolerance, 4e-16 * wave[0] * targets[at.R1].max())
+    tolerance = max(tolerance, 1e-16 * wave[0] * targets[at.R1].max())
     x, z = sources[at.X], sources[at.Z]
 
     ranks, sizes, valid = [], [], list[Floats]()

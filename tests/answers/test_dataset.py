@@ -74,3 +74,11 @@ def test_a_tighter_tolerance_refines_the_mesh():
     coarse, fine = (run(route_case(tolerance_db=value)) for value in (1, 0.01))
     assert fine.segments > 3 * coarse.segments
     assert fine.error_db.median() < 0.01
+
+
+def test_marching_warns_in_a_deep_shadow():
+    lit, shadowed = (
+        run(short_case("td_mfie_fft", [[0, 0], [20, top], [40, 0]])) for top in (0.4, 6)
+    )
+    assert "floor" not in lit.warnings
+    assert "may be numerical floor" in shadowed.warnings

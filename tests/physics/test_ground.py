@@ -87,6 +87,6 @@ def test_curvature_bends_a_pulse_as_a_hill_does(method, within):
     more = {"method": method, "pulse": pulse, "segments_per_wavelength": 0.5}
     curved = run(link([[x, 0] for x in x], 3, 400, 3, earth={"k_factor": k_factor}, **more))
     flat = run(link([[0, 0], [400, 0]], 3, 400, 3, **more))
-    expected = run(link(hill, 3, 400, 3, **more | {"method": "efie_ift"}))
+    expected = run(link(hill, 3, 400, 3, **more))
     assert percent(flat.field[0], expected.field[0]) > 10
-    within("error, %", percent(curved.field[0], expected.field[0]), 3)
+    within("apart, %", percent(curved.field[0], expected.field[0]), 0.01)

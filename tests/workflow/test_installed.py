@@ -10,7 +10,15 @@ import pytest
 import xarray as xr
 from projects import PULSE_STUDY, REPOSITORY, Project
 
-SHIPPED = ("terrainprop", "workflow", "config", "Snakefile", "pyproject.toml", "README.md")
+SHIPPED = (
+    "terrainprop",
+    "workflow",
+    "profiles",
+    "config",
+    "Snakefile",
+    "pyproject.toml",
+    "README.md",
+)
 
 
 def call(*command, folder=None):

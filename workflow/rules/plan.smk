@@ -22,12 +22,6 @@ config["studies"] = {name: source.content for name, source in SOURCES.items()}
 if workflow.is_main_process:
     recover_from_kill()
 
-# Jobs that a killed local run left unfinished are simply run again. On a cluster they may still be
-# running, so the profiles leave that to Snakemake's own option.
-LOCAL = not (workflow.non_local_exec or workflow.remote_exec)
-if LOCAL and workflow.dag_settings is not None:
-    workflow.dag_settings.force_incomplete = True
-
 
 report: "../report/workflow.rst"
 

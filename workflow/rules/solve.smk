@@ -15,11 +15,13 @@ def case_job(wildcards):
 
 
 def threads_of(job):
-    return workflow.cores if job.exclusive and LOCAL else job.needs.threads
+    local = not (workflow.non_local_exec or workflow.remote_exec)
+    return workflow.cores if job.exclusive and local else job.needs.threads
 
 
 def compiled(job):
-    return [] if job.kernels == "rays" else ancient(COMPILED.format(kernels=job.kernels))
+    # Not ancient(): Snakemake would then overlook changed params whenever this is made again.
+    return [] if job.kernels == "rays" else COMPILED.format(kernels=job.kernels)
 
 
 rule compile_kernels:

@@ -9,7 +9,6 @@ jobs: 200                # in the queue at once
 cores: 8                 # the most that one job, or one group of short jobs, may use
 retries: 2               # each doubles the memory and the run time
 keep-going: true
-rerun-incomplete: true
 latency-wait: 60
 group-components:        # short jobs go to the queue this many at a time
   short_solves: 40

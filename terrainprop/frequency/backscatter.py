@@ -25,6 +25,7 @@ Sweeper = Callable[[Triangle], Callable[[Complexes], Complexes]]
 
 _BAND = 3  # neighbours on each side that are integrated exactly, at the least
 _WIDEST_BAND = 16
+MOST_SEGMENTS_PER_WAVELENGTH = 64  # the band must reach past 1/k, where the far kernel holds
 _CHUNK = 8192
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from terrainprop.arrays import Complexes
+import numpy as np
+
+from terrainprop.arrays import LIGHT_SPEED, Complexes
 from terrainprop.compute.workers import Workers
 from terrainprop.frequency import dense, fast
 from terrainprop.frequency.system import Triangle, forward_system
@@ -23,9 +25,13 @@ def solve_at(
             return partial(fast.solve, system, tree, workers=workers)
         return partial(dense.solve, system, workers=workers)
 
-    system, excitation = forward_system(problem, mesh, frequency_hz)
-    if problem.backscatter:
-        from terrainprop.frequency.backscatter import iterate
+    if not problem.backscatter:
+        system, excitation = forward_system(problem, mesh, frequency_hz)
+        return sweeper(system)(excitation), {}
 
-        return iterate(problem, system, excitation, sweeper)
-    return sweeper(system)(excitation), {}
+    from terrainprop.frequency.backscatter import MOST_SEGMENTS_PER_WAVELENGTH, iterate
+
+    # A pulse's mesh is far finer than that at its lowest frequencies.
+    coarse = mesh.thinned(LIGHT_SPEED / frequency_hz / MOST_SEGMENTS_PER_WAVELENGTH)
+    currents, report = iterate(problem, *forward_system(problem, coarse, frequency_hz), sweeper)
+    return np.interp(mesh.x_m, coarse.x_m, currents), report

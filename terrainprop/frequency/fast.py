@@ -16,7 +16,7 @@ from terrainprop.frequency.tree import LEAF, TREE, Tree, build, copy_source
 
 _PANEL = 256
 _LEAVES_PER_STEP = 256
-_GROUP = 32  # receivers that share a list of skeletons
+_GROUP = 64  # receivers that share a list of skeletons
 
 
 def skeleton_tolerance(tolerance_db: float) -> float:
@@ -176,5 +176,5 @@ def scatter(
     tree = tuple(build(sources, count, targets, (k, flags), tolerance, workers, standoff_m))
     strengths = _lift_all(tree, sources, count // LEAF)
     values = np.zeros(len(heard), complex)
-    workers.split(partial(_scatter, tree, strengths, wave, heard, values), len(heard), 64 * _GROUP)
+    workers.split(partial(_scatter, tree, strengths, wave, heard, values), len(heard), 32 * _GROUP)
     return values

@@ -44,6 +44,13 @@ class Mesh:
         weight[behind] = np.cos(np.pi / 2 * self.x_m[behind] / self.node_x_m[0]) ** 2
         return weight
 
+    def thinned(self, spacing_m: float) -> "Mesh":
+        """The mesh with at most one node in each `spacing_m` of ground, and its last."""
+        cells = np.concatenate([[0], np.cumsum(self.length_m)]) // spacing_m
+        keep = np.diff(cells, prepend=-1) > 0
+        keep[-1] = True
+        return Mesh(self.node_x_m[keep], self.node_z_m[keep])
+
 
 @dataclass(frozen=True, eq=False)
 class MeshPlan:

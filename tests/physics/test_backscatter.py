@@ -47,6 +47,13 @@ def test_an_iteration_that_stops_short_is_an_error():
         run(cliff(88, method="mfie", backscatter=True, max_iterations=1)[1])
 
 
+def test_a_mesh_far_finer_than_the_wavelength_still_converges(within):
+    points, scenario = cliff(84, method="mfie", backscatter=True, segments_per_wavelength=2000)
+    result = run(scenario | {"frequency_hz": 3e7})
+    exact = wedge_field(3e7, points, (0, 5), *receiver_points(result))
+    within("median, dB", np.median(db_apart(complex_field(result), exact)), 0.5)
+
+
 def test_backscatter_mends_a_steep_pulse(within):
     """The single wedge of the thesis case at a quarter of its size, and its highest receiver."""
     points = [[0, 0], [25, 0.5], [50, 0]]
@@ -54,7 +61,7 @@ def test_backscatter_mends_a_steep_pulse(within):
     scenario = link(points, 1.25, 50, 22.5, method="mfie_ift", pulse=pulse)
     errors = []
     for backscatter in (False, True):
-        result = run(scenario | {"backscatter": backscatter, "segments_per_wavelength": 2})
+        result = run(scenario | {"backscatter": backscatter})
         errors.append(percent(result.field[0], exact_wedge_pulses(result, points)).item())
     assert errors[0] > 1
     within("error, %", errors[1], 1)

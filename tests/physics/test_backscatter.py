@@ -7,9 +7,11 @@ from cases import (
     link,
     percent,
     receiver_points,
+    reference,
     rms,
     run,
     span,
+    thesis_case,
 )
 
 from terrainprop import ConvergenceError
@@ -65,3 +67,9 @@ def test_backscatter_mends_a_steep_pulse(within):
         errors.append(percent(result.field[0], exact_wedge_pulses(result, points)).item())
     assert errors[0] > 1
     within("error, %", errors[1], 1)
+
+
+def test_backscatter_mends_the_highest_receiver_of_the_thesis(within):
+    more = {"backscatter": True, "segments_per_wavelength": 2}
+    result = run(thesis_case("mfie_ift", [[0, 0], [100, 2], [200, 0]], **more), threads=2)
+    within("error, %", percent(result.field[0], reference("single_wedge_pulse")[1:]), 1)

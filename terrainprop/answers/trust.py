@@ -37,9 +37,9 @@ def flag_warnings(case: Case, flag: NDArray[np.int8] | None) -> list[str]:
             f"No ray reaches {counts[NO_RAY]} of {len(flag)} receivers, so their field is zero "
             "(see `flag`). The integral equations cover such shadows."
         ]
+    floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
     return [
-        f"Of {len(flag)} receivers, {counts[FLOOR]} are numerical floor and "
-        f"{counts[MISSES_TOLERANCE]} more may miss the tolerance of "
+        f"Of {len(flag)} receivers, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
         f"{case.problem.tolerance_db:g} dB (see `flag` and `error_db`)."
     ]
 

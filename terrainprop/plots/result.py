@@ -97,7 +97,7 @@ def _channel_text(receiver: xr.Dataset) -> str:
     lines = [
         f"energy path loss {receiver['energy_path_loss_db'].item():.1f} dB",
         f"fidelity {receiver['fidelity'].item():.3f}",
-        f"mean excess delay {receiver['mean_excess_delay_s'].item() * 1e9:.2f} ns",
+        f"mean excess delay {receiver['mean_excess_delay_s'].item() * 1e9:z.2f} ns",
         f"delay spread {receiver['rms_delay_spread_s'].item() * 1e9:.2f} ns",
         f"coherence {coherence}",
     ]
@@ -121,6 +121,9 @@ def _draw_channel(row: Any, receiver: xr.Dataset, colour: str) -> None:
     profile.plot(delay_ns, level, color=colour, lw=1)
     peak = float(level.max())
     profile.set(xlabel="Delay (ns)", ylabel="Power delay profile (dB)", ylim=(peak - 60, peak + 5))
+    visible = delay_ns[level > peak - 60]
+    margin = (visible.max() - visible.min()) / 10
+    profile.set_xlim(float(visible.min() - margin), float(visible.max() + margin))
     text.text(0, 0.5, _channel_text(receiver), va="center", fontsize="small")
     text.set_axis_off()
 

@@ -77,7 +77,7 @@ def test_resources_follow_the_size():
         ({"sweep": {"method": "td_utd"}}, "sweep.method.*list"),
         ({"sweep": {"pulse.sampling_rate_hz": [4e10, "40e9"]}}, "twice"),
         ({"sweep": {"terrain.points.7.1": [1]}}, "not an item"),
-        ({"sweep": dict.fromkeys("abcdef", list(range(10)))}, "1,000,000 cases"),
+        ({"sweep": {key: list(range(10)) for key in "abcdef"}}, "1,000,000 cases"),
         ({"sweep": {"method": ["td_utd"]}, "exclude": [{"method": "td_udt"}]}, "not in the sweep"),
         ({"sweep": {"method": ["td_utd"]}, "exclude": [{"method": "td_utd"}]}, "leaves no case"),
         ({"figures": ["wedge"]}, "wedge needs a continuous wave"),
@@ -94,5 +94,5 @@ def test_a_users_studies_run_alone_with_paths_from_their_file(tmp_path):
     (tmp_path / "mine.yaml").write_text(json.dumps(content))
     sources, notes = read_config(content, [tmp_path / "mine.yaml"], REPOSITORY / "config")
     assert (sources, notes) == ({"mine": Source(route_case(), tmp_path)}, [])
-    with pytest.raises(InputError, match="studys: unknown key. Did you mean studies"):
+    with pytest.raises(InputError, match=r"studys: unknown key\. Did you mean studies"):
         read_config({"studys": {}}, [], REPOSITORY / "config")

@@ -52,7 +52,7 @@ class Listener:
             values = self._scatter(wave, spans[0], workers)
             fade = not problem.backscatter
             nearby = partial(subtract_nearby, wave, count, self._stand_ins, spans, fade, values)
-            workers.split(nearby, len(values), max(512, len(values) // 32))
+            workers.split(nearby, len(values), max(128, len(values) // 32))
             if problem.backscatter:
                 behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
                 values += self._scatter(behind, count - spans[2, ::-1], workers, -1)[::-1]

@@ -23,6 +23,7 @@ PULSE = {
     "duration_s": 8e-9,
     "sampling_rate_hz": 40e9,
 }
+SINGLE_WEDGE = [[0, 0], [100, 2], [200, 0]]
 DOUBLE_WEDGE = [[0, 0], [50, 2], [100, 0], [150, 2], [200, 0]]
 SHORT_WEDGE = [[0, 0], [20, 0.4], [40, 0]]
 WEDGE_5KM = [[0, 0], [2500, 50], [5000, 0]]

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import WEDGE_5KM, percent, reference, spectrum
+from cases import SINGLE_WEDGE, WEDGE_5KM, percent, reference, spectrum
 
 from terrainprop import analytic
 
@@ -16,8 +16,7 @@ def test_wedge_against_an_independent_evaluation(within):
 
 def test_wedge_pulse_against_an_independent_evaluation():
     time_ns, low, *_ = reference("single_wedge_pulse")
-    points = [[0, 0], [100, 2], [200, 0]]
-    field = analytic.wedge_pulse(spectrum, time_ns * 1e-9, points, (0, 5), (200, 5), 12e9)
+    field = analytic.wedge_pulse(spectrum, time_ns * 1e-9, SINGLE_WEDGE, (0, 5), (200, 5), 12e9)
     assert percent(field, low) < 0.2
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from cases import (
+    SINGLE_WEDGE,
     complex_field,
     db_apart,
     exact_wedge_pulses,
@@ -71,5 +72,5 @@ def test_backscatter_mends_a_steep_pulse(within):
 
 def test_backscatter_mends_the_highest_receiver_of_the_thesis(within):
     more = {"backscatter": True, "segments_per_wavelength": 2}
-    result = run(thesis_case("mfie_ift", [[0, 0], [100, 2], [200, 0]], **more), threads=2)
+    result = run(thesis_case("mfie_ift", SINGLE_WEDGE, **more), threads=2)
     within("error, %", percent(result.field[0], reference("single_wedge_pulse")[1:]), 1)

@@ -6,6 +6,7 @@ from cases import (
     DOUBLE_WEDGE,
     PULSE,
     SHORT_WEDGE,
+    SINGLE_WEDGE,
     currents_of,
     exact_wedge_pulses,
     link,
@@ -21,7 +22,7 @@ from terrainprop.analytic import plane_pulse
 
 TERRAINS = {
     "plane": [[0, 0], [200, 0]],
-    "single_wedge": [[0, 0], [100, 2], [200, 0]],
+    "single_wedge": SINGLE_WEDGE,
     "double_wedge": DOUBLE_WEDGE,
 }
 

@@ -1,5 +1,5 @@
 import pytest
-from cases import link, route_case, run, short_case, span
+from cases import PULSE, link, route_case, run, short_case, span
 
 from terrainprop import InputError, plot_result
 from terrainprop.methods import METHODS
@@ -45,6 +45,14 @@ def test_floor_is_marked():
     assert "numerical floor" in labels(
         plot_result(run(link(steep, 5, span(100, 1200, 50), 2, **more)))
     )
+
+
+def test_a_pulse_that_no_ray_brings_has_no_channel_figures():
+    ridges = [[0, 0], [50, 10], [100, 0], [150, 10], [200, 0]]
+    figure = plot_result(run(link(ridges, 2, 200, [1, 40], method="td_utd", pulse=PULSE)))
+    shadowed, lit = (text.get_text() for axes in figure.axes for text in axes.texts)
+    assert shadowed == "no ray arrives"
+    assert "fidelity" in lit
 
 
 @pytest.mark.parametrize("kind", ["map", "pulse", "pie"])

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from terrainprop.answers.digest import agreement
+from terrainprop.answers.trust import NO_RAY
 from terrainprop.errors import InputError
 from terrainprop.plots import parts, style
 
@@ -92,6 +93,8 @@ def _map(result: xr.Dataset) -> Figure:
 
 
 def _channel_text(receiver: xr.Dataset) -> str:
+    if receiver.get("flag") == NO_RAY:
+        return "no ray arrives"
     bandwidth = receiver["coherence_bandwidth_hz"].item()
     coherence = "over half the band" if np.isnan(bandwidth) else f"{bandwidth / 1e6:.0f} MHz"
     lines = [

@@ -25,14 +25,13 @@ def _tell(kind: str, lines: Iterable[str]) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from terrainprop.methods import METHODS
     from terrainprop.scenario import load_scenario
     from terrainprop.scenario.files import named_files
 
     scenario = load_scenario(arguments.scenario)
     require_writable(arguments.output, inputs=[arguments.scenario, *named_files(scenario)])
     if arguments.own_process:
-        start_lean(kernels=METHODS[scenario.method].has_currents)
+        start_lean()
 
     from terrainprop.answers.digest import digest
     from terrainprop.results import write_result

@@ -33,7 +33,7 @@ def _scenario(text: str, contents: str, inputs: Inputs) -> Scenario:
 
 
 def solve_currents(text: str, contents: str, output: Path, threads: int) -> None:
-    start_lean(kernels=True)
+    start_lean()
     from terrainprop.results import write_solution
     from terrainprop.simulation import solve
 
@@ -46,7 +46,7 @@ def solve_currents(text: str, contents: str, output: Path, threads: int) -> None
 def evaluate_receivers(
     text: str, contents: str, currents: Path | None, output: Path, threads: int
 ) -> None:
-    start_lean(kernels=currents is not None)
+    start_lean()
     from terrainprop.results import read_solution, write_result
     from terrainprop.simulation import receive
 

@@ -1,6 +1,7 @@
 """numba decorators, with a compile cache that cannot go stale."""
 
 import functools
+import pickle
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,13 @@ def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], A
         previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
         build = functools.partial(numba.njit, list(signatures), **_OPTIONS, **options)
         try:
-            return build(cache=folder is not None)(function)
+            try:
+                return build(cache=folder is not None)(function)
+            except (pickle.UnpicklingError, EOFError):  # a damaged cache file
+                module = function.__module__.rpartition(".")[2]
+                for path in folder.glob(f"*/{module}.{function.__name__}-*") if folder else ():
+                    path.unlink(missing_ok=True)
+                return build(cache=True)(function)
         except OSError:  # a full disk costs the cache, not the run
             return build(cache=False)(function)
         finally:

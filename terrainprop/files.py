@@ -1,10 +1,14 @@
 """Write a file whole or not at all."""
 
+import errno
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -30,10 +34,14 @@ def written_aside(path: Path) -> Iterator[Path]:
         with aside.open("rb+") as stream:
             os.fsync(stream.fileno())
         aside.replace(path)
-    except RuntimeError as error:
-        if "NetCDF" not in str(error):
+    except (OSError, RuntimeError) as error:
+        number = getattr(error, "errno", None)
+        # On a full disk, netCDF reports an error of its own, or that it may not make the file.
+        denied = number == errno.EACCES and shutil.disk_usage(path.parent).free < 2**20
+        if not (number in _NO_ROOM or denied or "NetCDF" in str(error)):
             raise
-        raise OSError(f"{path} could not be written ({error}). Is the disk full?") from error
+        cause = "no room" if denied else getattr(error, "strerror", None) or error
+        raise OSError(f"{path} could not be written ({cause}). Is the disk full?") from error
     finally:
         aside.unlink(missing_ok=True)
 

@@ -56,6 +56,11 @@ def _running_max(values: Floats, x: Floats, behind: float, ahead: float) -> Floa
     return 2 ** np.maximum(onward, backward)
 
 
+@functools.lru_cache(maxsize=2)  # they are the same for a solve and for its check
+def _headings(x_m: bytes, z_m: bytes, source_z_m: float) -> Floats:
+    return taut_string(np.frombuffer(x_m), np.frombuffer(z_m), source_z_m)[1]
+
+
 def _graded_density(problem: Problem, x: Floats, z: Floats, slope: Floats) -> Floats:
     """Segments per metre that follow how fast the current, less its incident phase, varies.
 
@@ -68,7 +73,7 @@ def _graded_density(problem: Problem, x: Floats, z: Floats, slope: Floats) -> Fl
     k = 2 * np.pi / wavelength
     direct = np.arctan2(z - problem.source_z_m, x)
     heading = direct.copy()
-    heading[x > 0] = taut_string(x[x > 0], z[x > 0], problem.source_z_m)[1]
+    heading[x > 0] = _headings(x[x > 0].tobytes(), z[x > 0].tobytes(), problem.source_z_m)
     angle = np.maximum(np.abs(direct - slope), np.abs(heading - slope))
     length = problem.profile.length_m
     bends = np.abs(np.diff(slope, prepend=slope[0]))

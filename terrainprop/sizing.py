@@ -18,7 +18,7 @@ from terrainprop.windows import current_period_s, receiver_period_s
 _TREE_FROM_SEGMENTS = 2000  # where the fast solver overtakes the dense one
 _PAIR_S = 6e-9
 _TREE_SEGMENT_S = 8e-6
-_MULTIPLY_ADD_S = 1 / 12e9
+_MULTIPLY_ADD_S = 1 / 18e9
 _SWEEPS = 15  # of a backscatter iteration, with its set-up
 
 
@@ -40,7 +40,8 @@ def currents_size(problem: Problem, method: Method, segments: float, threads: in
     pairs = segments**2 / 2
     if method.marching:
         samples = problem.pulse.sampling_rate_hz * current_period_s(problem)
-        per_pair = 6 * samples if method.module.endswith("fft") else samples**2 / 2
+        # A pair's delay takes up much of the window, and leaves that much less to sum.
+        per_pair = 6 * samples if method.module.endswith("fft") else samples**2 / 6
         return Size(24 * (segments + 400) * (samples + 150), pairs * per_pair * _MULTIPLY_ADD_S)
     tree = uses_tree(problem, segments)
     working = segments * (850 if tree else 350) * (5 if problem.backscatter else 1)
@@ -65,7 +66,7 @@ def receivers_size(problem: Problem, method: Method, segments: float, receivers:
     samples = problem.pulse.sampling_rate_hz * period_s
     if method.marching:
         length = problem.pulse.sampling_rate_hz * current_period_s(problem)
-        per_pair = 6 * length if method.module.endswith("fft") else samples * length
+        per_pair = 6 * length if method.module.endswith("fft") else samples * length / 5
         seconds = count * segments * per_pair * _MULTIPLY_ADD_S
     elif method.has_currents:
         seconds = (seconds + 2e-7 * segments + 3e-4) * _harmonics(problem, period_s)

@@ -1,5 +1,6 @@
 """The field at the receivers, from the currents at one frequency (2.63)."""
 
+import threading
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from terrainprop.frequency import dense, fast
 from terrainprop.frequency import layout as at
 from terrainprop.frequency.mirror import mirrored_sources, mirrored_targets
 from terrainprop.frequency.nearby import near_spans, stand_ins, subtract_nearby
-from terrainprop.frequency.system import kernel_flags, source_table, wavenumber
+from terrainprop.frequency.system import kernel_flags, source_table, tune, wavenumber
 from terrainprop.problem import Problem, Receivers
 from terrainprop.terrain.mesh import Mesh
 
@@ -36,11 +37,22 @@ class Listener:
         ground = problem.profile.height_at(x)
         self._clearance_m = z - ground
         self._stand_ins = stand_ins(x, ground, self._clearance_m)
+        self._own = threading.local()
+
+    def _sources(self, frequency_hz: float) -> tuple[Floats, Integers]:
+        """The segments, and those near each receiver. Each thread lays them out only once."""
+        own = self._own
+        if hasattr(own, "sources"):
+            tune(own.sources, self._problem, self._mesh, frequency_hz)
+        else:
+            own.sources = source_table(self._problem, self._mesh, frequency_hz)
+            own.spans = near_spans(own.sources, self._mesh.node_x_m, self._stand_ins)
+        return own.sources, own.spans
 
     def field(self, currents: Complexes, frequency_hz: float, workers: Workers) -> Complexes:
         """The reported component at each receiver, times e^{jkR}."""
         problem, targets, count = self._problem, self._targets, len(self._mesh)
-        sources = source_table(problem, self._mesh, frequency_hz)
+        sources, spans = self._sources(frequency_hz)
         sources[at.M_RE, :count], sources[at.M_IM, :count] = currents.real, currents.imag
         k, flags = wavenumber(frequency_hz), kernel_flags(problem)
         wave = sources, targets, k, flags
@@ -48,7 +60,6 @@ class Listener:
         if not problem.corrected:
             values = self._scatter(wave, np.searchsorted(self._mesh.x_m, targets[at.X]), workers)
         else:
-            spans = near_spans(sources, self._mesh.node_x_m, self._stand_ins)
             values = self._scatter(wave, spans[0], workers)
             fade = not problem.backscatter
             nearby = partial(subtract_nearby, wave, count, self._stand_ins, spans, fade, values)

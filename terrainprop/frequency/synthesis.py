@@ -41,14 +41,18 @@ def solve(problem: Problem, mesh: Mesh, workers: Workers) -> Currents:
 
 
 def _resample(values: Complexes, period_s: float, frequency_hz: Floats) -> Complexes:
-    """The transform, at new frequencies, of the real signals with these harmonics in one period."""
-    known = np.arange(len(values)) + 0.5
+    """The transform, at new frequencies, of the real signals with these harmonics in one period.
 
-    def weights(offset: Floats) -> Complexes:
-        return np.sinc(offset) * np.exp(-1j * np.pi * offset)
-
-    cycles = frequency_hz[:, None] * period_s
-    return weights(cycles - known) @ values + (weights(cycles + known).conj() @ values).conj()
+    Harmonic n enters with sinc(d) exp(−jπd), at the offset d = cycles ∓ (n + ½). The sine and the
+    phase are the same for every n, which leaves real weights 1/πd.
+    """
+    known, cycles = np.arange(len(values)) + 0.5, frequency_hz[:, None] * period_s
+    fraction = cycles - 0.5 - np.round(cycles - 0.5)
+    offsets = np.array([cycles - known, cycles + known])
+    with np.errstate(invalid="ignore"):
+        weights = np.where(offsets, np.sin(np.pi * fraction) / (np.pi * offsets), 1.0)
+    sums = (weights.reshape(-1, len(values)) @ values.view(float)).view(complex)
+    return (sums[: len(cycles)] + sums[len(cycles) :].conj()) * np.exp(-1j * np.pi * fraction)
 
 
 def receive(

@@ -50,11 +50,17 @@ def source_table(problem: Problem, mesh: Mesh, frequency_hz: float) -> Floats:
     rows[at.LX], rows[at.LZ] = lx, lz = mesh.tangent
     rows[at.HALF] = mesh.length_m / 2
     rows[at.COS1] = (mesh.x_m * lx + (mesh.z_m - problem.source_z_m) * lz) / r1
-    rows[at.SCALE] = mesh.length_m * np.sqrt(wavenumber(frequency_hz) / (8 * np.pi) * r1)
+    tune(table, problem, mesh, frequency_hz)
+    return table
+
+
+def tune(table: Floats, problem: Problem, mesh: Mesh, frequency_hz: float) -> None:
+    """Fill in the rows of a source table that depend on the frequency."""
+    rows = table[:, : len(mesh)]
+    rows[at.SCALE] = mesh.length_m * np.sqrt(wavenumber(frequency_hz) / (8 * np.pi) * rows[at.R1])
     if not problem.ground.ideal:
         admittance = problem.ground.admittance(mesh.x_m, frequency_hz, problem.vertical)
         rows[at.Y_RE], rows[at.Y_IM] = admittance.real, admittance.imag
-    return table
 
 
 @kernel("c16[::1](f8[::1])")

@@ -94,10 +94,10 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
 def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]:
     """The receivers' distances, their heights as given, and each one's height above the ground."""
     grid = scenario.receivers
-    count = axis_length(grid.distance_m) * axis_length(grid.height_m)
+    count = axis_length(grid.distance_m, terrain.length_m) * axis_length(grid.height_m)
     if count > 1e6:
         require_memory(count * _BYTES_PER_RECEIVER, f"{count:,} receivers", "Use a larger step.")
-    distance, height = axis_values(grid.distance_m), axis_values(grid.height_m)
+    distance, height = axis_values(grid.distance_m, terrain.length_m), axis_values(grid.height_m)
     for value in distance[[0, -1]]:
         if not 0 < value <= terrain.length_m * (1 + 1e-12):
             raise InputError(

@@ -59,8 +59,7 @@ def short_case(method, points=SHORT_WEDGE, **more):
 
 
 def route_case(**more):
-    settings = {"method": "mfie", "frequency_hz": 100e6} | more
-    return link(WEDGE_5KM, 10, span(250, 5000, 250), 10, **settings)
+    return link(WEDGE_5KM, 10, span(250, 5000, 250), 10, method="mfie", frequency_hz=100e6) | more
 
 
 def run(scenario, threads=1):

@@ -92,3 +92,31 @@ def test_bad_yaml(text, message, tmp_path):
 def test_a_range_includes_its_stop():
     result = run(link([[0, 0], [1, 0]], 1, span(0.1, 0.7, 0.2), 1, method="utd", frequency_hz=1e9))
     assert result.distance.values.tolist() == [0.1, 0.3, 0.5, 0.7]
+
+
+@pytest.mark.parametrize(
+    ("distance_m", "expected"),
+    [
+        ("end", [5000]),
+        (["end", 100], [100, 5000]),
+        ({"start": 200, "step": 1600}, [200, 1800, 3400, 5000]),
+        ({"start": 200, "stop": "end", "step": 2000}, [200, 2200, 4200]),
+    ],
+)
+def test_receivers_run_to_the_end(distance_m, expected):
+    result = run(route_case(method="utd", receivers={"distance_m": distance_m, "height_m": 2}))
+    assert result.distance.values.tolist() == expected
+    assert run(json.loads(result.scenario)).equals(result)
+
+
+@pytest.mark.parametrize(
+    ("receivers", "message"),
+    [
+        ({"distance_m": {"start": 6000, "step": 10}}, "6000 m is outside the profile"),
+        ({"height_m": {"start": 1, "step": 1}}, "height_m.stop: missing"),
+        ({"height_m": "end"}, "height_m: .*number"),
+    ],
+)
+def test_only_distances_have_an_end(receivers, message):
+    with pytest.raises(InputError, match=message):
+        run(route_case(receivers={"distance_m": 100, "height_m": 2} | receivers))

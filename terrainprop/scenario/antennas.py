@@ -1,10 +1,10 @@
 """The scenario's `transmitter`, `receivers` and `measurements`."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from terrainprop.arrays import Floats
 from terrainprop.scenario.base import (
@@ -19,6 +19,9 @@ from terrainprop.scenario.base import (
     key_of,
 )
 from terrainprop.scenario.terrain import LengthUnit
+
+END = "end"
+_T = TypeVar("_T")
 
 Reference = Literal["ground", "sea_level"]
 Tilt = Annotated[Number, Field(ge=-90, le=90)]
@@ -63,53 +66,84 @@ class Transmitter(Model):
     """At the pattern's peak. The default is the pattern file's own gain, or else 0."""
 
 
-class Range(Model):
+class OpenRange(Model):
     start: Number
-    stop: Number
-    """Included."""
+    stop: Number | None = None
+    """Included. Without it, the range runs to the profile's end."""
     step: Positive
+
+    @field_validator("stop", mode="before")
+    @classmethod
+    def _end_is_no_stop(cls, stop: Any) -> Any:
+        return None if isinstance(stop, str) and stop == END else stop
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.stop < self.start:
+        if self.stop is not None and self.stop < self.start:
             raise ValueError("stop is before start. Swap them")
         return self
 
-    @property
-    def count(self) -> int:
-        return math.floor(min((self.stop - self.start) / self.step, 1e30) + 1e-9) + 1
+    def count(self, end: float = 0.0) -> int:
+        """How many values there are; at least the first, even if that is past `end`."""
+        span = max((end if self.stop is None else self.stop) - self.start, 0.0)
+        return math.floor(min(span / self.step, 1e30) + 1e-9) + 1
 
 
-def _distinct(values: tuple[float, ...]) -> tuple[float, ...]:
+class Range(OpenRange):
+    stop: Number
+    """Included."""
+
+
+def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     if len(set(values)) < len(values):
         raise ValueError("a value is listed twice. Remove the repeat")
-    return tuple(sorted(values))
+    return tuple(sorted(values, key=lambda value: math.inf if value == END else value))
 
 
-Axis = Annotated[
-    Annotated[Number, Tag("<number>")]
-    | Annotated[tuple[Number, ...], Field(min_length=1), AfterValidator(_distinct), Tag("<list>")]
-    | Annotated[Range, Tag("<range>")],
-    Discriminator(lambda v: "<range>" if is_mapping(v) else "<list>" if is_list(v) else "<number>"),
+def _axis_kind(value: Any) -> str:
+    return "<range>" if is_mapping(value) else "<list>" if is_list(value) else "<number>"
+
+
+Distance = Annotated[
+    Annotated[Number, Tag("<number>")] | Annotated[Literal["end"], Tag("<end>")],
+    Discriminator(lambda v: "<end>" if isinstance(v, str) and v == END else "<number>"),
+]
+_Listed = Annotated[tuple[_T, ...], Field(min_length=1), AfterValidator(_distinct), Tag("<list>")]
+Heights = Annotated[
+    Annotated[Number, Tag("<number>")] | _Listed[Number] | Annotated[Range, Tag("<range>")],
+    Discriminator(_axis_kind),
+]
+Distances = Annotated[
+    Annotated[Distance, Tag("<one>")] | _Listed[Distance] | Annotated[OpenRange, Tag("<range>")],
+    Discriminator(lambda value: _axis_kind(value).replace("number", "one")),
 ]
 
 
-def axis_length(axis: Axis) -> int:
-    return axis.count if isinstance(axis, Range) else int(np.size(axis))
+def axis_length(axis: Distances, end: float = 0.0) -> int:
+    return axis.count(end) if isinstance(axis, OpenRange) else int(np.size(axis))
 
 
-def axis_values(axis: Axis) -> Floats:
-    if isinstance(axis, Range):
-        return (axis.start + axis.step * np.arange(axis.count, dtype=np.float64)).round(9)
-    return np.atleast_1d(np.array(axis, float))
+def axis_values(axis: Distances, end: float = 0.0) -> Floats:
+    """`end` is the length of the profile."""
+    if isinstance(axis, OpenRange):
+        return (axis.start + axis.step * np.arange(axis.count(end), dtype=np.float64)).round(9)
+    listed = axis if isinstance(axis, tuple) else (axis,)
+    return np.unique(np.array([end if value == END else value for value in listed], float))
+
+
+def follows_profile(axis: Distances) -> bool:
+    """Whether the values depend on the length of the profile."""
+    if isinstance(axis, OpenRange):
+        return axis.stop is None
+    return END in (axis if isinstance(axis, tuple) else (axis,))
 
 
 class ReceiverGrid(Model):
     """Every height at every distance."""
 
-    distance_m: Axis
-    """From the transmitter."""
-    height_m: Axis
+    distance_m: Distances
+    """From the transmitter. `end` is the profile's last point."""
+    height_m: Heights
     height_reference: Reference = "ground"
     gain_dbi: Number | None = None
 

@@ -117,3 +117,15 @@ studies:
     method: mfie
     frequency_hz: 144e6
     tolerance_db: 0.5
+
+  # How high a mast, and which band? 1,000 cases over the same route.
+  masts:
+    terrain: {sample: jacksboro}
+    receivers:
+      distance_m: {start: 500, step: 50}
+      height_m: 10
+    method: mfie
+    tolerance_db: 0.5
+    sweep:
+      transmitter.height_m: {start: 6, stop: 84, step: 2}
+      frequency_hz: {start: 50e6, stop: 500e6, count: 25, spacing: log}

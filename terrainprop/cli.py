@@ -83,6 +83,14 @@ def _init(arguments: argparse.Namespace) -> None:
     print(f"Made {arguments.folder}. Edit config/config.yaml there, and run `snakemake --cores 2`.")
 
 
+def _store(arguments: argparse.Namespace) -> None:
+    from terrainprop.sweeps.pruning import Store, prune
+
+    if arguments.prune or arguments.drop_currents:
+        print(prune(arguments.folder, arguments.drop_currents))
+    print(*Store(arguments.folder).report(), sep="\n")
+
+
 def _schema(_: argparse.Namespace) -> None:
     from terrainprop.sweeps.schema import config_schema
 
@@ -133,6 +141,12 @@ def _parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="make a folder in which snakemake runs studies")
     init.add_argument("folder", type=Path)
     init.set_defaults(command=_init)
+
+    store = commands.add_parser("store", help="show what the store of finished cases holds")
+    store.add_argument("folder", type=Path, nargs="?", default=Path(), help="where snakemake runs")
+    store.add_argument("--prune", action="store_true", help="drop what no study uses")
+    store.add_argument("--drop-currents", action="store_true", help="prune, and drop all currents")
+    store.set_defaults(command=_store)
 
     commands.add_parser("schema", help="print the config's JSON schema").set_defaults(
         command=_schema

@@ -1,6 +1,8 @@
 """Read the files and build the objects that a scenario names."""
 
+import copy
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -70,7 +72,13 @@ class Inputs:
     """Reads each file once, however many scenarios name it."""
 
     def __init__(self) -> None:
-        self.terrain = functools.cache(read_terrain)
+        self.terrain: Callable[[Terrain], Profile] = functools.cache(read_terrain)
         self.pulse = functools.cache(build_pulse)
         self.pattern = functools.cache(_pattern)
         self.measurements = functools.cache(_measurements)
+
+    def with_terrain(self, profile: Profile) -> "Inputs":
+        """The same, but with a profile that has been read already."""
+        other = copy.copy(self)
+        other.terrain = lambda _: profile
+        return other

@@ -7,15 +7,14 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from terrainprop import refinement, sizing
-from terrainprop.answers.dataset import build_dataset
+from terrainprop.answers.dataset import build_record
 from terrainprop.arrays import Floats
 from terrainprop.case import Case, prepare
 from terrainprop.compute.cache import is_compiled
@@ -26,7 +25,11 @@ from terrainprop.methods import METHODS, Method
 from terrainprop.problem import Problem, Receivers
 from terrainprop.scenario import Scenario, parse_scenario
 from terrainprop.solution import Outcome, Solution
+from terrainprop.store.records import Record
 from terrainprop.windows import receiver_window_s
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _SMALLER = "Lower segments_per_wavelength, the frequency or the sampling rate, or shorten the path."
 
@@ -133,7 +136,7 @@ def _evaluate(case: Case, solution: Solution, workers: Workers) -> Outcome:
     return Outcome(field, window_s, len(currents.mesh), currents.report, error)
 
 
-def receive(case: Case, solution: Solution, workers: Workers) -> xr.Dataset:
+def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     """The result for a case's receivers, from currents that may have been solved earlier."""
     method = METHODS[case.scenario.method]
     segments = len(solution.currents["result"].mesh) if solution.currents else 0
@@ -142,21 +145,19 @@ def receive(case: Case, solution: Solution, workers: Workers) -> xr.Dataset:
     load_solver(case.problem, method)
     with _timed() as seconds:
         outcome = _evaluate(case, solution, workers)
-    dataset = build_dataset(case, outcome)
-    dataset.attrs.update(
+    record = build_record(case, outcome)
+    record.attrs.update(
         solve_seconds=solution.seconds + seconds[0],
         currents_seconds=solution.seconds,
         threads=solution.threads if solution.currents else workers.threads,
         hardware=solution.hardware,
     )
-    for message in dataset.attrs["warnings"].splitlines():
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return dataset
+    return record
 
 
 def simulate(
     scenario: Scenario | Mapping[str, Any], *, threads: int | None = None, progress: bool = True
-) -> xr.Dataset:
+) -> "xr.Dataset":
     """Run one scenario and return what `terrainprop run` writes.
 
     `threads` defaults to every core that the process may use. With `progress`, a solve that takes
@@ -178,4 +179,7 @@ def simulate(
     method, workers = METHODS[case.scenario.method], Workers(threads or available_cores(), progress)
     _require_room(case.problem, method, workers.threads, 0, case.receivers)
     load_solver(case.problem, method, progress)
-    return receive(case, solve(case.problem, method, workers), workers)
+    record = receive(case, solve(case.problem, method, workers), workers)
+    for message in record.attrs["warnings"].splitlines():
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return record.to_dataset()

@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 
 from terrainprop.arrays import Floats
 from terrainprop.hardware import processor
+from terrainprop.store.records import Record, Variable
 from terrainprop.terrain.mesh import Mesh
+
+_PARTS = ("node_x_m", "node_z_m", "values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,24 @@ class Solution:
     seconds: float
     threads: int
     hardware: str = dataclasses.field(default_factory=processor)
+
+    def to_record(self) -> Record:
+        variables = {}
+        for name, currents in self.currents.items():
+            arrays = currents.mesh.node_x_m, currents.mesh.node_z_m, currents.values
+            for part, values in zip(_PARTS, arrays, strict=True):
+                variables[f"{name}_{part}"] = Variable((), values, {})
+        reports = {name: currents.report for name, currents in self.currents.items()}
+        about = {"seconds": self.seconds, "threads": self.threads, "hardware": self.hardware}
+        return Record(variables, about | {"reports": reports})
+
+    @classmethod
+    def from_record(cls, record: Record) -> "Solution":
+        currents, about = {}, record.attrs
+        for name, report in about["reports"].items():
+            x_m, z_m, values = (record.variables[f"{name}_{part}"].values for part in _PARTS)
+            currents[name] = Currents(Mesh(x_m, z_m), values, report)
+        return cls(currents, about["seconds"], about["threads"], about["hardware"])
 
 
 @dataclass(frozen=True, eq=False)

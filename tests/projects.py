@@ -12,6 +12,7 @@ from pathlib import Path
 import xarray as xr
 
 from terrainprop.project import create_project
+from terrainprop.store.shelf import Shelf
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -66,16 +67,31 @@ class Project:
             timeout=600,
         )
 
+    def _stored(self, kind):
+        places = Shelf(self.folder / "results/_cache" / kind).places
+        return {(name, place.pack) for name, place in places.items()}
+
     def run(self, *arguments, prefix=()):
-        """Return how many jobs of each rule ran."""
+        """Return how many currents and cases were solved, and the other jobs that ran."""
+        before = {kind: self._stored(kind) for kind in ("currents", "cases")}
         done = self.attempt(*arguments, prefix=prefix)
         assert done.returncode == 0, done.stdout
+        self.printed = done.stdout
         table = done.stdout.partition("Job stats:")[2].partition("\ntotal")[0]
-        rows = re.findall(r"^(\S+) +(\d+)$", table, re.MULTILINE)
-        return {rule: int(count) for rule, count in rows if rule != "all"}
+        counts = {kind: len(self._stored(kind) - known) for kind, known in before.items()}
+        for rule, count in re.findall(r"^(gather|draw_\S+) +(\d+)$", table, re.MULTILINE):
+            counts[rule] = int(count)
+        return {name: count for name, count in counts.items() if count}
+
+    def run_on(self, profile, *arguments, prefix=()):
+        return self.run(*on(profile), *arguments, prefix=prefix)
 
     def planned(self):
-        return self.run("--cores", 2, "--dry-run")
+        """As `run`, from what a dry run says; it does not count currents."""
+        jobs = self.run("--cores", 2, "--dry-run")
+        return jobs | {
+            "cases": int(re.search(r"(\S+) cases? to solve", self.printed)[1].replace(",", ""))
+        }
 
     def numbers(self, study):
         """sweep.nc, without what differs from run to run."""
@@ -83,5 +99,10 @@ class Project:
         return sweep.drop_vars(["solve_seconds", "currents_seconds", "threads"])
 
 
-def gathering(study):
-    return {"list_cases": 1, "gather": 1, f"draw_{study}": 1}
+def on(profile):
+    quick = "--cores", 2, "--retries", 0, "--latency-wait", 5, "--seconds-between-status-checks", 1
+    return *quick, "--profile", f"workflow/profiles/{profile}"
+
+
+def gathering(*studies):
+    return {"gather": len(studies)} | {f"draw_{study}": 1 for study in studies}

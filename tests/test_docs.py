@@ -14,7 +14,8 @@ from projects import REPOSITORY
 import terrainprop
 from terrainprop.cli import main
 from terrainprop.sweeps.config import Source
-from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.planning import plan_studies
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 
@@ -48,8 +49,14 @@ def test_the_python_example():
 def test_the_scenario_and_the_study_are_valid(tmp_path):
     Path("scenario.yaml").write_text(blocks("configuration.md", "yaml")[0])
     assert terrainprop.load_scenario("scenario.yaml").method == "td_mfie_fft"
-    study = yaml.safe_load(*blocks("sweeps.md", "yaml"))["studies"]["masts"]
-    assert len(Plan({"masts": Source(study, tmp_path)}).cases) == 6
+    Path("routes").mkdir()
+    for name in ("a", "b"):
+        Path(f"routes/{name}.csv").write_text(*blocks("tutorial.md", "csv"))
+    Path("links.csv").write_text(*blocks("sweeps.md", "csv"))
+    studies = [yaml.safe_load(block)["studies"] for block in blocks("sweeps.md", "yaml")]
+    sources = {name: Source(study, tmp_path) for each in studies for name, study in each.items()}
+    counts = {name: len(own.plan.cases) for name, own in plan_studies(sources, Layout()).items()}
+    assert counts == {"masts": 590, "routes": 2, "links": 400}
 
 
 @pytest.mark.parametrize("name", ["simulation", "analytic.plane", "sources.pulses"])

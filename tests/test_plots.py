@@ -69,3 +69,8 @@ def test_a_users_text_is_not_mathematics(tmp_path):
 
 def test_every_method_has_a_colour():
     assert style.METHOD_COLOURS.keys() == METHODS.keys()
+
+
+def test_names_that_the_font_lacks_still_differ():
+    assert style.plain("山.csv") == r"\u5c71.csv" != style.plain("谷.csv")
+    assert style.plain("Åby λ") == "Åby λ"

@@ -35,3 +35,8 @@ def test_it_plots_and_its_scenario_still_runs(kind, main, version):
     again = terrainprop.simulate(json.loads(result.scenario), progress=False)
     assert again[main].dims == result[main].dims
     assert set(result.variables) <= set(again.variables)
+
+
+def test_a_stored_case_opens_whole():
+    stored = terrainprop.open_result(SAMPLES / "cases_1" / "route.case")
+    assert stored.identical(terrainprop.open_result(SAMPLES / "route_1.nc"))

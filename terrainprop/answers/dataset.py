@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
 from terrainprop._version import __version__
@@ -13,8 +12,8 @@ from terrainprop.answers.variables import GRID, described
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.case import Case, Survey
 from terrainprop.refinement import as_db
-from terrainprop.results import FORMAT_VERSION
 from terrainprop.solution import Outcome
+from terrainprop.store.records import FORMAT_VERSION, Record
 from terrainprop.terrain.paths import shortest_path_m
 
 Entries = dict[str, tuple[tuple[str, ...], Any]]
@@ -92,7 +91,7 @@ def _pulse(case: Case, outcome: Outcome, free: Floats, free_db: Floats) -> tuple
     return entries, free_db - factor_db
 
 
-def build_dataset(case: Case, outcome: Outcome) -> xr.Dataset:
+def build_record(case: Case, outcome: Outcome) -> Record:
     problem, scenario, x, z = case.problem, case.scenario, case.receivers.x_m, case.receivers.z_m
     direct_m = problem.range_to(x, z)
     free = problem.component(x, z) / direct_m
@@ -132,4 +131,4 @@ def build_dataset(case: Case, outcome: Outcome) -> xr.Dataset:
         "warnings": "\n".join(warnings),
         **{f"backscatter_{name}": value for name, value in outcome.report.items()},
     }
-    return xr.Dataset(variables, attrs=attributes)
+    return Record(variables, attributes)

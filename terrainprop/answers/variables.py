@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
+
+from terrainprop.store.records import Variable
 
 GRID = ("distance", "height")
 
@@ -62,6 +63,6 @@ SUMMARY = (
 )
 
 
-def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+def described(name: str, dims: tuple[str, ...], values: Any) -> Variable:
     units, long_name = _DESCRIPTIONS[name]
-    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+    return Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})

@@ -27,6 +27,7 @@ class Contents(NamedTuple):
 
 
 COMMON = {"comparison.png": "comparison", "summary.png": "summary", "timings.png": "timings"}
+SENSITIVITY, PERCENTILES = "sensitivity.png", "percentiles.csv"
 
 _RATE, _HEIGHT = "pulse.sampling_rate_hz", "receivers.height_m"
 _DENSITY = "segments_per_wavelength"
@@ -73,12 +74,16 @@ SETS = {
 }
 
 
-def files_of(sets: list[str]) -> dict[str, str]:
-    return COMMON | {name: caption for key in sets for name, caption in SETS[key].files.items()}
+def files_of(sets: list[str], keys: int, has_draws: bool) -> dict[str, str]:
+    """What is drawn for a study in which so many keys vary, each with its caption."""
+    files = dict(COMMON)
+    files |= {SENSITIVITY: "sensitivity"} if keys > 1 else {}
+    files |= {PERCENTILES: "percentiles_table"} if has_draws else {}
+    return files | {name: caption for key in sets for name, caption in SETS[key].files.items()}
 
 
-def every_file() -> list[str]:
-    return list(files_of(list(SETS)))
+def every_file() -> dict[str, str]:
+    return files_of(list(SETS), 2, True)
 
 
 def check(name: str, swept: set[str], pulse: bool) -> None:

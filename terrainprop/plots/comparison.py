@@ -1,68 +1,26 @@
-"""The figures that every study gets."""
+"""comparison.png: what some of the cases give at their receivers, side by side."""
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
 
-from terrainprop.plots import parts, style
+from terrainprop.plots import charts, parts, style
 from terrainprop.plots.result import natural_kind, plot_result
+from terrainprop.plots.shape import Key, Metric, choose_panels, draws_of, varying
 from terrainprop.plots.sweep import Sweep
-from terrainprop.results import open_result
-from terrainprop.sweeps.layout import Entry
-from terrainprop.sweeps.values import Label, units_of
+from terrainprop.sweeps.percentiles import Gathered
 
-_MOST_PANELS = 16
-_MOST_MAPS = 6
-_MOST_CURVES = 8
-_MOST_TICKS = 16
-_METRICS = {
-    "path_loss_db": ("Path loss (dB)", 1.0),
-    "energy_path_loss_db": ("Energy path loss (dB)", 1.0),
-    "received_power_dbm": ("Received power (dBm)", 1.0),
-    "mean_excess_delay_s": ("Mean excess delay (ns)", 1e9),
-    "rms_delay_spread_s": ("RMS delay spread (ns)", 1e9),
-    "coherence_bandwidth_hz": ("Coherence bandwidth (MHz)", 1e-6),
-    "fidelity": ("Fidelity", 1.0),
-    "mean_error_db": ("Mean error against measurement (dB)", 1.0),
-    "std_error_db": ("Deviation against measurement (dB)", 1.0),
-    "rms_error_db": ("RMS error against measurement (dB)", 1.0),
-}
-
-Group = tuple[dict[str, Label], list[Entry]]
+_MOST_PANELS = 6
+_MOST_CURVES = 4  # with free space, measurements and two kinds of flag, a legend of eight
+_MOST_NAMED = 20
 
 
-def _varying(sweep: Sweep) -> list[str]:
-    return [key for key, values in sweep.axes.items() if len(values) > 1]
-
-
-def _grouped(entries: list[Entry], keys: list[str]) -> list[Group]:
-    groups: dict[tuple[Label, ...], list[Entry]] = {}
-    for entry in entries:
-        groups.setdefault(tuple(entry.labels[key] for key in keys), []).append(entry)
-    return [(dict(zip(keys, values, strict=True)), group) for values, group in groups.items()]
-
-
-def _some(items: list[Any], most: int) -> list[Any]:
-    return [items[index] for index in parts.spread_out(len(items), most)]
-
-
-def _grid(count: int, title: str, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
-    columns = 1 if count == 1 else math.ceil(count**0.5)
-    figure, grid = style.panels(math.ceil(count / columns), columns, title, size)
-    for spare in grid.flat[count:]:
-        spare.remove()
-    return figure, list(grid.flat[:count])
-
-
-def _title(sweep: Sweep, shown: int, remark: str = "") -> str:
-    total = len(sweep.entries())
-    return sweep.name + (f": {shown} of {total} cases" if shown < total else "") + remark
+def _title(sweep: Sweep, shown: int, held: str = "") -> str:
+    total = len(sweep.plan.cases)
+    return style.titled(sweep.name + f": {shown:,} of {total:,} cases" * (shown < total), held)
 
 
 def _draw_case(axes: Axes, result: xr.Dataset, first: bool, **look: Any) -> str:
@@ -88,131 +46,101 @@ def _draw_case(axes: Axes, result: xr.Dataset, first: bool, **look: Any) -> str:
     return f"{line['height'].item():g} m high"
 
 
-def _panel_title(labels: dict[str, Label], *more: str) -> str:
-    return "\n".join([*(style.case_label({k: v}) for k, v in labels.items()), *more])
-
-
 def _maps(sweep: Sweep) -> Figure:
-    groups = _some(_grouped(sweep.entries(), _varying(sweep)), _MOST_MAPS)
-    figure, panels = _grid(len(groups), _title(sweep, len(groups)), (6.5, 3.6))
-    for axes, (labels, (entry,)) in zip(panels, groups, strict=True):
-        result = open_result(entry.result)
+    panels, held = choose_panels(sweep, [], 4)
+    figure, grid = style.grid(len(panels), _title(sweep, len(panels), held), (6.5, 3.6))
+    for axes, panel in zip(grid, panels, strict=True):
+        result = sweep.result(sweep.plan.rows[panel.where])
         if natural_kind(result) == "map":
             parts.draw_map(axes, result)
         else:
             _draw_case(axes, result, True)
-        axes.set_title(_panel_title(labels), fontsize="small")
+        axes.set_title(panel.title, fontsize="small")
     return figure
 
 
-def comparison(sweep: Sweep) -> Figure:
-    """One curve for each method, or for each value of the first key; a panel for the other keys."""
-    keys, example = _varying(sweep), sweep.case()
-    if not keys:
-        return plot_result(example)
-    if natural_kind(example) == "map":
-        figure = _maps(sweep)
-        style.shared_legend(figure)
-        return figure
-    key = "method" if "method" in keys else keys[0]
-    values = _some(sweep.axes[key], _MOST_CURVES)
-    entries = [entry for value in values for entry in sweep.entries({key: value})]
-    groups = _grouped(entries, [other for other in keys if other != key])
-    groups = _some(sorted(groups, key=lambda group: list(group[0].values())), _MOST_PANELS)
-    title = _title(sweep, sum(len(group) for _, group in groups))
-    figure, panels = _grid(len(groups), title, (5.0, 3.3))
-    for axes, (labels, group) in zip(panels, groups, strict=True):
-        places = set()
-        for entry in group:
-            value = entry.labels[key]
-            number = values.index(value)
-            colour = style.METHOD_COLOURS[str(value)] if key == "method" else style.COLOURS[number]
-            look = {"color": colour, "ls": style.DASHES[number % 3]}
-            label = style.case_label({key: value})
-            result = open_result(entry.result)
-            places.add(_draw_case(axes, result, entry is group[0], label=label, **look))
-        known = len(places) > 1 or "receivers.height_m" in labels
+def _curves(sweep: Sweep, key: Key, is_pulse: bool) -> Figure:
+    """A curve for some values of one key, and panels for the others."""
+    most = len(style.MARKERS) if is_pulse and key.name == "method" else _MOST_CURVES
+    chosen = parts.spread_out(len(key.labels), most)
+    labels = [key.labels[index] for index in chosen]
+    panels, held = choose_panels(sweep, [key], _MOST_PANELS)
+    rows = [sweep.plan.rows[panel.where][chosen] for panel in panels]
+    count = sum(int((own >= 0).sum()) for own in rows)
+    figure, grid = style.grid(len(panels), _title(sweep, count, held), (5.5, 3.3))
+    for axes, panel, own in zip(grid, panels, rows, strict=True):
+        places = set[str]()
+        for number in np.flatnonzero(own >= 0).tolist():
+            result = sweep.result(own[number])
+            points = result.sizes.get("time", max(result["altitude_m"].shape))
+            look = style.apart(number, len(chosen), points)
+            look |= {"color": style.colour_of(key.name, labels, number)}
+            label = style.case_label({key.name: labels[number]})
+            # Free space is another curve at each frequency.
+            first = not places and key.name != "frequency_hz"
+            places.add(_draw_case(axes, result, first, label=label, **look))
+        known = len(places) != 1 or "receivers.height_m" in panel.title
         where = [] if known else [f"receiver {places.pop()}"]
-        axes.set_title(_panel_title(labels, *where), fontsize="small")
-    style.shared_legend(figure)
+        axes.set_title("\n".join(filter(None, [panel.title, *where])), fontsize="small")
     return figure
 
 
-def _abscissa(sweep: Sweep) -> str | None:
-    """The key with the most values; the method only if nothing else varies."""
-    keys = _varying(sweep)
-    return max(keys, key=lambda key: (key != "method", len(sweep.axes[key])), default=None)
-
-
-def _series(sweep: Sweep, key: str | None) -> Iterator[tuple[dict[str, Any], list[Entry]]]:
-    """The entries that differ only by `key`, and how to draw them."""
-    others = [other for other in _varying(sweep) if other != key]
-    groups = _grouped(sweep.entries(), others)
-    groups = _some(groups, 4 * _MOST_CURVES)
-    variants: list[dict[str, Label]] = []
-    for number, (labels, group) in enumerate(groups):
-        colour, turn = style.COLOURS[number % len(style.COLOURS)], number // len(style.COLOURS)
-        if "method" in labels:
-            rest = {k: v for k, v in labels.items() if k != "method"}
-            variants += [rest] * (rest not in variants)
-            colour, turn = style.METHOD_COLOURS[str(labels["method"])], variants.index(rest)
-        look = {"color": colour, "ls": style.DASHES[turn % 4], "marker": "os^vD"[turn % 5], "ms": 4}
-        yield look | {"label": style.case_label(labels), "lw": 1}, group
-
-
-def _against_key(axes: Axes, sweep: Sweep, variable: xr.DataArray, scale: float = 1.0) -> int:
-    """Draw the median over each case's receivers. Return how many cases were drawn."""
-    key, drawn = _abscissa(sweep), 0
-    values: list[Any] = sweep.axes[key] if key else [sweep.name]
-    numeric = isinstance(values[0], float)
-    for look, group in _series(sweep, key):
-        x: list[Any] = [entry.labels[key] if key else sweep.name for entry in group]
-        y = [_median(variable[entry.position].values) * scale for entry in group]
-        if not numeric:
-            x, look = [values.index(value) for value in x], look | {"ls": "", "ms": 6}
-        axes.plot(x, y, **look)
-        if key == "method":
-            axes.scatter(x, y, c=[style.METHOD_COLOURS[values[at]] for at in x], s=50, zorder=3)
-        drawn += len(group)
-    if not numeric:
-        ticks = parts.spread_out(len(values), _MOST_TICKS)
-        names = [style.value_label(key or "", values[tick]) for tick in ticks]
-        axes.set_xticks(ticks, names, rotation=25, ha="right", fontsize="small")
-        axes.set_xlim(-0.5, len(values) - 0.5)
-    elif values[0] > 0 and values[-1] > 30 * values[0]:
-        axes.set_xscale("log")
-    units = units_of(key or "")
-    if numeric and units in ("Hz", "s"):
-        axes.xaxis.set_major_formatter(EngFormatter())
-    axes.set_xlabel((key or "study") + (f" ({units})" if units != "1" else ""))
-    return drawn
-
-
-def _median(values: Any) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if known.size else np.nan
-
-
-def _across_cases(sweep: Sweep, metrics: dict[str, tuple[str, float]], remark: str) -> Figure:
-    with sweep.gathered() as dataset:
-        names = [name for name in metrics if name in dataset]
-        figure, panels = _grid(len(names), "", (5.0, 3.4))
-        for axes, name in zip(panels, names, strict=True):
-            drawn = _against_key(axes, sweep, dataset[name], metrics[name][1])
-            axes.set_ylabel(metrics[name][0])
-    figure.suptitle(_title(sweep, drawn, remark))
-    figure.set_figheight(figure.get_figheight() + 0.1 * len(panels[0].lines))
-    style.shared_legend(figure)
+def _bands(sweep: Sweep, gathered: Gathered, metric: Metric, draws: Key) -> Figure | None:
+    """Percentiles over the draws along the line of receivers, if the draws have one in common."""
+    panels, held = choose_panels(sweep, [draws], _MOST_PANELS)
+    title = _title(sweep, len(panels) * len(draws.labels), held)
+    figure, grid = style.grid(len(panels), title, (5.5, 3.3))
+    for axes, panel in zip(grid, panels, strict=True):
+        levels = gathered.over_draws(metric.name, panel.where[:-1], charts.BANDS)
+        distance, height = (axis.ravel() for axis in gathered.receivers(panel.where[:-1]))
+        upright = len(height) > len(distance)
+        along, levels = (height, levels[-1]) if upright else (distance, levels[:, 0])
+        if np.isfinite(along).sum() < 2:
+            return None
+        charts.bands(axes, along, levels, "draws", upright)
+        places, values = (axes.yaxis, axes.xaxis) if upright else (axes.xaxis, axes.yaxis)
+        places.set_label_text("Receiver height (m)" if upright else "Distance (m)")
+        values.set_label_text(metric.label)
+        values.set_inverted("loss" in metric.name)
+        fixed = distance[-1] if upright else height[0]
+        where = f"receiver at {fixed:g} m" if upright else f"receiver {fixed:g} m high"
+        axes.set_title(
+            "\n".join(filter(None, [panel.title, where * np.isfinite(fixed).item()])),
+            fontsize="small",
+        )
     return figure
 
 
-def summary(sweep: Sweep) -> Figure:
-    return _across_cases(sweep, _METRICS, " (medians over each case's receivers)")
+def _ranked(sweep: Sweep, metric: Metric) -> Figure:
+    """For cases with one receiver each: a list by name, or their distribution if they are many."""
+    count = len(sweep.plan.cases)
+    height = 1 + 0.3 * count if count <= _MOST_NAMED else 3.6
+    figure, (axes,) = style.grid(1, _title(sweep, count), (5.0, height))
+    if count > _MOST_NAMED:
+        charts.distribution(axes, metric, metric.values[..., 1].ravel(), "cases")
+        return figure
+    keys = [*varying(sweep), *filter(None, [draws_of(sweep)])]
+    names = [", ".join(key.text(at[key.number]) for key in keys) for at in sweep.plan.positions]
+    cases = Key(0, ", ".join(key.name for key in keys), names)
+    charts.ranges(axes, metric, metric.values[sweep.plan.rows >= 0], cases, "receivers")
+    axes.set_ylabel("")
+    axes.set_title(f"By {cases.name}", fontsize="small")
+    return figure
 
 
-def timings(sweep: Sweep) -> Figure:
-    metrics = {"solve_seconds": ("Currents and receivers (s)", 1.0), "segments": ("Segments", 1.0)}
-    figure = _across_cases(sweep, metrics, " (cost)")
-    figure.axes[0].set_yscale("log")
-    figure.axes[1].set_ylim(bottom=0)
+def comparison(sweep: Sweep, gathered: Gathered, metric: Metric) -> Figure:
+    keys, draws, example = varying(sweep), draws_of(sweep), sweep.result(0)
+    if not (keys or draws):
+        return plot_result(example)
+    figure, is_pulse = None, "field" in example
+    if draws and not is_pulse:
+        figure = _bands(sweep, gathered, metric, draws)
+    elif natural_kind(example) == "map":
+        figure = _maps(sweep)
+    elif is_pulse or example["altitude_m"].size > 1:
+        # Curves compare best when they lie over the same ground, at the same frequency.
+        keys.sort(key=lambda k: (k.name != "method", k.name.startswith(("terrain", "frequency"))))
+        figure = _curves(sweep, draws or keys[0], is_pulse)
+    figure = figure or _ranked(sweep, metric)
+    style.shared_legend(figure)
     return figure

@@ -2,13 +2,25 @@
 
 import importlib
 
-from terrainprop.plots import comparison
+from terrainprop.plots import catalogue, overview
+from terrainprop.plots.comparison import comparison
+from terrainprop.plots.sensitivity import sensitivity
 from terrainprop.plots.style import save
 from terrainprop.plots.sweep import Sweep
+from terrainprop.sweeps.layout import Layout, Outline
+from terrainprop.sweeps.plan import Plan
 
 
-def draw_study(sweep: Sweep, figure_sets: list[str]) -> None:
-    for draw in (comparison.comparison, comparison.summary, comparison.timings):
-        save(draw(sweep), sweep.folder / f"{draw.__name__}.png")
-    for name in figure_sets:
+def draw_study(layout: Layout, outline: Outline) -> None:
+    sweep = Sweep(Plan.load(layout.plans(outline.name) / outline.plan), layout)
+    with sweep.gathered() as gathered:
+        answers = overview.answers(sweep, gathered)
+        save(comparison(sweep, gathered, answers[0]), sweep.folder / "comparison.png")
+        save(overview.summary(sweep, gathered, answers), sweep.folder / "summary.png")
+        save(overview.timings(sweep, gathered), sweep.folder / "timings.png")
+        if catalogue.SENSITIVITY in outline.files:
+            save(sensitivity(sweep, answers[0]), sweep.folder / catalogue.SENSITIVITY)
+        if catalogue.PERCENTILES in outline.files:
+            gathered.write_percentiles(sweep.folder / catalogue.PERCENTILES)
+    for name in outline.figures:
         importlib.import_module(f"terrainprop.plots.studies.{name}").draw(sweep)

@@ -54,7 +54,8 @@ def draw_terrain(axes: Axes, result: xr.Dataset, receivers: bool = True) -> None
         distance = result["distance"].broadcast_like(altitude).values.ravel()
         size = 4 if altitude.size <= 4 * _MARKED_POINTS else 0.8
         dots: dict[str, Any] = {"color": REFERENCE, "ms": size, "clip_on": False, "mew": 0}
-        axes.plot(distance, altitude.values.ravel(), "o", label="receivers", **dots)
+        axes.plot(distance, altitude.values.ravel(), "o", **dots)
+        axes.plot([], [], "o", label="receiver" + "s" * (altitude.size > 1), color=REFERENCE, ms=3)
     axes.set(xlabel="Distance (m)", ylabel="Altitude (m)", xlim=(0, x[-1]))
     axes.set_ylim(bottom=z.min() - 0.08 * (top - z.min()))
 

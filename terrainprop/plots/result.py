@@ -12,9 +12,10 @@ from terrainprop.answers.trust import NO_RAY
 from terrainprop.errors import InputError
 from terrainprop.plots import parts, style
 
-_FEW = 6  # curves in a panel
+_FEW = 4  # curves in a panel
 _MAP_FROM = 8  # distances, and heights
 _PULSE_ROWS = 4
+_VERDICTS = ("", ": misses the tolerance", ": numerical floor")
 
 
 def _title(result: xr.Dataset) -> str:
@@ -66,7 +67,30 @@ def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
     axes.grid(alpha=0.25)
 
 
+def _link(result: xr.Dataset) -> Figure:
+    """One receiver: its path, and its loss beside that of free space."""
+    figure = style.new_figure(10, 4.2, _title(result))
+    left, right = figure.subplots(1, 2, width_ratios=(3, 1))
+    parts.draw_terrain(left, result)
+    loss, flag = parts.loss_of(result).item(), int(result.get("flag", np.zeros(1)).item())
+    levels = [result["free_space_loss_db"].item(), loss if np.isfinite(loss) else 0]
+    bars = right.bar(["free space", "this path"], levels, color=["#BBBBBB", *_colours(result, 1)])
+    texts = [f"{level:.1f} dB" for level in levels]
+    texts[1] = (
+        "no ray arrives" if flag == NO_RAY else texts[1] + _VERDICTS[flag].replace(" ", "\n", 1)
+    )
+    right.bar_label(bars, texts, fontsize="small")
+    right.set(ylabel=parts.loss_label(result), ylim=(0, 1.15 * max(levels)))
+    if "received_power_dbm" in result:
+        right.set_title(
+            f"{result['received_power_dbm'].item():.1f} dBm received", fontsize="medium"
+        )
+    return figure
+
+
 def _route(result: xr.Dataset) -> Figure:
+    if result["altitude_m"].size == 1 and "rms_error_db" not in result:
+        return _link(result)
     figure = style.new_figure(9, 6, _title(result))
     above, below = figure.subplots(2, sharex=True, height_ratios=(2.6, 1))
     _along_route(above, result)
@@ -107,7 +131,7 @@ def _channel_text(receiver: xr.Dataset) -> str:
     if "received_power_dbm" in receiver:
         lines.append(f"received power {receiver['received_power_dbm'].item():.1f} dBm")
     if "error_db" in receiver:
-        verdict = ("", ": misses the tolerance", ": numerical floor")[int(receiver["flag"])]
+        verdict = _VERDICTS[int(receiver["flag"])]
         lines.append(f"error {receiver['error_db'].item():.2g} dB{verdict}")
     return "\n".join(lines)
 
@@ -161,7 +185,7 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw a result. `kind` is route, map, height_gain or pulse; auto goes by its receivers."""
     if "scenario" not in result.attrs:
         raise InputError(
-            "this is a sweep. Its figures lie beside it, and cases.csv there lists the result file "
+            "this is a sweep. Its figures lie beside it, and cases.csv there names the result "
             "of each case. Plot one of those."
         )
     if kind not in ("auto", *KINDS):

@@ -1,11 +1,17 @@
 """Colours, labels and files."""
 
+import functools
 import json
+import math
+import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps, font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
@@ -26,11 +32,14 @@ METHOD_COLOURS = {
 # Paul Tol's muted palette, for curves that differ by something other than the method.
 COLOURS = ("#332288", "#CC6677", "#117733", "#999933", "#88CCEE", "#882255", "#44AA99", "#AA4499")
 DASHES = ("-", "--", "-.", ":")
+MARKERS = "s^Dv<>p"  # circles and crosses are for flags
 REFERENCE = "black"
 GROUND = "#B8A98F"
 
 _FORMATS = ("png", "pdf", "svg")
+_DPI = 130
 _LONGEST_LABEL = 44
+_FEW_POINTS = 16
 
 
 def new_figure(width: float = 9.0, height: float = 5.5, title: str = "") -> Figure:
@@ -51,6 +60,65 @@ def panels(
     return figure, grid
 
 
+def grid(
+    count: int, title: str, size: tuple[float, float] = (5.0, 3.4)
+) -> tuple[Figure, list[Any]]:
+    """A figure with `count` panels, in rows of up to three."""
+    columns = 2 if count == 4 else min(count, 3)
+    figure, axes = panels(math.ceil(count / columns), columns, title, size)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def titled(title: str, *remarks: str) -> str:
+    return "\n".join([title, *textwrap.wrap("; ".join(filter(None, remarks)), 80)])
+
+
+def apart(number: int, count: int, points: float = math.inf) -> dict[str, Any]:
+    """How to draw one of `count` curves so that each shows even where they coincide: hollow marks,
+    which take turns along a long curve, and lie inside one another on a short one."""
+    look = {"marker": MARKERS[number % len(MARKERS)], "mfc": "none", "lw": 1.0, "mew": 1.1}
+    if points <= _FEW_POINTS:
+        return look | {"ms": 4 + min(3, 12 / count) * (count - 1 - number)}
+    return look | {"ms": 5.5, "markevery": (0.2 * (number + 0.5) / count, 0.2)}
+
+
+def colour_of(key: str, labels: list[Any], index: int) -> Any:
+    """A method has its own colour, numbers run from dark to light, and names take turns."""
+    if key == "method":
+        return METHOD_COLOURS[labels[index]]
+    if isinstance(labels[index], float):
+        return colormaps["viridis"](0.82 * index / max(len(labels) - 1, 1))
+    return COLOURS[index % len(COLOURS)]
+
+
+def is_logarithmic(values: list[float]) -> bool:
+    """Whether the values spread more evenly along a logarithmic axis."""
+    ranked = np.sort(values)
+    if len(ranked) < 3 or ranked[0] <= 0 or ranked[-1] < 5 * ranked[0]:
+        return False
+    even = np.linspace(0, 1, len(ranked))
+    linear, log = (np.abs((v - v[0]) / np.ptp(v) - even).mean() for v in (ranked, np.log(ranked)))
+    return bool(log < linear)
+
+
+def axis_unit(key: str, values: list[float]) -> tuple[float, str]:
+    """What to divide a key's values by, and the label of their axis."""
+    units, power = units_of(key), 0
+    if units in ("Hz", "s") and (middle := np.median(np.abs(values))) > 0:
+        power = int(np.clip(np.log10(middle) // 3, -4, 4))
+    prefix = ("p", "n", "µ", "m", "", "k", "M", "G", "T")[power + 4]
+    return 1000.0**power, plain(key) + f" ({prefix}{units})" * (units != "1")
+
+
+def number(value: float) -> str:
+    """A tenth of a decibel, or three digits of what is small."""
+    return (
+        f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.{'1f' if abs(value) >= 10 else '3g'}}"
+    )
+
+
 def shared_legend(figure: Figure, columns: int = 4) -> None:
     """One legend below all the panels."""
     entries: dict[str, Any] = {}
@@ -66,11 +134,18 @@ def shared_legend(figure: Figure, columns: int = 4) -> None:
         )
 
 
+@functools.cache
+def _glyphs() -> dict[int, Any]:
+    return font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap()
+
+
 def plain(text: str) -> str:
-    """A user's text, shortened, and kept from matplotlib's mathematics."""
+    """A user's text, shortened, and kept from matplotlib's mathematics. A character that the font
+    lacks is written as its code, since all such would look alike."""
+    text = "".join(c if ord(c) in _glyphs() else c.encode("unicode_escape").decode() for c in text)
     half = _LONGEST_LABEL // 2
     short = text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
-    return short.replace("$", r"\$")
+    return re.sub(r"(?<!\\)\$", r"\\$", short)
 
 
 def value_label(key: str, value: Label) -> str:
@@ -98,4 +173,8 @@ def save(figure: Figure, path: Path) -> None:
     if kind not in _FORMATS:
         raise InputError(f"{path}: the name must end in .png, .pdf or .svg.")
     with written_aside(path) as aside:
-        figure.savefig(aside, format=kind, dpi=130)
+        if kind == "png":  # savefig would draw it twice, for the sake of its layout
+            figure.set_dpi(_DPI)
+            FigureCanvasAgg(figure).print_png(aside, pil_kwargs={"compress_level": 3})
+        else:
+            figure.savefig(aside, format=kind, dpi=_DPI)

@@ -1,42 +1,73 @@
 """A study's results, looked up by their swept values."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, NamedTuple
 
+import netCDF4
+import numpy as np
 import xarray as xr
 
 from terrainprop.errors import InputError
 from terrainprop.methods import METHODS
-from terrainprop.results import open_result
-from terrainprop.sweeps.layout import Entry, Manifest
+from terrainprop.solution import Solution
+from terrainprop.store.shelf import Shelf
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.percentiles import Gathered
+from terrainprop.sweeps.plan import Plan
 from terrainprop.sweeps.values import Label
 
 
+class Entry(NamedTuple):
+    """One case of a study."""
+
+    row: int
+    labels: dict[str, Label]
+
+
 class Sweep:
-    def __init__(self, manifest: Manifest, folder: Path) -> None:
-        self.name, self.folder = manifest.name, folder
-        self.axes: dict[str, list[Any]] = dict(manifest.axes)
+    def __init__(self, plan: Plan, layout: Layout) -> None:
+        self.plan, self.name, self.folder = plan, plan.name, layout.root / plan.name
+        self.axes: dict[str, list[Any]] = {axis.name: axis.labels for axis in plan.axes}
         if "method" in self.axes:
             self.axes["method"] = [name for name in METHODS if name in self.axes["method"]]
-        self._entries = manifest.entries
+        self._layout = layout
 
-    def gathered(self) -> xr.Dataset:
-        """sweep.nc, unread."""
-        return xr.open_dataset(self.folder / "sweep.nc", engine="netcdf4", cache=False)
+    @cached_property
+    def _cases(self) -> Shelf:
+        return Shelf(self._layout.cases, only=set(self.plan.cases))
+
+    @contextmanager
+    def gathered(self) -> Iterator[Gathered]:
+        with netCDF4.Dataset(self.folder / "sweep.nc") as dataset:
+            yield Gathered(self.plan, dataset)
+
+    def _rows(self, fixed: Mapping[str, Label]) -> list[int]:
+        wanted = np.full(len(self.plan.cases), fixed.keys() <= self.axes.keys())
+        for axis, indices in zip(self.plan.axes, self.plan.positions.T, strict=True):
+            if axis.name in fixed:
+                wanted &= np.array([label == fixed[axis.name] for label in axis.labels])[indices]
+        return np.flatnonzero(wanted).tolist()
 
     def entries(self, fixed: Mapping[str, Label] | None = None) -> list[Entry]:
-        wanted = (fixed or {}).items()
-        return [e for e in self._entries if all(e.labels.get(k) == v for k, v in wanted)]
+        return [Entry(row, self.plan.labels(row)) for row in self._rows(fixed or {})]
 
-    def entry(self, fixed: Mapping[str, Label]) -> Entry:
-        if not (entries := self.entries(fixed)):
+    def _row(self, fixed: Mapping[str, Label]) -> int:
+        if not (rows := self._rows(fixed)):
             raise InputError(
                 f"study {self.name}: figures: one of them needs the case {dict(fixed)}. Add the "
                 "case, or remove the figure set."
             )
-        return entries[0]
+        return rows[0]
+
+    def result(self, row: int) -> xr.Dataset:
+        return self._cases.read(self.plan.cases[row]).to_dataset()
 
     def case(self, fixed: Mapping[str, Label] | None = None) -> xr.Dataset:
         """The result of the first case with these values."""
-        return open_result(self.entry(fixed or {}).result)
+        return self.result(self._row(fixed or {}))
+
+    def solution(self, fixed: Mapping[str, Label]) -> Solution:
+        name = self.plan.currents[self._row(fixed)]
+        return Solution.from_record(Shelf(self._layout.currents, only={name}).read(name))

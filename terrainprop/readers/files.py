@@ -24,10 +24,11 @@ _TYPOGRAPHY = {"\r\n": "\n", "\r": "\n", "−": "-", "–": "-", "\ufeff": "", "
 
 def read_bytes(path: Path, key: str) -> bytes:
     """The content of a regular file that the scenario section `key` names."""
+    key = key if key == "cases" else f"{key}.file"
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise InputError(f"{path}: this is a folder or a device. Name a file in `{key}.file`.")
+            raise InputError(f"{path}: this is a folder or a device. Name a file in `{key}`.")
         if status.st_size > MAX_FILE_BYTES:
             raise InputError(
                 f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. "
@@ -38,9 +39,9 @@ def read_bytes(path: Path, key: str) -> bytes:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({cause}). Check `{key}.file`.") from error
+        raise InputError(f"{path}: cannot be read ({cause}). Check `{key}`.") from error
     if not content.strip():
-        raise InputError(f"{path}: the file is empty. Check `{key}.file`.")
+        raise InputError(f"{path}: the file is empty. Check `{key}`.")
     return content
 
 

@@ -38,11 +38,15 @@ class Layout:
     data: list[Row]
 
 
+def is_rule(row: Row) -> bool:
+    return bool(_RULE.fullmatch("".join(row.cells)))
+
+
 def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]) -> Layout:
     rows: list[Row] = []
     rules: list[Row] = []
     for row in grid.rows:
-        (rules if _RULE.fullmatch("".join(row.cells)) else rows).append(row)
+        (rules if is_rule(row) else rows).append(row)
     start = _first_data_row(rows)
     if start is None:
         place = grid.where(rows[min(1, len(rows) - 1)]) if rows else grid.path
@@ -67,10 +71,10 @@ def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]
     while not any(map(is_number, data[-1].cells)):
         footer.append(data.pop())
     comments = [row for row in rows if row.is_comment and row.number != (header and header.number)]
-    _note_skipped("title", [row for row in titles if not row.is_comment], notes)
-    _note_skipped("comment", comments, notes)
-    _note_skipped("dashes", rules, notes)
-    _note_skipped("footer", footer[::-1], notes)
+    note_skipped("title", [row for row in titles if not row.is_comment], notes)
+    note_skipped("comment", comments, notes)
+    note_skipped("dashes", rules, notes)
+    note_skipped("footer", footer[::-1], notes)
     return Layout(titles + footer, header, data)
 
 
@@ -151,7 +155,7 @@ def _rejoin(row: Row, width: int) -> Row:
     return row
 
 
-def _note_skipped(kind: str, rows: list[Row], notes: list[str]) -> None:
+def note_skipped(kind: str, rows: list[Row], notes: list[str]) -> None:
     if rows:
         more = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
         text = BLANKS.join(rows[0].cells).strip()[:40]

@@ -11,7 +11,7 @@ from terrainprop.readers.files import MAX_COLUMNS
 from terrainprop.readers.numerals import is_number
 
 BLANKS = " "
-_SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma may be a decimal mark
+SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma may be a decimal mark
 # A spreadsheet's error values start with # too, but stand for data.
 COMMENT = re.compile(r"""\s*"?(?:#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|!|//)+\s*""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)\s.*")
@@ -53,10 +53,11 @@ def make_row(number: int, cells: list[str], is_comment: bool = False, text: str 
     return Row(number, cells, is_comment, text)
 
 
-def split_lines(path: Path, lines: list[str]) -> Grid:
+def split_lines(path: Path, lines: list[str], separator: str | None = None) -> Grid:
     lines = _join_quoted(lines)
     declared = _DECLARATION.fullmatch(lines[0].strip(" "))
-    separator = declared[1] if declared else _find_separator(lines)
+    is_found = separator is None
+    separator = declared[1] if declared else separator or _find_separator(lines)
     rows = []
     for number, line in enumerate(lines, 1):
         if declared and number == 1:
@@ -72,7 +73,7 @@ def split_lines(path: Path, lines: list[str]) -> Grid:
         row = make_row(number, cells, bool(comment), line if separator == BLANKS else "")
         if row.cells:
             rows.append(row)
-    if separator == "\t" and all(sum(map(bool, row.cells)) <= 2 for row in rows):
+    if is_found and separator == "\t" and all(sum(map(bool, row.cells)) <= 2 for row in rows):
         # With only two columns, runs of tabs are there to align them.
         rows = [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
     return Grid(path, rows, separator)
@@ -110,4 +111,4 @@ def _find_separator(lines: list[str]) -> str:
             return False
         return sum(map(is_number, cells)) >= 2
 
-    return max(_SEPARATORS, key=lambda separator: sum(splits(s, separator) for s in sample))
+    return max(SEPARATORS, key=lambda separator: sum(splits(s, separator) for s in sample))

@@ -29,7 +29,7 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return _cell(self.layout.header, self.index) if self.layout.header else ""
+        return cell_of(self.layout.header, self.index) if self.layout.header else ""
 
     @property
     def where_heading(self) -> str:
@@ -109,17 +109,25 @@ def read_columns(
 def parse_columns(
     grid: Grid, layout: Layout, indices: tuple[int, int], notes: list[str]
 ) -> tuple[Column, Column]:
-    def parse(index: int) -> Column:
-        cells = [_cell(row, index) for row in layout.data]
-        mark = decimal_mark(cells) or decimal_mark([c for row in layout.data for c in row.cells])
-        # Semicolons go with decimal commas, so there 1.234 may well be a whole number.
-        if mark is None and grid.separator != ";" and not any("," in cell for cell in cells):
-            mark = "."
-        values = parse_numbers(cells, mark, lambda at: grid.where(layout.data[at], index), notes)
-        return Column(grid, layout, index, values)
-
-    return parse(indices[0]), parse(indices[1])
+    every = [cell for row in layout.data for cell in row.cells]
+    first, second = (
+        Column(grid, layout, index, numbers_in(grid, layout.data, index, every, notes))
+        for index in indices
+    )
+    return first, second
 
 
-def _cell(row: Row, index: int) -> str:
+def numbers_in(
+    grid: Grid, rows: list[Row], index: int, every: list[str], notes: list[str]
+) -> list[Decimal]:
+    """A column's values. Where it does not show its decimal mark, `every` other cell may."""
+    cells = [cell_of(row, index) for row in rows]
+    mark = decimal_mark(cells) or decimal_mark(every)
+    # Semicolons go with decimal commas, so there 1.234 may well be a whole number.
+    if mark is None and grid.separator != ";" and not any("," in cell for cell in cells):
+        mark = "."
+    return parse_numbers(cells, mark, lambda at: grid.where(rows[at], index), notes)
+
+
+def cell_of(row: Row, index: int) -> str:
     return row.cells[index] if index < len(row.cells) else ""

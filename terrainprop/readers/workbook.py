@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,19 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_sheet(path: Path, content: bytes, sheet: str | None, key: str, notes: list[str]) -> Grid:
-    """The named sheet, or else the only visible one that holds a table of numbers."""
+def _holds_numbers(grid: Grid) -> bool:
+    return sum(sum(map(is_number, row.cells)) >= 2 for row in grid.rows[:1000]) >= 2
+
+
+def read_sheet(
+    path: Path,
+    content: bytes,
+    sheet: str | None,
+    key: str,
+    notes: list[str],
+    holds_table: Callable[[Grid], bool] = _holds_numbers,
+) -> Grid:
+    """The named sheet, or else the only visible one that holds a table."""
     if content.startswith(_OLD_OFFICE):
         raise InputError(
             f"{path}: this is an old (xls) or password-protected workbook. Save it as plain xlsx."
@@ -38,7 +50,7 @@ def read_sheet(path: Path, content: bytes, sheet: str | None, key: str, notes: l
                 )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl reports styles that it does not support
-            return _choose_sheet(path, content, sheet, key, notes)
+            return _choose_sheet(path, content, sheet, key, notes, holds_table)
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can raise almost anything in openpyxl
@@ -48,7 +60,12 @@ def read_sheet(path: Path, content: bytes, sheet: str | None, key: str, notes: l
 
 
 def _choose_sheet(
-    path: Path, content: bytes, sheet: str | None, key: str, notes: list[str]
+    path: Path,
+    content: bytes,
+    sheet: str | None,
+    key: str,
+    notes: list[str],
+    holds_table: Callable[[Grid], bool],
 ) -> Grid:
     from openpyxl import load_workbook
 
@@ -65,17 +82,13 @@ def _choose_sheet(
             f"{path}: there is no sheet {sheet!r}. Set `{key}.sheet` to one of {book.sheetnames}."
         )
     grids = [Grid(path, _rows(path, book[name], results[name]), sheet=name) for name in names]
-    tables = [grid for grid in grids if _holds_table(grid)] or grids[:1]
+    tables = [grid for grid in grids if holds_table(grid)] or grids[:1]
     if len(tables) > 1:
         cure = "Set `terrain.sheet`." if key == "terrain" else "Save the one you want as CSV."
         raise InputError(f"{path}: the sheets {[t.sheet for t in tables]} all hold numbers. {cure}")
     if sheet is None and len(book.sheetnames) > 1:
         notes.append(f"Read the sheet {tables[0].sheet!r} and ignored the others.")
     return tables[0]
-
-
-def _holds_table(grid: Grid) -> bool:
-    return sum(sum(map(is_number, row.cells)) >= 2 for row in grid.rows[:1000]) >= 2
 
 
 def _rows(path: Path, written: Any, computed: Any) -> list[Row]:

@@ -26,8 +26,10 @@ def _not_a_flag(value: Any) -> Any:
 def _resolve(path: Path, info: ValidationInfo) -> Path:
     if "\0" in str(path):
         raise ValueError("a path cannot hold a null character")
-    folder = Path((info.context or {}).get("folder", "."))
-    return (folder / (path.expanduser() if path.parts[:1] == ("~",) else path)).resolve()
+    context = info.context or {}
+    path = Path(context.get("folder", "."), path.expanduser() if path.parts[:1] == ("~",) else path)
+    context.get("named", []).append(path)
+    return path.resolve()
 
 
 def is_mapping(value: Any) -> bool:

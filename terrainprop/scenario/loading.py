@@ -1,9 +1,11 @@
 """Read YAML, and turn what is wrong with it into messages for the user."""
 
 import difflib
-from collections.abc import Mapping
+import functools
+import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -50,6 +52,26 @@ def _all_keys(model: type[BaseModel] = Model) -> set[str]:
     return set(model.model_fields).union(*(_all_keys(sub) for sub in model.__subclasses__()))
 
 
+def _keys_in(annotation: Any) -> Iterator[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            yield name
+            yield from (f"{name}.{inner}" for inner in _keys_in(field.annotation))
+    for argument in get_args(annotation):
+        yield from _keys_in(argument)
+
+
+@functools.cache
+def dotted_keys() -> list[str]:
+    """Every key of a scenario, such as `transmitter.height_m`."""
+    return sorted(set(_keys_in(Scenario)))
+
+
+def is_dotted_key(key: str) -> bool:
+    """A number in a key counts the items of a list."""
+    return re.sub(r"\.\d+(?=\.|$)", "", key) in dotted_keys()
+
+
 def _describe(error: Mapping[str, Any]) -> str:
     parts = [p for p in error["loc"] if not str(p).startswith("<")]  # drop the tags of unions
     key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
@@ -71,9 +93,13 @@ def _plain(value: Any) -> Any:
     return {k: _plain(v) for k, v in value.items()} if isinstance(value, Mapping) else value
 
 
-def validate(model: type[_M], content: Any, folder: Path = Path()) -> _M:
+def validate(
+    model: type[_M], content: Any, folder: Path = Path(), named: list[Path] | None = None
+) -> _M:
+    """Each path in `content` is added to `named`, with its links not yet followed."""
+    context = {"folder": folder, "named": [] if named is None else named}
     try:
-        return model.model_validate(_plain(content), context={"folder": folder})
+        return model.model_validate(_plain(content), context=context)
     except ValidationError as failure:
         # A list is "too short" when its items are refused; their own messages say why.
         errors = sorted(failure.errors(), key=lambda error: error["type"] == "too_short")

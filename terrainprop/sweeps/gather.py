@@ -1,9 +1,9 @@
-"""Gather a study's results into sweep.nc, holding one case in memory at a time.
+"""Gather a study's cases from the store into sweep.nc, a block at a time.
 
-Each swept key is a dimension. An axis that differs between cases, such as time at several sampling
-rates, becomes the union of their values, with NaN where a case has none. Nothing is interpolated.
+Each swept key is a dimension, and so are the table (`case`) and the draws (`draw`).
 """
 
+import itertools
 import json
 import math
 from pathlib import Path
@@ -12,125 +12,121 @@ from typing import Any
 import dask
 import netCDF4
 import numpy as np
-import xarray as xr
-from numpy.typing import NDArray
 
 from terrainprop._version import __version__
-from terrainprop.answers.variables import described
+from terrainprop.arrays import Floats
 from terrainprop.files import written_aside
-from terrainprop.results import FORMAT_VERSION, open_raw
 from terrainprop.sizing import require_memory
-from terrainprop.sweeps.layout import Manifest
-from terrainprop.sweeps.values import units_of
+from terrainprop.store.records import FORMAT_VERSION
+from terrainprop.store.shelf import Shelf
+from terrainprop.sweeps.blocks import Block, block_shape, blocks
+from terrainprop.sweeps.layout import Layout, Outline
+from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.tables import write_tables
+from terrainprop.sweeps.union import OWN_VALUES, Union
+from terrainprop.sweeps.values import columns_of, units_of
 
-_RECEIVER_KEYS = {"distance": "receivers.distance_m", "height": "receivers.height_m"}
-_FROM_ATTRIBUTES = {
-    *("segments", "solve_seconds", "currents_seconds", "threads"),
-    *("backscatter_residual", "backscatter_iterations"),
-}
-_CASES_PER_GRAPH = 32
-_COMPRESS_FROM = 256  # values of a variable in one case
+_BLOCKS_PER_GRAPH = 16
+_CHUNK_FROM = 4096  # values of a variable in the whole study
 _LARGEST_CHUNK = 2**19
+_SPARSE = 0.8  # a variable that is less full is compressed; a full one would hardly shrink
 
 
-class _Union:
-    """The variables and the axes that the cases have between them."""
-
-    def __init__(self, manifest: Manifest) -> None:
-        self.variables: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {}
-        self.axes: dict[str, NDArray[Any]] = {}
-        self.sizes: dict[str, int] = {}
-        # A sweep over single heights or distances is that axis itself.
-        self._swept = {
-            axis
-            for axis, key in _RECEIVER_KEYS.items()
-            if key in manifest.axes and isinstance(manifest.axes[key][0], float)
-        }
-        for entry in manifest.entries:
-            with open_raw(entry.result) as case:
-                self._include(case)
-
-    def _include(self, case: netCDF4.Dataset) -> None:
-        for name in case.variables.keys() - self._swept:
-            variable = case[name]
-            if name not in self.variables:
-                dims = tuple(dim for dim in variable.dimensions if dim not in self._swept)
-                self.variables[name] = (
-                    dims,
-                    {k: variable.getncattr(k) for k in ("units", "long_name")},
-                )
-            if name in case.dimensions:
-                self.axes[name] = np.union1d(self.axes.get(name, []), variable[:])
-        for name in case.dimensions.keys() - self._swept:
-            size = len(self.axes.get(name, case.dimensions[name]))
-            self.sizes[name] = max(self.sizes.get(name, 0), size)
-        for name in _FROM_ATTRIBUTES.intersection(case.ncattrs()) - self.variables.keys():
-            self.variables[name] = (), described(name, (), 0).attrs
-
-    def read(self, path: Path) -> dict[str, Any]:
-        """A case's variables, spread out along the common axes."""
-        with open_raw(path) as case:
-            places = {name: np.arange(len(size)) for name, size in case.dimensions.items()}
-            for name in self.axes.keys() & places.keys():
-                places[name] = np.searchsorted(self.axes[name], case[name][:])
-            values = {name: case.getncattr(name) for name in _FROM_ATTRIBUTES & {*case.ncattrs()}}
-            for name in case.variables.keys() - places.keys():
-                dims = self.variables[name][0]
-                own = case[name][...].reshape([len(places[dim]) for dim in dims])
-                values[name] = np.full([self.sizes[dim] for dim in dims], np.nan)
-                values[name][np.ix_(*(places[dim] for dim in dims))] = own
-        return values
+def _coordinate(
+    target: netCDF4.Dataset, name: str, dim: str, labels: Any, about: dict[str, str]
+) -> None:
+    """As xarray would write it. Importing xarray takes longer than gathering most studies."""
+    if dim not in target.dimensions:
+        target.createDimension(dim, len(labels))
+    if isinstance(labels[0], str):
+        texts = [label.encode("utf-8", "backslashreplace").decode() for label in labels]
+        variable, values = target.createVariable(name, str, dim), np.array(texts, object)
+    elif isinstance(labels[0], bool):
+        variable, values = target.createVariable(name, "i1", dim), np.array(labels, "i1")
+        about = about | {"dtype": "bool"}
+    else:
+        values = np.array(labels)
+        fill = np.nan if values.dtype.kind == "f" else None
+        variable = target.createVariable(name, values.dtype, dim, fill_value=fill)
+    variable.setncatts(about)
+    variable[:] = values
 
 
-def _coordinates(manifest: Manifest, union: _Union) -> xr.Dataset:
-    swept = {
-        key: xr.Variable(key, labels, {"units": units_of(key), "long_name": key})
-        for key, labels in manifest.axes.items()
-    }
-    own = {
-        name: xr.Variable(name, union.axes[name], union.variables[name][1])
-        for name in sorted(union.axes)
-    }
+def _describe(target: netCDF4.Dataset, plan: Plan, union: Union) -> None:
     about = {
         "format_version": FORMAT_VERSION,
         "terrainprop_version": __version__,
-        "study": manifest.name,
-        "swept_keys": json.dumps(list(manifest.axes)),
+        "study": plan.name,
+        "swept_keys": json.dumps([axis.name for axis in plan.axes]),
     }
-    return xr.Dataset(coords=swept | own, attrs=about)
+    for axis in plan.axes:
+        for key, labels in (
+            {axis.name: axis.labels} | columns_of(axis.name, axis.settings)
+        ).items():
+            _coordinate(target, key, axis.name, labels, {"units": units_of(key), "long_name": key})
+    if columns := [name for name in target.variables if name not in target.dimensions]:
+        about["coordinates"] = " ".join(columns)
+    for name in sorted(union.axes):
+        _coordinate(target, name, name, union.axes[name], union.variables[name][1])
+    target.setncatts(about)
 
 
-def _declare(target: netCDF4.Dataset, swept: list[str], union: _Union) -> None:
+def _declare(
+    target: netCDF4.Dataset, plan: Plan, union: Union, block: tuple[int, ...]
+) -> dict[str, Any]:
     """Add the variables, which stay NaN until a case fills them."""
     for dim in sorted(union.sizes.keys() - union.axes.keys()):
         target.createDimension(dim, union.sizes[dim])
-    for name in sorted(union.variables.keys() - union.axes.keys()):
+    variables, swept = {}, [axis.name for axis in plan.axes]
+    for name, shape in union.shapes().items():
         dims, about = union.variables[name]
-        shape = [union.sizes[dim] for dim in dims]
         count, packing = math.prod(shape), dict[str, Any]()
-        require_memory(32.0 * count, f"the common axes of {name}", "Split the study.")
-        if count >= _COMPRESS_FROM:
+        if shape and (total := count * math.prod(plan.shape)) >= _CHUNK_FROM:
             rows = int(np.clip(shape[0] * _LARGEST_CHUNK // count, 1, shape[0]))
-            chunk = [1] * len(swept) + [rows, *shape[1:]]
             # Each chunk is written once, and whole: a cache would only fill the memory.
-            packing = {"zlib": True, "complevel": 1, "chunksizes": chunk, "chunk_cache": 1}
-        variable = target.createVariable(name, "f8", (*swept, *dims), fill_value=np.nan, **packing)
-        variable.setncatts(about)
+            packing = {"chunksizes": [*block, rows, *shape[1:]], "chunk_cache": 1}
+            packing |= {"zlib": union.filled[name] < _SPARSE * total, "complevel": 1}
+        label = OWN_VALUES[name] if name in union.counted else name
+        variables[name] = target.createVariable(
+            label, "f8", (*swept, *dims), fill_value=np.nan, **packing
+        )
+        variables[name].setncatts(about)
+        variables[name].set_auto_maskandscale(False)
+    return variables
 
 
-def gather(manifest: Manifest, path: Path) -> None:
-    union = _Union(manifest)
-    with written_aside(path) as aside:
-        _coordinates(manifest, union).to_netcdf(aside, engine="netcdf4")
-        with netCDF4.Dataset(aside, "a") as target:
-            _declare(target, list(manifest.axes), union)
+def _write(plan: Plan, cases: Shelf, union: Union, path: Path) -> None:
+    require_memory(4.0 * union.case_bytes, "the cases' common axes", "Split the study.")
+    shapes, block = union.shapes(), block_shape(plan.shape, union.case_bytes)
 
-            def store(position: tuple[int, ...], values: dict[str, Any]) -> None:
-                for name, array in values.items():
-                    target[name][(*position, ...)] = array
+    def read(where: Block) -> dict[str, Floats]:
+        rows = plan.rows[where]
+        arrays = {name: np.full(np.shape(rows) + shape, np.nan) for name, shape in shapes.items()}
+        for at, row in np.ndenumerate(rows):
+            if row >= 0:
+                union.place(cases.read(plan.cases[row]), arrays, at)
+        return arrays
 
-            read, write = dask.delayed(union.read), dask.delayed(store)
-            for start in range(0, len(manifest.entries), _CASES_PER_GRAPH):
-                entries = manifest.entries[start : start + _CASES_PER_GRAPH]
-                writes = [write(entry.position, read(entry.result)) for entry in entries]
-                dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
+    with written_aside(path) as aside, netCDF4.Dataset(aside, "w") as target:
+        _describe(target, plan, union)
+        variables = _declare(target, plan, union, block)
+
+        def store(where: Block, arrays: dict[str, Floats]) -> None:
+            for name, array in arrays.items():
+                variables[name][(*where, ...)] = array
+
+        reading, storing = dask.delayed(read, pure=False), dask.delayed(store, pure=False)
+        waiting = blocks(plan.shape, block)
+        while some := list(itertools.islice(waiting, _BLOCKS_PER_GRAPH)):
+            writes = [storing(where, reading(where)) for where in some]
+            dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
+
+
+def gather_study(layout: Layout, outline: Outline) -> int:
+    """Write sweep.nc and the tables. Return how many cases have warnings."""
+    plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
+    cases, union = Shelf(layout.cases, only=set(plan.cases)), Union(plan)
+    for name in plan.cases:
+        union.include(cases.read(name))
+    _write(plan, cases, union, folder / "sweep.nc")
+    return write_tables(plan, cases, union.variables, folder)

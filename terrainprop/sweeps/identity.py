@@ -1,4 +1,4 @@
-"""Name each job by what it depends on, and by nothing else.
+"""Name each result, and each set of currents, by what it depends on, and by nothing else.
 
 Equal work gets equal names, so cases and studies share it, and a changed input can never be served
 an old result.
@@ -7,10 +7,14 @@ an old result.
 import functools
 import hashlib
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from terrainprop.errors import InputError
+from terrainprop.fingerprint import code_of
 from terrainprop.inputs import Inputs
 from terrainprop.methods import METHODS
 from terrainprop.scenario import Scenario
@@ -26,6 +30,7 @@ def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode("utf-8", "surrogateescape")).hexdigest()[:16]
 
 
+@functools.cache
 def _defaults(*keys: str) -> dict[str, Any]:
     return {key: Scenario.model_fields[key].default for key in keys}
 
@@ -41,7 +46,7 @@ def for_receivers(scenario: Scenario) -> Scenario:
         unused += ["solver"]
     if not scenario.backscatter:
         unused += ["max_iterations"]
-    changes = _defaults(*unused)
+    changes = dict(_defaults(*unused))
     if (spec := scenario.measurements) and spec.files:
         own = dict(spec.files).get(scenario.frequency_hz or 0.0)
         changes["measurements"] = spec.model_copy(update={"file": own, "files": None})
@@ -59,12 +64,18 @@ def for_currents(scenario: Scenario) -> Scenario:
     return for_receivers(scenario).model_copy(update=changes)
 
 
-def as_json(scenario: Scenario) -> str:
-    return json.dumps(scenario.model_dump(exclude_none=True), sort_keys=True, default=portable_path)
+def files_read(scenario: Scenario) -> Iterator[Path]:
+    """The files beside the terrain's. A job reads these for itself."""
+    return named_files((scenario.transmitter, scenario.pulse, scenario.measurements))
 
 
-class Contents:
-    """Digests of what the files of a scenario hold. A file's date plays no part."""
+def _as_json(model: BaseModel, *without: str) -> str:
+    content = model.model_dump(exclude=set(without), exclude_none=True)
+    return json.dumps(content, sort_keys=True, default=portable_path)
+
+
+class Namer:
+    """Names come from what the files of a scenario hold. A file's date plays no part."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
@@ -74,7 +85,8 @@ class Contents:
     def _read_terrain(self, spec: Terrain) -> str:
         # The profile, not its source: a folder of tiles may be far too large to hash.
         profile = self._inputs.terrain(spec)
-        return hashlib.sha256(profile.distance_m.tobytes() + profile.height_m.tobytes()).hexdigest()
+        points = profile.distance_m.tobytes() + profile.height_m.tobytes()
+        return hashlib.sha256(_as_json(spec).encode() + points).hexdigest()
 
     @staticmethod
     def _read_file(path: Path) -> str:
@@ -83,12 +95,21 @@ class Contents:
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
-    def of(self, scenario: Scenario) -> str:
-        others = named_files((scenario.transmitter, scenario.pulse, scenario.measurements))
-        return digest_of(self._terrain(scenario.terrain) + "".join(map(self._file, others)))
+    def _name(self, scenario: Scenario, *salt: object) -> str:
+        files = [self._terrain(scenario.terrain), *map(self._file, files_read(scenario))]
+        return _readable(scenario, digest_of(f"{_as_json(scenario, 'terrain')}{files}{salt}"))
+
+    def of(self, scenario: Scenario, exclusive: str) -> tuple[str, str]:
+        """The names of a case's result and of its currents, which rays do not have. Work that is
+        timed with the machine to itself is not the same as work that is not."""
+        currents = ""
+        if METHODS[scenario.method].has_currents:
+            currents = self._name(for_currents(scenario), exclusive != "none", code_of("currents"))
+        salt = exclusive == "all", currents, code_of("receivers")
+        return self._name(for_receivers(scenario), *salt), currents
 
 
-def readable_name(scenario: Scenario, digest: str) -> str:
+def _readable(scenario: Scenario, digest: str) -> str:
     """For example td_mfie-40GHz-0p5seg-h15m-<digest>. It holds no text of the user's."""
     parts = [scenario.method]
     if scenario.frequency_hz:

@@ -4,40 +4,74 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from terrainprop.sweeps.values import Label
-
 RESULTS = "results"
-CURRENTS = "results/_cache/currents/{name}.nc"
-CASE = "results/_cache/cases/{name}.nc"
-MANIFEST = "results/_cache/studies/{study}/{digest}.json"
 GATHERED = ("sweep.nc", "summary.csv", "timings.csv", "cases.csv")
 
 
-class Entry(NamedTuple):
-    """One case of a study."""
+class Outline(NamedTuple):
+    """What the rules need to know of a study. It is written once all its cases are in the store."""
 
-    position: tuple[int, ...]
-    labels: dict[str, Label]
-    result: Path
-    currents: Path | None
-
-
-class Manifest(NamedTuple):
     name: str
-    axes: dict[str, list[Label]]
-    entries: list[Entry]
+    digest: str  # of all that the gathered files depend on
+    plan: str  # the name of the plan's file
+    figures: list[str]
+    files: dict[str, str]  # what is drawn, each with its caption
+    needs: tuple[float, float]  # bytes and seconds, to gather or to draw
+    config: str  # the file that defines it, if any
+
+    @classmethod
+    def load(cls, path: Path) -> "Outline":
+        return cls(**json.loads(path.read_bytes()))
 
 
-def read_manifest(path: Path) -> Manifest:
-    content = json.loads(path.read_text("utf-8"))
-    axes = content["axes"]
-    entries = [
-        Entry(
-            tuple(position),
-            {key: axes[key][at] for key, at in zip(axes, position, strict=True)},
-            Path(CASE.format(name=case)),
-            Path(CURRENTS.format(name=currents)) if currents else None,
-        )
-        for position, case, currents in content["cases"]
-    ]
-    return Manifest(content["name"], axes, entries)
+class Layout(NamedTuple):
+    root: Path = Path(RESULTS)
+
+    @property
+    def cache(self) -> Path:
+        return self.root / "_cache"
+
+    @property
+    def cases(self) -> Path:
+        return self.cache / "cases"
+
+    @property
+    def currents(self) -> Path:
+        return self.cache / "currents"
+
+    def compiled(self, kernels: str) -> Path:
+        return self.cache / "compiled" / f"{kernels}.done"
+
+    def plans(self, study: str) -> Path:
+        return self.cache / "studies" / study
+
+    def outline(self, study: str, run: str) -> Path:
+        return self.plans(study) / f"{run}.json"
+
+    def drawn(self, study: str) -> Path:
+        """Holds the hash of the code that drew the study."""
+        return self.plans(study) / "drawn"
+
+    def run(self, run: str) -> Path:
+        return self.cache / "runs" / run
+
+    def part(self, run: str, batch: int | str) -> Path:
+        return self.run(run) / f"{batch}.json"
+
+    def progress(self, run: str, batch: int | str) -> Path:
+        return self.run(run) / f"{batch}.progress"
+
+    def outlines(self) -> dict[str, tuple[Path, Outline]]:
+        """The sound outline of each study that has one."""
+        found = {}
+        for path in sorted(self.cache.glob("studies/*/*.json")):
+            try:
+                found[path.parent.name] = path, Outline.load(path)
+            except (OSError, ValueError, TypeError):
+                continue
+        return found
+
+
+def pack_prefix(run: str, batch: int | str) -> str:
+    """How the names of the packs that a batch writes begin."""
+    return f"{run}-{batch}-"

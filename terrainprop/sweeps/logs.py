@@ -16,6 +16,8 @@ def logged(path: str) -> Iterator[None]:
     with Path(path).open("w", encoding="utf-8", buffering=1) as log, redirect_stderr(log):
         try:
             yield
+        except KeyboardInterrupt:
+            raise SystemExit(130) from None
         except Exception as error:
             expected = isinstance(error, InputError | ConvergenceError | OSError)
             message = f"error: {error}" if expected else traceback.format_exc()

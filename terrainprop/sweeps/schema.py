@@ -3,7 +3,8 @@
 from typing import Any
 
 from terrainprop.scenario import Scenario
-from terrainprop.sweeps.config import STUDY_NAME, Config, StudyOptions
+from terrainprop.sweeps.config import STUDY_NAME, Config
+from terrainprop.sweeps.options import StudyOptions
 from terrainprop.sweeps.values import NUMBER
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
@@ -27,7 +28,7 @@ def config_schema() -> dict[str, Any]:
     study, options, config = (
         _as_written(model.model_json_schema()) for model in (Scenario, StudyOptions, Config)
     )
-    definitions = study.pop("$defs")
+    definitions = study.pop("$defs") | options["$defs"]
     study["properties"] |= options["properties"]
     config["properties"]["studies"] |= {
         "propertyNames": {"pattern": f"^{STUDY_NAME}$"},

@@ -1,20 +1,26 @@
 """A study's CSV tables, written a case at a time."""
 
 import csv
+import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from terrainprop.answers.variables import GRID, SUMMARY
+from terrainprop.arrays import Floats
 from terrainprop.files import written_aside
-from terrainprop.results import open_raw
-from terrainprop.sweeps.layout import Manifest
-from terrainprop.sweeps.values import text_of
+from terrainprop.store.shelf import SUFFIX, Shelf
+from terrainprop.sweeps.axes import Axis
+from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.values import columns_of, text_of
 
 _TIMINGS = ("segments", "currents_seconds", "solve_seconds", "threads", "hardware")
+_ROWS_AT_ONCE = 4096
 
 
 def _cell(value: Any) -> str:
@@ -24,50 +30,80 @@ def _cell(value: Any) -> str:
     return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
+def _cells(values: Iterable[Any]) -> bytes:
+    """Each value as CSV, with a comma after it."""
+    stream = io.StringIO()
+    csv.writer(stream).writerow([*map(_cell, values), "end"])
+    return stream.getvalue().removesuffix("end\r\n").encode("utf-8", "backslashreplace")
+
+
+def line_of(values: Iterable[Any]) -> bytes:
+    return _cells(values)[:-1] + b"\n"
+
+
+def lines_of(start: bytes, numbers: Floats) -> Iterator[bytes]:
+    """A line for each row of `numbers`, after `start`. A JSON encoder gives the same shortest exact
+    digits as `repr`, several times as fast, and a large summary is little else."""
+    for first in range(0, len(numbers), _ROWS_AT_ONCE):
+        some = numbers[first : first + _ROWS_AT_ONCE]
+        text = to_json(some.tolist())[2:-2].replace(b"],[", b"\n") + b"\n"
+        text = text.replace(b".0,", b",").replace(b".0\n", b"\n")
+        if not np.isfinite(some).all():
+            text = text.replace(b"NaN", b"").replace(b"Infinity", b"inf")
+        yield start + text[:-1].replace(b"\n", b"\n" + start) + b"\n"
+
+
+def write_lines(path: Path, header: Sequence[str], lines: Iterable[bytes]) -> None:
+    with written_aside(path) as aside, aside.open("wb", buffering=2**20) as stream:
+        stream.write(line_of(header))
+        stream.writelines(lines)
+
+
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    with written_aside(path) as aside, aside.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(map(_cell, row) for row in rows)
+    write_lines(path, header, map(line_of, rows))
 
 
-def write_summary(manifest: Manifest, sweep: Path, path: Path) -> None:
-    """One row for each receiver of each case."""
-    with open_raw(sweep) as gathered:
-        names = [name for name in SUMMARY if name in gathered.variables]
+class Labels:
+    """The columns that say which case a row belongs to."""
 
-    def rows() -> Iterator[list[Any]]:
-        for entry in manifest.entries:
-            with open_raw(entry.result) as case:
-                distance, height = (case[axis][:] for axis in GRID)
-                values = [case[name][...] if name in case.variables else np.nan for name in names]
-            for row in np.broadcast(distance[:, None], height, *values):
-                yield [*entry.labels.values(), *map(float, row)]
+    def __init__(self, axes: list[Axis]) -> None:
+        self.header: list[str] = []
+        self._cells: list[list[bytes]] = []
+        for axis in axes:
+            columns = {axis.name: axis.labels} | columns_of(axis.name, axis.settings)
+            self.header += columns
+            self._cells.append(list(map(_cells, zip(*columns.values(), strict=True))))
 
-    write_csv(path, [*manifest.axes, "distance_m", "height_m", *names], rows())
-
-
-def _attributes(manifest: Manifest, names: Sequence[str]) -> Iterator[list[Any]]:
-    for entry in manifest.entries:
-        with open_raw(entry.result) as case:
-            values = [np.asarray(case.getncattr(name)).item() for name in names]
-        yield [*entry.labels.values(), *values]
+    def at(self, position: Iterable[int]) -> bytes:
+        return b"".join(cells[at] for cells, at in zip(self._cells, position, strict=True))
 
 
-def write_timings(manifest: Manifest, path: Path) -> None:
-    write_csv(path, [*manifest.axes, *_TIMINGS], _attributes(manifest, _TIMINGS))
-
-
-def write_cases(manifest: Manifest, path: Path) -> int:
-    """Each case's result file, notes and warnings. Return how many have warnings."""
+def write_tables(plan: Plan, cases: Shelf, held: Iterable[str], folder: Path) -> int:
+    """`held` names the variables that any case has. Return how many cases have warnings."""
+    labels, names = Labels(plan.axes), [name for name in SUMMARY if name in {*held}]
+    headers = {
+        "summary.csv": ["distance_m", "height_m", *names],
+        "timings.csv": [*_TIMINGS],
+        "cases.csv": ["result", "notes", "warnings"],
+    }
     warned = 0
-
-    def rows() -> Iterator[list[Any]]:
-        nonlocal warned
-        texts = _attributes(manifest, ("notes", "warnings"))
-        for entry, (*labels, notes, warnings) in zip(manifest.entries, texts, strict=True):
-            warned += bool(warnings)
-            yield [*labels, str(entry.result), *(t.replace("\n", " ") for t in (notes, warnings))]
-
-    write_csv(path, [*manifest.axes, "result", "notes", "warnings"], rows())
+    with ExitStack() as stack:
+        summary, timings, listing = streams = [
+            stack.enter_context(stack.enter_context(written_aside(folder / name)).open("wb", 2**20))
+            for name in headers
+        ]
+        for stream, header in zip(streams, headers.values(), strict=True):
+            stream.write(line_of([*labels.header, *header]))
+        for position, name in zip(plan.positions, plan.cases, strict=True):
+            (variables, about), start = cases.read(name), labels.at(position)
+            distance, height = (variables[axis].values for axis in GRID)
+            table = np.empty((len(distance), len(height), 2 + len(names)))
+            table[..., 0], table[..., 1] = distance[:, None], height
+            for column, key in enumerate(names, start=2):
+                table[..., column] = variables[key].values if key in variables else np.nan
+            summary.writelines(lines_of(start, table.reshape(-1, table.shape[2])))
+            timings.write(start + line_of(about[key] for key in _TIMINGS))
+            texts = [about[key].replace("\n", " ") for key in ("notes", "warnings")]
+            listing.write(start + line_of([f"{cases.folder / name}{SUFFIX}", *texts]))
+            warned += bool(about["warnings"])
     return warned

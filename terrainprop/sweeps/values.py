@@ -1,11 +1,15 @@
 """Swept values: one spelling for each, and their place in a scenario."""
 
+import math
 import re
+from collections import Counter
 from typing import Any
 
 from terrainprop.errors import InputError
 
-Label = float | bool | str
+Label = float | bool | str  # an int counts the rows of a table, or the draws
+
+CASE, DRAW = "case", "draw"
 
 _UNITS = {"m": "m", "hz": "Hz", "s": "s", "db": "dB", "dbm": "dBm", "dbi": "dBi", "deg": "degree"}
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
@@ -43,9 +47,28 @@ def labelled(key: str, values: list[Any]) -> dict[Label, Any]:
         labels = [text_of(value) for value in values]
     found = dict(zip(labels, values, strict=True))
     if len(found) < len(values):
-        twice = next(label for label in labels if labels.count(label) > 1)
+        twice = Counter(labels).most_common(1)[0][0]
         raise InputError(f"sweep: {key} lists {text_of(twice)} twice. Remove the repeat.")
     return dict(sorted(found.items(), key=lambda item: item[0]))
+
+
+def columns_of(axis: str, settings: list[dict[str, Any]]) -> dict[str, list[Label]]:
+    """The values that the table or the draws give to each key: all numbers, or else all text."""
+    columns: dict[str, list[Label]] = {}
+    for key in sorted({key for row in settings for key in row}) if axis in (CASE, DRAW) else ():
+        labels = [_as_label(row.get(key, math.nan)) for row in settings]
+        if not all(isinstance(label, float) for label in labels):
+            labels = [text_of(row[key]) if key in row else "" for row in settings]
+        columns[key] = labels
+    return columns
+
+
+def holds(content: Any, key: str) -> bool:
+    """Whether the mappings in `content` give the dotted `key` a value."""
+    head, _, rest = key.partition(".")
+    return (
+        isinstance(content, dict) and head in content and (not rest or holds(content[head], rest))
+    )
 
 
 def with_value(content: Any, key: str, value: Any) -> Any:

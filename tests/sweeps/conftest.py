@@ -2,35 +2,46 @@ import json
 from pathlib import Path
 
 import pytest
-from cases import problem_of, run
 
-from terrainprop import write_result
-from terrainprop.compute.workers import Workers
-from terrainprop.methods import METHODS
-from terrainprop.results import write_solution
-from terrainprop.simulation import solve
+from terrainprop.store.shelf import Shelf
+from terrainprop.sweeps.batches import Machine, Schedule
 from terrainprop.sweeps.config import Source
-from terrainprop.sweeps.gather import gather
-from terrainprop.sweeps.layout import CASE, CURRENTS, read_manifest
-from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.gather import gather_study
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.parts import Part, part_of
+from terrainprop.sweeps.plan import as_json
+from terrainprop.sweeps.planning import plan_studies
+from terrainprop.sweeps.worker import work
+
+
+@pytest.fixture(autouse=True)
+def _elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
-def gathered(tmp_path, monkeypatch):
-    """Run a study's jobs in this process, and gather it into sweep.nc. Return its manifest."""
-    monkeypatch.chdir(tmp_path)
+def planned():
+    def plan(content):
+        return plan_studies({"study": Source(content, Path())}, Layout())["study"]
+
+    return plan
+
+
+@pytest.fixture
+def gathered(planned):
+    """Run a study's jobs in this process, as far as results/study/sweep.nc. Return the study."""
 
     def run_study(content):
-        plan = Plan({"study": Source(content, tmp_path)})
-        for name, job in plan.cases.items():
-            write_result(run(json.loads(job.scenario)), CASE.format(name=name))
-        for name in plan.studies["study"].currents_drawn:
-            scenario = json.loads(plan.solves[name].scenario)
-            solution = solve(problem_of(scenario), METHODS[scenario["method"]], Workers())
-            write_solution(solution, Path(CURRENTS.format(name=name)))
-        Path("manifest.json").write_text(plan.studies["study"].manifest)
-        manifest = read_manifest(Path("manifest.json"))
-        gather(manifest, Path("sweep.nc"))
-        return manifest
+        study, layout = planned(content), Layout()
+        study.plan.save(study.path)
+        currents = Shelf(layout.currents)
+        schedule = Schedule(Machine(2), Shelf(layout.cases), currents)
+        for batch in schedule.add(study.plan, "none", "currents" in study.options.figures):
+            written = as_json(part_of(study, batch, "0", currents.places, 0)._asdict())
+            failed = {}
+            work(Part(**json.loads(written)), layout, 1, failed, lambda *_: None)
+            assert failed == {}
+        gather_study(layout, study.outline)
+        return study
 
     return run_study

@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,13 +8,14 @@ from cases import currents_of, route_case, short_case
 from projects import REPOSITORY
 
 from terrainprop import InputError
+from terrainprop.sweeps import planning
 from terrainprop.sweeps.config import Source, read_config
-from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.values import with_value
 
 
 def plan_of(study):
-    return Plan({"study": Source(study, Path())})
+    return planning.plan_studies({"study": Source(study, Path())}, Layout())["study"].plan
 
 
 @pytest.mark.parametrize(
@@ -28,7 +30,7 @@ def plan_of(study):
 )
 def test_cases_share_a_solve_only_when_their_currents_are_equal(scenario, key, values):
     plan = plan_of(scenario | {"sweep": {key: values}})
-    assert len(plan.solves) == 1
+    assert len(set(plan.currents)) == 1
     first, second = (currents_of(with_value(scenario, key, value)).values for value in values)
     np.testing.assert_array_equal(first, second)
 
@@ -43,30 +45,51 @@ def test_cases_share_a_solve_only_when_their_currents_are_equal(scenario, key, v
     ],
 )
 def test_other_keys_get_a_solve_each(scenario, key, values):
-    assert len(plan_of(scenario | {"sweep": {key: values}}).solves) == 2
+    assert len(set(plan_of(scenario | {"sweep": {key: values}}).currents)) == 2
 
 
 def test_rays_run_once_for_every_mesh():
     plan = plan_of(route_case(method="utd", sweep={"segments_per_wavelength": [0.5, 2, "auto"]}))
-    assert (len(plan.solves), len(plan.cases), len(plan.studies["study"].cases)) == (0, 1, 3)
+    assert (set(plan.currents), len(set(plan.cases)), len(plan.cases)) == ({""}, 1, 3)
 
 
-def test_resources_follow_the_size():
-    small, large = (
-        next(
-            iter(
-                plan_of(
-                    route_case(frequency_hz=1e10, segments_per_wavelength=density)
-                ).solves.values()
-            )
-        )
-        for density in (0.01, 50)
-    )
-    assert small.grouped
-    assert not large.grouped
-    assert large.needs.threads > small.needs.threads == 1
-    assert large.needs.mem_mb(1) > 5 * small.needs.mem_mb(1)
-    assert large.needs.minutes(1) > small.needs.minutes(1)
+def test_one_more_value_or_draw_adds_only_its_own_cases():
+    def names(stop, count):
+        draws = {"count": count, "keys": {"earth.k_factor": {"normal": [1.33, 0.1]}}}
+        sweep = {"transmitter.height_m": {"start": 5.1, "stop": stop, "step": 0.1}}
+        return set(plan_of(route_case(sweep=sweep, draws=draws)).cases)
+
+    assert len(names(6.1, 6) - names(6, 5)) == 11 * 6 - 10 * 5
+
+
+def test_a_saved_plan_serves_until_a_file_or_a_link_changes(planned):
+    for name, hill in (("a.csv", 10), ("b.csv", 20)):
+        Path(name).write_text(f"0,0\n2500,{hill}\n5000,0\n")
+    Path("route.csv").symlink_to("a.csv")
+    np.full((1201, 1201), 77, ">i2").tofile("S10W020.hgt")
+    cut = {"dem": "S10W020.hgt", "start": [-9.5, -19.5], "end": [-9.45, -19.5]}
+    content, seen = route_case(sweep={"terrain": [{"file": "route.csv"}, cut]}), set()
+
+    def changed():
+        study = planned(content)
+        study.plan.save(study.path)
+        assert not study.is_saved
+        assert planned(content).is_saved
+        assert planned(content).plan.cases == study.plan.cases
+        new = set(study.plan.cases) - seen
+        seen.update(new)
+        return len(new)
+
+    assert changed() == 2
+    Path("route.csv").unlink()
+    Path("route.csv").symlink_to("b.csv")
+    assert changed() == 1
+    dates = Path("S10W020.hgt").stat()
+    np.full((1201, 1201), 78, ">i2").tofile("S10W020.hgt")
+    os.utime("S10W020.hgt", ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    assert changed() == 1
+    os.utime("S10W020.hgt")
+    assert changed() == 0
 
 
 @pytest.mark.parametrize(
@@ -92,7 +115,23 @@ def test_refused(more, message):
 def test_a_users_studies_run_alone_with_paths_from_their_file(tmp_path):
     content = {"studies": {"mine": route_case()}}
     (tmp_path / "mine.yaml").write_text(json.dumps(content))
-    sources, notes = read_config(content, [tmp_path / "mine.yaml"], REPOSITORY / "config")
-    assert (sources, notes) == ({"mine": Source(route_case(), tmp_path)}, [])
+    sources, notes, _ = read_config(content, [tmp_path / "mine.yaml"], REPOSITORY / "config")
+    assert (sources, notes) == ({"mine": Source(route_case(), tmp_path, "./mine.yaml")}, [])
     with pytest.raises(InputError, match=r"studys: unknown key\. Did you mean studies"):
         read_config({"studys": {}}, [], REPOSITORY / "config")
+
+
+def test_the_command_line_amends_a_study_or_gives_a_whole_one():
+    def studies(**given):
+        return read_config({"studies": given}, [], REPOSITORY / "config").studies
+
+    amended = studies(route={"transmitter": {"height_m": "12"}})
+    assert amended["route"].content["transmitter"] == {
+        "height_m": "12",
+        "power_dbm": 40,
+        "gain_dbi": 6,
+    }
+    assert "wedge" in amended
+    assert studies(route=route_case()) == {"route": Source(route_case(), Path())}
+    with pytest.raises(InputError, match="varies frequency_hz"):
+        studies(wedge={"frequency_hz": "435e6"})

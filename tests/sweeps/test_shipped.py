@@ -9,12 +9,12 @@ import pytest
 from cases import SHORT_WEDGE, span
 from projects import REPOSITORY
 
-from terrainprop.plots.catalogue import SETS, files_of
+from terrainprop.plots.catalogue import SETS, every_file
 from terrainprop.plots.drawing import draw_study
-from terrainprop.plots.sweep import Sweep
 from terrainprop.scenario.loading import read_yaml
 from terrainprop.sweeps.config import read_config
-from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.planning import plan_studies
 from terrainprop.sweeps.schema import config_schema
 
 CONFIG = REPOSITORY / "config"
@@ -35,17 +35,17 @@ def test_the_schema_is_current_and_takes_the_shipped_configs():
 
 
 def test_danish_studies_join_when_their_folder_is_named(shared_data):
-    sources, notes = read_config({}, [], CONFIG)
+    sources, notes, _ = read_config({}, [], CONFIG)
     assert "hjorringvej" not in sources
     assert len(notes) == 1
-    sources, notes = read_config({"danish_data": str(shared_data / "danish")}, [], CONFIG)
-    assert len(Plan(sources).studies["hjorringvej"].cases) == 16
+    sources, notes, _ = read_config({"danish_data": str(shared_data / "danish")}, [], CONFIG)
+    assert len(plan_studies(sources, Layout())["hjorringvej"].plan.cases) == 16
     assert notes == []
 
 
 def test_every_figure_set_is_shipped_and_captioned():
     assert {name for study in STUDIES.values() for name in study.get("figures", ())} == set(SETS)
-    for caption in files_of(list(SETS)).values():
+    for caption in every_file().values():
         assert (REPOSITORY / "workflow/report" / f"{caption}.rst").is_file()
 
 
@@ -89,7 +89,7 @@ def shrunk(name):
 )
 @pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
 def test_figure_sets_draw_the_files_that_they_promise(name, gathered):
-    study = shrunk(name)
-    draw_study(Sweep(gathered(study), Path()), study["figures"])
-    for file in files_of(study["figures"]):
-        assert Path(file).stat().st_size > 100
+    outline = gathered(shrunk(name)).outline
+    draw_study(Layout(), outline)
+    for file in outline.files:
+        assert Path("results/study", file).stat().st_size > 100

@@ -5,20 +5,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
-from projects import PULSE_STUDY, Project
+from projects import PULSE_STUDY, Project, on
 
 TINY = ("--configfile", "config/tiny.yaml")
-QUICK = ("--cores", 2, "--retries", 0, "--latency-wait", 5, "--seconds-between-status-checks", 1)
 PRIVATE = ["unshare", "--net", "--mount"]
-
-# Stands in for a scheduler: it records its options, and runs the job at once.
-QSUB = """#!/bin/bash
-echo "$*" >> submitted.txt
-bash "${@: -1}" >> jobs.txt 2>&1
-echo $$
-"""
 
 
 def why_no_slurm():
@@ -47,45 +40,41 @@ def test_the_tiny_config_locally_with_its_report_and_through_slurm(tmp_path):
     cluster = Project(tmp_path / "cluster", None)
     options = "--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", 1
     slurm = [*PRIVATE, "bash", Path(__file__).with_name("one_node_slurm.sh")]
-    cluster.run(*TINY, "--profile", "workflow/profiles/slurm", *QUICK, *options, prefix=slurm)
+    cluster.run_on("slurm", *TINY, *options, prefix=slurm)
     for study in ("tiny_pulse", "tiny_route"):
         xr.testing.assert_equal(cluster.numbers(study), local.numbers(study))
 
 
-@pytest.fixture
-def with_qsub(tmp_path):
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/qsub").write_text(QSUB)
-    (tmp_path / "bin/qsub").chmod(0o755)
-
-    def prepare(project):
-        project.environment["PATH"] = f"{tmp_path / 'bin'}:{project.environment['PATH']}"
-        return project
-
-    return prepare
-
-
-def test_pbs_groups_short_jobs(finished, with_qsub, tmp_path):
-    cluster = with_qsub(Project(tmp_path / "cluster", {"pulse": PULSE_STUDY}))
-    cluster.run("--profile", "workflow/profiles/pbs", *QUICK, "results/pulse/sweep.nc")
+def test_pbs_jobs_read_only_their_part(finished, with_qsub, tmp_path):
+    """Neither the config nor the route's file is there by the time that a job runs."""
+    cluster = Project(tmp_path / "cluster", finished.studies)
+    with_qsub(cluster, "rm -f config/config.yaml config/*.csv")
+    cluster.run_on("pbs", "route", "results/pulse/sweep.nc")
     submitted = (cluster.folder / "submitted.txt").read_text().splitlines()
-    assert len(submitted) == 4  # compile, solve, both receivers together, gather
+    assert len(submitted) == 7  # compile, solve and gather for each study, and one drawing
     assert all(re.search(r"ncpus=\d+:mem=\d+mb -l walltime=\d+ ", line) for line in submitted)
+    for study in finished.studies:
+        xr.testing.assert_equal(cluster.numbers(study), finished.numbers(study))
+
+
+def test_a_job_that_the_scheduler_kills_is_sent_again(finished, with_qsub, tmp_path):
+    cluster = Project(tmp_path / "cluster", {"pulse": PULSE_STUDY})
+    lose_one = "if [[ ${@: -1} == *solve_currents* ]] && mkdir lost; then echo 1; exit; fi"
+    with_qsub(cluster, lose_one).run_on("pbs", "results/pulse/sweep.nc", "--retries", 1)
+    assert (cluster.folder / "submitted.txt").read_text().count("solve_currents") == 2
     xr.testing.assert_equal(cluster.numbers("pulse"), finished.numbers("pulse"))
 
 
-def test_sge_asks_for_more_on_a_retry(project, with_qsub):
+def test_sge_asks_for_more_on_a_retry_and_keeps_the_sound_case(project, with_qsub):
     cliff = {"terrain": {"points": [[0, 0], [30, 0], [31, 20]]}, "frequency_hz": 1e8}
-    failing = {
-        "receivers": {"distance_m": 20, "height_m": 2},
-        "backscatter": True,
-        "max_iterations": 1,
-    }
-    project.studies = {"route": project.studies["route"] | cliff | failing}
-    done = with_qsub(project).attempt("--profile", "workflow/profiles/sge", *QUICK, "--retries", 1)
+    failing = {"receivers": {"distance_m": 20, "height_m": 2}, "backscatter": True}
+    study = project.studies["route"] | cliff | failing | {"sweep": {"max_iterations": [1, 50]}}
+    project.studies = {"route": study}
+    limit = r"""ulimit -v $(($(grep -oP 'h_vmem=\K\d+' <<< "$*") * 1024))"""
+    done = with_qsub(project, limit).attempt(*on("sge"), "--retries", 1)
     assert done.returncode != 0
+    assert "the case max_iterations: 1 failed" in done.stdout
     submitted = (project.folder / "submitted.txt").read_text()
-    first, second = (
-        map(int, pair) for pair in re.findall(r"mem_free=(\d+)M -l h_rt=(\d+)", submitted)
-    )
-    assert list(second) == pytest.approx([2 * value for value in first], rel=0.01)
+    first, second = np.array(re.findall(r"h_vmem=(\d+)M -l h_rt=(\d+) .*solve_", submitted), int)
+    assert list(second - [1000, 0]) == list(2 * (first - [1000, 0]))
+    assert project.planned()["cases"] == 1

@@ -1,9 +1,12 @@
 """A change re-runs what it touches, and nothing else."""
 
+import os
 import shutil
 
 import numpy as np
+import pytest
 import xarray as xr
+from cases import run
 from projects import REPOSITORY, ROUTE, gathering
 
 
@@ -29,7 +32,7 @@ def test_nothing_reruns_without_a_real_change(project):
 def test_a_new_height_solves_no_currents(project):
     before = project.numbers("pulse")
     project.studies["pulse"]["sweep"]["receivers.height_m"].append(2)
-    assert project.run() == {"evaluate_receivers": 1} | gathering("pulse")
+    assert project.run() == {"cases": 1} | gathering("pulse")
     kept = project.numbers("pulse").sel({"receivers.height_m": [1.5, 3]})
     xr.testing.assert_equal(kept, before)
 
@@ -37,14 +40,14 @@ def test_a_new_height_solves_no_currents(project):
 def test_a_new_method_or_rate_runs_only_that(project):
     sweep = project.studies["pulse"]["sweep"]
     sweep["method"].append("mfie_ift")
-    expected = {"solve_currents": 1, "evaluate_receivers": 2} | gathering("pulse")
+    expected = {"currents": 1, "cases": 2} | gathering("pulse")
     assert project.run() == expected
     sweep["pulse.sampling_rate_hz"].append(30e9)  # the inverse transform's currents serve any rate
-    assert project.planned() == expected | {"evaluate_receivers": 4}
+    assert project.run() == expected | {"cases": 4}
 
 
 def test_a_new_pulse_or_terrain_leaves_the_other_study_alone(project):
-    expected = {"solve_currents": 1, "evaluate_receivers": 2} | gathering("pulse")
+    expected = {"cases": 2} | gathering("pulse")
     project.studies["pulse"]["pulse"]["order"] = 3
     assert project.planned() == expected
     project.studies["pulse"]["pulse"]["order"] = 2
@@ -55,11 +58,40 @@ def test_a_new_pulse_or_terrain_leaves_the_other_study_alone(project):
 def test_a_files_content_counts_and_going_back_is_not_stale(project):
     before, route = project.numbers("route"), project.folder / "config/my route.csv"
     route.write_text(ROUTE.replace("12", "30"))
-    assert project.run() == {"solve_currents": 1, "evaluate_receivers": 1} | gathering("route")
+    assert project.run() == {"currents": 1, "cases": 1} | gathering("route")
     assert np.all(project.numbers("route").path_loss_db > before.path_loss_db + 3)
     route.write_text(ROUTE)
     assert project.run() == gathering("route")
     xr.testing.assert_equal(project.numbers("route"), before)
+
+
+@pytest.mark.parametrize("target", ["all", "results/route/sweep.nc"])
+def test_a_change_is_seen_with_an_old_date_and_no_records(target, project):
+    before, route = project.numbers("route"), project.folder / "config/my route.csv"
+    route.write_text(ROUTE.replace("12", "30"))
+    os.utime(route, (1.6e9, 1.6e9))
+    shutil.rmtree(project.folder / ".snakemake")
+    assert project.run(target, "--cores", 2, "--rerun-triggers", "mtime")["cases"] == 1
+    assert np.all(project.numbers("route").path_loss_db > before.path_loss_db + 3)
+
+
+def test_one_study_by_name_with_a_key_changed_on_the_command_line(project):
+    project.studies["pulse"]["pulse"]["order"] = 3
+    change = "studies={route: {frequency_hz: 435e6}}"
+    ran = project.run("route", "--cores", 2, "--config", change)
+    assert ran == {"currents": 1, "cases": 1} | gathering("route")
+    assert "1 case to solve" in project.printed
+    assert "jobid" not in project.printed
+    scenario = project.studies["route"] | {"frequency_hz": 435e6}
+    scenario["terrain"] = {"file": project.folder / "config/my route.csv"}
+    np.testing.assert_array_equal(project.numbers("route").path_loss_db, run(scenario).path_loss_db)
+
+
+def test_forcing_a_solve_solves_again(project):
+    ran = project.run("route", "--cores", 2, "--forcerun", "evaluate_receivers")
+    assert ran == {"cases": 1} | gathering("route")
+    ran = project.run("route", "--cores", 2, "--forceall")
+    assert ran == {"currents": 1, "cases": 1} | gathering("route")
 
 
 def test_editing_a_plot_redraws_and_editing_a_kernel_solves_anew(project, tmp_path):
@@ -74,10 +106,10 @@ def test_editing_a_plot_redraws_and_editing_a_kernel_solves_anew(project, tmp_pa
         assert old in path.read_text()
         path.write_text(path.read_text().replace(old, new))
 
-    edit("plots/style.py", "dpi=130", "dpi=60")
-    assert project.run() == {"draw_pulse": 1}
+    edit("plots/style.py", "_DPI = 130", "_DPI = 60")
+    assert project.run("--cores", 2, "--rerun-triggers", "mtime") == {"draw_pulse": 1}
     before = project.numbers("pulse")
     edit("transient/system.py", "(2 * np.pi**2)", "(2.1 * np.pi**2)")  # inlined into other files
-    solves = {"compile_kernels": 1, "solve_currents": 1, "evaluate_receivers": 2}
+    solves = {"currents": 1, "cases": 2}
     assert project.run() == solves | gathering("pulse")
     assert abs(project.numbers("pulse").field - before.field).max() > 1e-3 * before.field.max()

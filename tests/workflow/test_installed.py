@@ -67,7 +67,7 @@ def test_init_then_snakemake(kind, finished, tmp_path):
         assert where.startswith(str(packages))
         project = Project(tmp_path / "study", None, python)
         project.environment["TERRAINPROP_CACHE_DIR"] = str(tmp_path / "cache")
-        assert project.planned()["draw_double_wedge"] == 1
+        assert project.planned()["draw_masts"] == 1
         project.studies = {"pulse": PULSE_STUDY}
         project.run()
         xr.testing.assert_equal(project.numbers("pulse"), finished.numbers("pulse"))

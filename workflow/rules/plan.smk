@@ -1,33 +1,55 @@
-"""Validate the whole config, and work out every job, before any starts."""
+"""Validate the whole config, and plan every study, before any job starts."""
 
+import contextlib
 import sys
 from pathlib import Path
 
 from terrainprop.errors import InputError
-from terrainprop.sweeps.config import STUDY_NAME, read_config
-from terrainprop.sweeps.plan import Plan
-from terrainprop.sweeps.upkeep import recover_from_kill
+from terrainprop.sweeps.config import STUDY_NAME, Config, Settings, read_config
+from terrainprop.sweeps.layout import RESULTS, Layout
 
-try:
-    SOURCES, NOTES = read_config(
-        config, workflow.config_settings.configfiles, Path(workflow.basedir, "config")
-    )
-    PLAN = Plan(SOURCES)
-except InputError as error:
-    print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
-    raise SystemExit(2) from None
+# As a module, the workflow has a Snakefile of its own, and its paths may get a prefix.
+SNAKEFILE = Path(workflow.included_stack[-2].get_path_or_uri(secret_free=True))
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+LAYOUT = Layout(Path(workflow.modifier.path_modifier.replace_prefix(f"{RESULTS}/")))
 
-config["studies"] = {name: source.content for name, source in SOURCES.items()}
+
+def read_settings():
+    given = {k: v for k, v in config.items() if k in Config.model_fields or not IS_MODULE}
+    shipped = SNAKEFILE.parent / "config"
+    if not shipped.is_dir():
+        shipped = Path(workflow.main_snakefile).parent / "config"
+    files = workflow.config_settings.configfiles if given or not IS_MODULE else []
+    return read_config(given, files, shipped)
+
 
 if workflow.is_main_process:
-    recover_from_kill()
+    from terrainprop.sweeps.run import MainRun
+
+    try:
+        SETTINGS = read_settings()
+        PLAN = MainRun(LAYOUT, SETTINGS, workflow, logger)
+    except (InputError, OSError) as error:
+        print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
+        raise SystemExit(2) from None
+    NOTES = SETTINGS.notes + PLAN.notes
+else:
+    from terrainprop.sweeps.node import NodeRun
+
+    SETTINGS, NOTES = Settings({}, []), []
+    with contextlib.suppress(InputError):  # it may have been edited; only a user's rules read it
+        SETTINGS = read_settings()
+    PLAN = NodeRun(LAYOUT, list(SETTINGS.studies))
+
+SOURCES = SETTINGS.studies
+config["studies"] = {name: source.content for name, source in SOURCES.items()}
 
 
 report: "../report/workflow.rst"
 
 
 wildcard_constraints:
-    name="[a-z_]+(-[A-Za-z0-9]+)+",
     study=STUDY_NAME,
-    digest="[0-9a-f]+",
+    run=PLAN.token,
+    batch="[0-9]+",
     kernels="frequency|transient",

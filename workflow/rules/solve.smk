@@ -1,37 +1,12 @@
-"""Solve the currents once, and evaluate each set of receivers from them."""
-
-from terrainprop.fingerprint import code_of
-from terrainprop.sweeps.layout import CASE, CURRENTS
-
-COMPILED = "results/_cache/compiled/{kernels}.done"
-
-
-def solve_job(wildcards):
-    return PLAN.solves[wildcards.name]
-
-
-def case_job(wildcards):
-    return PLAN.cases[wildcards.name]
-
-
-def threads_of(job):
-    local = not (workflow.non_local_exec or workflow.remote_exec)
-    return workflow.cores if job.exclusive and local else job.needs.threads
-
-
-def compiled(job):
-    # Not ancient(): Snakemake would then overlook changed params whenever this is made again.
-    return [] if job.kernels == "rays" else COMPILED.format(kernels=job.kernels)
+"""Solve the cases that the store lacks, a batch to a job."""
 
 
 rule compile_kernels:
     """Fill numba's cache first, so that parallel jobs do not each compile."""
     output:
-        COMPILED,
+        "results/_cache/compiled/{kernels}.done",
     log:
         "results/_logs/compile/{kernels}.log",
-    params:
-        code=code_of("kernels"),
     priority: 5
     resources:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
@@ -40,53 +15,29 @@ rule compile_kernels:
         "../scripts/compile_kernels.py"
 
 
-rule solve_currents:
-    input:
-        lambda wildcards: compiled(solve_job(wildcards)),
-    output:
-        CURRENTS,
-    log:
-        "results/_logs/currents/{name}.log",
-    benchmark:
-        "results/_logs/currents/{name}.tsv"
-    params:
-        scenario=lambda wildcards: solve_job(wildcards).scenario,
-        contents=lambda wildcards: solve_job(wildcards).contents,
-        code=code_of("currents"),
-    group:
-        lambda wildcards: "short_solves" if solve_job(wildcards).grouped else None
-    threads: lambda wildcards: threads_of(solve_job(wildcards))
-    resources:
-        mem_mb=lambda wildcards, attempt: solve_job(wildcards).needs.mem_mb(attempt),
-        runtime=lambda wildcards, attempt: solve_job(wildcards).needs.minutes(attempt),
-    script:
-        "../scripts/solve_currents.py"
+for name, suffix in (("solve_currents", "solved"), ("evaluate_receivers", "evaluated")):
 
-
-def currents_of(wildcards):
-    name = case_job(wildcards).currents
-    return [CURRENTS.format(name=name)] if name else []
-
-
-rule evaluate_receivers:
-    input:
-        lambda wildcards: compiled(case_job(wildcards)),
-        currents=currents_of,
-    output:
-        CASE,
-    log:
-        "results/_logs/cases/{name}.log",
-    benchmark:
-        "results/_logs/cases/{name}.tsv"
-    params:
-        scenario=lambda wildcards: case_job(wildcards).scenario,
-        contents=lambda wildcards: case_job(wildcards).contents,
-        code=code_of("receivers"),
-    group:
-        lambda wildcards: "short_cases" if case_job(wildcards).grouped else None
-    threads: lambda wildcards: threads_of(case_job(wildcards))
-    resources:
-        mem_mb=lambda wildcards, attempt: case_job(wildcards).needs.mem_mb(attempt),
-        runtime=lambda wildcards, attempt: case_job(wildcards).needs.minutes(attempt),
-    script:
-        "../scripts/evaluate_receivers.py"
+    # The first solves currents, and evaluates their receivers too unless those are many. The
+    # second evaluates receivers from stored currents, and rays. Finished cases go to the store,
+    # which is no job's output, since Snakemake deletes the outputs of a job that fails.
+    rule:
+        name:
+            name
+        input:
+            lambda wildcards: PLAN.batch_inputs(wildcards),
+        output:
+            f"results/_cache/runs/{{run}}/{{batch}}.{suffix}",
+        log:
+            f"results/_logs/batches/{{run}}-{{batch}}-{suffix}.log",
+        benchmark:
+            f"results/_logs/batches/{{run}}-{{batch}}-{suffix}.tsv"
+        params:
+            root=str(LAYOUT.root),
+        priority: lambda wildcards: PLAN.batch_priority(wildcards)
+        threads: lambda wildcards: PLAN.batch_needs(wildcards).threads
+        resources:
+            mem_mb=lambda wildcards, attempt: PLAN.batch_needs(wildcards).mem_mb(attempt),
+            runtime=lambda wildcards, attempt: PLAN.batch_needs(wildcards).minutes(attempt),
+            attempt=lambda wildcards, attempt: attempt,
+        script:
+            "../scripts/run_batch.py"

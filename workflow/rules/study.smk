@@ -1,26 +1,16 @@
 """Gather each study's cases, and draw them."""
 
-from terrainprop.fingerprint import code_of
-from terrainprop.plots.catalogue import files_of
-from terrainprop.sweeps.identity import digest_of
-from terrainprop.sweeps.layout import CASE, CURRENTS, GATHERED, MANIFEST
+import re
 
-
-def study_of(wildcards):
-    return PLAN.studies[wildcards.study]
+from terrainprop.sweeps.layout import GATHERED
 
 
 def study_files(study):
-    return [f"results/{study.name}/{name}" for name in (*GATHERED, *files_of(study.figures))]
+    return [f"results/{study.name}/{name}" for name in (*GATHERED, *study.files)]
 
 
-def manifest_of(study):
-    digest = digest_of(study.manifest + code_of("gathering"))
-    return MANIFEST.format(study=study.name, digest=digest)
-
-
-def results_of(study):
-    return [CASE.format(name=name) for name in study.results]
+def outline_of(wildcards):
+    return list(PLAN.studies[wildcards.study])
 
 
 def table(name):
@@ -36,20 +26,38 @@ rule list_cases:
     """Runs first when a study has changed, and removes its outdated figures and tables."""
     localrule: True
     output:
-        MANIFEST,
+        "results/_cache/runs/{run}/{study}.listed",
     log:
-        "results/_logs/studies/{study}/list_cases-{digest}.log",
+        "results/_logs/batches/{run}-{study}-listed.log",
     params:
-        manifest=lambda wildcards: study_of(wildcards).manifest,
+        root=str(LAYOUT.root),
+        outline=outline_of,
     priority: 10
+    threads: 0
     script:
         "../scripts/list_cases.py"
 
 
+rule check_cases:
+    """Waits for a study's batches, and names the cases that failed."""
+    localrule: True
+    input:
+        "results/_cache/runs/{run}/{study}.listed",
+        batches=lambda wildcards: PLAN.batches_of(wildcards.study),
+    output:
+        "results/_cache/studies/{study}/{run}.json",
+    log:
+        "results/_logs/batches/{run}-{study}-checked.log",
+    params:
+        root=str(LAYOUT.root),
+        outline=outline_of,
+    script:
+        "../scripts/check_cases.py"
+
+
 rule gather:
     input:
-        lambda wildcards: results_of(study_of(wildcards)),
-        manifest=lambda wildcards: manifest_of(study_of(wildcards)),
+        lambda wildcards: PLAN.to_gather(wildcards.study),
     output:
         sweep="results/{study}/sweep.nc",
         summary=table("summary"),
@@ -59,9 +67,11 @@ rule gather:
         "results/_logs/studies/{study}/gather.log",
     benchmark:
         "results/_logs/studies/{study}/gather.tsv"
+    params:
+        root=str(LAYOUT.root),
     resources:
-        mem_mb=lambda wildcards, attempt: study_of(wildcards).needs.mem_mb(attempt),
-        runtime=lambda wildcards, attempt: study_of(wildcards).needs.minutes(attempt),
+        mem_mb=lambda wildcards, attempt: PLAN.study_needs(wildcards.study).mem_mb(attempt),
+        runtime=lambda wildcards, attempt: PLAN.study_needs(wildcards.study).minutes(attempt),
     script:
         "../scripts/gather.py"
 
@@ -72,10 +82,8 @@ for study in PLAN.studies.values():
         name:
             f"draw_{study.name}"
         input:
-            results_of(study),
-            [CURRENTS.format(name=name) for name in study.currents_drawn],
             f"results/{study.name}/sweep.nc",
-            manifest=manifest_of(study),
+            outline=lambda wildcards, name=study.name: PLAN.to_draw(name),
         output:
             [
                 report(
@@ -84,17 +92,31 @@ for study in PLAN.studies.values():
                     category=study.name,
                     labels={"item": name},
                 )
-                for name, caption in files_of(study.figures).items()
+                for name, caption in study.files.items()
             ],
         log:
             f"results/_logs/studies/{study.name}/draw.log",
         benchmark:
             f"results/_logs/studies/{study.name}/draw.tsv"
         params:
-            figures=study.figures,
-            code=code_of("plots"),
+            root=str(LAYOUT.root),
         resources:
-            mem_mb=lambda wildcards, attempt, needs=study.needs: needs.mem_mb(attempt),
-            runtime=lambda wildcards, attempt, needs=study.needs: needs.minutes(attempt),
+            mem_mb=lambda wildcards, attempt, n=study.name: PLAN.study_needs(n).mem_mb(attempt),
+            runtime=lambda wildcards, attempt, n=study.name: PLAN.study_needs(n).minutes(attempt),
         script:
             "../scripts/draw.py"
+
+
+# `snakemake STUDY` runs one study, unless a rule has that name: then `snakemake draw_STUDY` does.
+TAKEN = {rule.name for rule in workflow.rules} | {"all"}
+TAKEN.update(re.findall(r"^\s*(?:rule|checkpoint) +(\w+)", SNAKEFILE.read_text("utf-8"), re.M))
+
+for study in PLAN.studies.values():
+    if study.name not in TAKEN:
+
+        rule:
+            name:
+                study.name
+            localrule: True
+            input:
+                study_files(study),

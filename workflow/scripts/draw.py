@@ -1,12 +1,17 @@
 from pathlib import Path
 from typing import Any
 
-from terrainprop.plots.drawing import draw_study
-from terrainprop.plots.sweep import Sweep
-from terrainprop.sweeps.layout import read_manifest
+from terrainprop.files import write_text
+from terrainprop.fingerprint import code_of
+from terrainprop.startup import start_lean
+from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.logs import logged
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):
-    manifest = read_manifest(Path(job.input.manifest))
-    draw_study(Sweep(manifest, Path(job.output[0]).parent), job.params.figures)
+    start_lean()
+    from terrainprop.plots.drawing import draw_study
+
+    layout, outline = Layout(Path(job.params.root)), Outline.load(Path(job.input.outline[0]))
+    draw_study(layout, outline)
+    write_text(layout.drawn(outline.name), code_of("plots"))

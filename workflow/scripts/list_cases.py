@@ -1,9 +1,12 @@
 from pathlib import Path
 from typing import Any
 
+from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.logs import logged
-from terrainprop.sweeps.upkeep import replace_manifest
+from terrainprop.sweeps.upkeep import remove_outdated
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):
-    replace_manifest(job.wildcards.study, job.params.manifest, Path(job.output[0]))
+    outline = Outline(*job.params.outline)
+    remove_outdated(Layout(Path(job.params.root)), outline.name, outline.plan)
+    Path(job.output[0]).touch()

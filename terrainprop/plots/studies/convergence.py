@@ -1,35 +1,33 @@
 """Error and time against the sampling rate."""
 
-import math
-
 from terrainprop.plots import style
 from terrainprop.plots.studies.common import HEIGHT, RATE, error_percent, ray_reference
 from terrainprop.plots.sweep import Sweep
-from terrainprop.results import open_result
 
 
 def draw(sweep: Sweep) -> None:
     rates, heights = sweep.axes[RATE], sweep.axes[HEIGHT]
+    methods = sweep.axes["method"]
     title = "Error against TD-UTD with triple diffraction, and time"
-    figure, grid = style.panels(math.ceil((len(heights) + 1) / 3), 3, title, (4.0, 3.0))
-    clock = grid.flat[len(heights)]
-    for axes, height in zip(grid.flat, heights, strict=False):
+    figure, grid = style.grid(len(heights) + 1, title, (4.0, 3.0))
+    clock = grid[len(heights)]
+    for axes, height in zip(grid, heights, strict=False):
         reference = ray_reference(sweep.case({HEIGHT: height, RATE: rates[-1]}))
-        for method in sweep.axes["method"]:
+        for method in methods:
             entries = sweep.entries({"method": method, HEIGHT: height})
-            results = [open_result(entry.result) for entry in entries]
+            results = [sweep.result(entry.row) for entry in entries]
             x = [float(entry.labels[RATE]) / 1e9 for entry in entries]
-            look = {"color": style.METHOD_COLOURS[method], "marker": "o", "label": method}
-            look |= {"ls": "--", "ms": 3} if method.endswith("fft") else {"lw": 2}
+            look = {"color": style.METHOD_COLOURS[method], "label": method}
+            # The direct sums and the FFT agree, so the one's marks are drawn round the other's.
+            direct = method in ("td_mfie", "td_efie")
+            look |= {"marker": "o" if "mfie" in method else "s", "ms": 9 if direct else 4}
+            look |= {"mfc": "none", "lw": 3, "alpha": 0.7} if direct else {"lw": 1.1}
             axes.loglog(x, [error_percent(result, reference)[0] for result in results], **look)
             if height == heights[0] and method != "td_utd":
                 clock.loglog(x, [result.attrs["currents_seconds"] for result in results], **look)
         axes.set(ylabel="Relative L2 error (%)", title=f"Receiver at {height:g} m")
     clock.set(ylabel="Time (s)", title="Solving the currents")
-    for axes in grid.flat:
-        if not axes.lines:
-            axes.remove()
-            continue
+    for axes in grid:
         axes.set_xticks([rate / 1e9 for rate in rates], [f"{rate / 1e9:g}" for rate in rates])
         axes.set_xticks([], minor=True)
         axes.set_xlabel("Sampling rate (GHz)")

@@ -6,20 +6,17 @@ from terrainprop.arrays import Floats
 from terrainprop.plots import style
 from terrainprop.plots.studies.common import RATE
 from terrainprop.plots.sweep import Sweep
-from terrainprop.results import read_solution
 
 _METHODS = ("td_mfie", "td_mfie_fft")
 _RATIO_FROM = 1e-3  # of the peak: a ratio of two zeros says nothing
 
 
 def _ends(sweep: Sweep, method: str, rate_hz: float) -> Floats:
-    path = sweep.entry({"method": method, RATE: rate_hz}).currents
-    assert path is not None
-    return read_solution(path).currents["result"].values[[0, -1]]
+    return sweep.solution({"method": method, RATE: rate_hz}).currents["result"].values[[0, -1]]
 
 
 def draw(sweep: Sweep) -> None:
-    sweep.entry({"method": _METHODS[0]})
+    sweep.case({"method": _METHODS[0]})  # fails with a clear message if there is none
     rate = max(float(entry.labels[RATE]) for entry in sweep.entries({"method": _METHODS[0]}))
     direct, fft = (_ends(sweep, method, rate) for method in _METHODS)
     time = np.arange(direct.shape[1]) / rate * 1e9
@@ -33,8 +30,8 @@ def draw(sweep: Sweep) -> None:
     for end, name in enumerate(("First segment", "Last segment")):
         both, difference, ratio = (grid[0, end] for grid in grids)
         peak = np.abs(direct[end]).max()
-        both.plot(time, direct[end] / peak, color=colours[0], lw=3, label=_METHODS[0])
-        both.plot(time, fft[end] / peak, color=colours[1], ls="--", label=_METHODS[1])
+        both.plot(time, direct[end] / peak, color=colours[0], lw=4, alpha=0.5, label=_METHODS[0])
+        both.plot(time, fft[end] / peak, color=colours[1], lw=1, label=_METHODS[1])
         difference.plot(time, (fft[end] - direct[end]) / peak, color=colours[1], lw=1)
         strong = np.where(np.abs(direct[end]) > _RATIO_FROM * peak, direct[end], np.nan)
         ratio.plot(time, fft[end] / strong - 1, ".", color=colours[1], ms=3)

@@ -1,12 +1,10 @@
 """Do the rays that the thesis's TD-UTD lacks explain its mismatch at low receivers?"""
 
-import math
-
 from terrainprop.plots import parts, style
 from terrainprop.plots.studies.common import error_percent
 from terrainprop.plots.sweep import Sweep
 
-_ORDERS = {"single": "--", "double": "-", "triple": ":"}
+_ORDERS = ("single", "double", "triple")
 
 
 def draw(sweep: Sweep) -> None:
@@ -16,16 +14,21 @@ def draw(sweep: Sweep) -> None:
     rays = {order: sweep.case({"method": "td_utd", "diffraction": order}) for order in orders}
     count = reference.sizes["height"]
     title = f"TD-UTD with more rays, and its relative L2 difference from {method}"
-    figure, grid = style.panels(math.ceil(count / 2), 2, title, (5.5, 3.0))
-    for axes, index in zip(grid.flat, range(count), strict=False):
+    figure, grid = style.panels(count, 2, title, (5.5, 2.2), sharey="col")
+    for (wave, apart), index in zip(grid, range(count), strict=True):
         truth = reference.isel(distance=0, height=index)
-        colour = style.METHOD_COLOURS[method]
-        parts.draw_waveform(axes, truth, color=colour, lw=3.5, alpha=0.5, label=method)
-        for order, result in rays.items():
-            look = {"color": style.METHOD_COLOURS["td_utd"], "ls": _ORDERS[order]}
+        parts.draw_waveform(wave, truth, color=style.METHOD_COLOURS[method], label=method)
+        for number, (order, result) in enumerate(rays.items()):
             receiver = result.isel(distance=0, height=index)
-            parts.draw_waveform(axes, receiver, label=f"td_utd, {order} diffraction", **look)
+            look = style.apart(number, len(rays)) | {"color": style.COLOURS[2 * number]}
+            if number == 0:
+                parts.draw_waveform(wave, receiver, **look)
+            receiver["field"] = receiver["field"] - truth["field"]
+            difference = receiver.dropna("time", subset=["field"])
+            parts.draw_waveform(apart, difference, label=f"td_utd, {order} diffraction", **look)
         errors = (f"{o} {error_percent(r, reference)[index]:.2g} %" for o, r in rays.items())
-        axes.set_title(f"{truth['height'].item():g} m: {', '.join(errors)}", fontsize="medium")
+        wave.set_title(f"Receiver at {truth['height'].item():g} m", fontsize="medium")
+        apart.set_title(", ".join(errors), fontsize="medium")
+        apart.set(xlim=wave.get_xlim(), ylabel=f"Less {method}")
     style.shared_legend(figure)
     style.save(figure, sweep.folder / "diffraction.png")

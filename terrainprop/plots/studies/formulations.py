@@ -19,13 +19,14 @@ def draw(sweep: Sweep) -> None:
         colour = style.METHOD_COLOURS[method]
         for offset, name in ((-0.2, "thesis"), (0.2, "corrected")):
             places = [index + offset for index in range(len(heights))]
-            fill = {"fc": "white", "hatch": "///"} if name == "thesis" else {"fc": colour}
-            drawn = bars.bar(places, errors[name][: len(heights)], 0.38, ec=colour, **fill)
-            bars.bar_label(drawn, fmt=f"{name}\n%.1f", fontsize="x-small")
+            fill = "#AAAAAA" if name == "thesis" else colour
+            drawn = bars.bar(places, errors[name][: len(heights)], 0.38, color=fill)
+            bars.bar_label(drawn, fmt="%.1f", fontsize="small")
             receiver = results[name].isel(worst)
             receiver["field"] = receiver["field"] - reference["field"].isel(worst)
-            look = {"color": colour, "ls": "--" if name == "thesis" else "-"}
-            parts.draw_waveform(wave, receiver, label=f"{method}, {name}", **look)
+            look = {"color": "#AAAAAA", "lw": 2.5} if name == "thesis" else {"color": colour}
+            label = name if name == "thesis" else f"{method}, {name}"
+            parts.draw_waveform(wave, receiver, label=label, **look)
         title = f"Error {parts.receiver_label(receiver)}"
         wave.set(title=title, ylabel="Error / free-space peak")
         bars.set_xticks(range(len(heights)), [f"{height:g}" for height in heights])

@@ -24,7 +24,7 @@ def _figure(sweep: Sweep, frequency_hz: float, densities: tuple[float, ...]) -> 
     figure, grid = style.panels(len(densities), 1, title, (10, 4.2), sharex=True)
     for axes, density in zip(grid.flat, densities, strict=True):
         lines = [f"{density:g} segments/λ, predicted less measured:"]
-        for method, width in (("efie", 2.0), ("mfie", 1.0)):
+        for method, width in (("efie", 2.6), ("mfie", 0.9)):
             result = sweep.case({"method": method, "frequency_hz": frequency_hz, DENSITY: density})
             line = result.isel(height=0)
             look = {"color": style.METHOD_COLOURS[method], "lw": width, "label": method}

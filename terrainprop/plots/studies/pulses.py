@@ -33,15 +33,16 @@ def _received(sweep: Sweep, height_m: float, equation: str) -> Figure:
     title = (
         f"{equation.upper()} family, receiver at {height_m:g} m, {style.value_label(RATE, rate)}"
     )
-    figure, ((axes,),) = style.panels(1, 1, title, (9, 3.8))
-    for method, width, dash in zip(
-        methods, (1.0, 3.2, 2.0, 1.2), ["-", "-", "--", ":"], strict=True
-    ):
-        receiver = sweep.case({"method": method, RATE: rate, HEIGHT: height_m}).squeeze()
-        colour, order = style.METHOD_COLOURS[method], 3 if method == "td_utd" else 2
-        parts.draw_waveform(
-            axes, receiver, color=colour, lw=width, ls=dash, label=method, zorder=order
-        )
+    figure, ((wave,), (apart,)) = style.panels(2, 1, title, (9, 2.6), height_ratios=(2, 1))
+    receivers = [sweep.case({"method": m, RATE: rate, HEIGHT: height_m}).squeeze() for m in methods]
+    for number, (method, receiver) in enumerate(zip(methods, receivers, strict=True)):
+        look = style.apart(number, len(methods)) | {"color": style.METHOD_COLOURS[method]}
+        parts.draw_waveform(wave, receiver, label=method, **look)
+        if number != 1:
+            receiver["field"] = receiver["field"] - receivers[1]["field"]
+            parts.draw_waveform(apart, receiver.dropna("time", subset=["field"]), **look)
+    wave.set_xlabel("")
+    apart.set(xlim=wave.get_xlim(), ylabel=f"Less {methods[1]}")
     style.shared_legend(figure)
     return figure
 

@@ -36,20 +36,30 @@ def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Any) -> F
 
 def _comparison(sweep: Sweep, frequency_hz: float, x: Floats, exact: Floats) -> Figure:
     title = f"The wedge at {style.value_label('frequency_hz', frequency_hz)}"
-    figure, grid = style.panels(2, 2, title, sharex=True, sharey="row", height_ratios=(2, 1))
-    rays = _factor_db(sweep, frequency_hz, "utd")
-    for (above, below), method in zip(grid.T, ("mfie", "efie"), strict=True):
-        for number, density in enumerate(sweep.axes[DENSITY]):
+    figure = style.new_figure(10, 7, title)
+    panels = figure.subplot_mosaic([["field", "field"], ["mfie", "efie"]], height_ratios=(3, 2))
+    field, densities = panels["field"], sweep.axes[DENSITY]
+    field.plot(x, exact, **_EXACT)
+    for number, method in enumerate(("mfie", "efie", "utd")):
+        level = _factor_db(sweep, frequency_hz, method, **{DENSITY: densities[0]})
+        look: dict[str, Any] = style.apart(number, 3) | {
+            "color": style.METHOD_COLOURS[method],
+            "ls": "",
+        }
+        look["markevery"] = 3 * number, 9
+        field.plot(x, level, label=method, **look)
+    field.set(xlabel="Distance (m)", ylabel=_FACTOR)
+    field.set_title(f"At {densities[0]:g} segments/λ", fontsize="medium")
+    for method in ("mfie", "efie"):
+        for number, density in enumerate(densities):
             level = _factor_db(sweep, frequency_hz, method, **{DENSITY: density})
-            look = {"color": style.METHOD_COLOURS[method], "ls": style.DASHES[-1 - number % 4]}
-            above.plot(x, level, label=f"{method}, {density:g} segments/λ", lw=1.8, **look)
-            below.plot(x, level - exact, lw=1.2, **look)
-        above.plot(x, rays, color=style.METHOD_COLOURS["utd"], lw=4, alpha=0.35, label="utd")
-        below.plot(x, rays - exact, color=style.METHOD_COLOURS["utd"], lw=1)
-        above.plot(x, exact, **_EXACT)
-        above.set(title=method.upper(), ylabel=_FACTOR)
-        below.set(xlabel="Distance (m)", ylabel="Less exact (dB)")
-    style.shared_legend(figure)
+            look = {"color": style.colour_of(DENSITY, densities, number), "lw": 1.1}
+            panels[method].semilogy(x, abs(level - exact), label=f"{density:g} segments/λ", **look)
+        panels[method].set(xlabel="Distance (m)", ylabel="From exact (dB)", ylim=(1e-4, 3))
+        panels[method].set_title(method, fontsize="medium")
+    for axes in panels.values():
+        axes.grid(alpha=0.25)
+    style.shared_legend(figure, 7)
     return figure
 
 
@@ -71,7 +81,7 @@ def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
                 for d in densities
             ]
             if method == "efie":
-                field.plot(x, levels[-1], lw=2, **look)
+                field.plot(x, levels[-1], lw=1.5 if dash == "--" else 4, alpha=0.7, **look)
             rms = [np.sqrt(np.mean((level - truth)[shadow] ** 2)) for level in levels]
             error.loglog(densities, rms, marker="o", label=label, **look)
         field.plot(x, truth, **_EXACT)

@@ -1,0 +1,1 @@
+"""Finished work, named by content and kept many to a file."""

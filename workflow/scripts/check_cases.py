@@ -1,0 +1,11 @@
+from pathlib import Path
+from typing import Any
+
+from terrainprop.sweeps.checking import check_cases
+from terrainprop.sweeps.layout import Layout, Outline
+from terrainprop.sweeps.logs import logged
+
+job: Any = globals()["snakemake"]
+with logged(job.log[0]):
+    layout, outline = Layout(Path(job.params.root)), Outline(*job.params.outline)
+    check_cases(layout, outline, map(Path, job.input.batches), Path(job.output[0]), job.log[0])

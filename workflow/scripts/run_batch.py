@@ -1,0 +1,12 @@
+from pathlib import Path
+from typing import Any
+
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.logs import logged
+from terrainprop.sweeps.supervising import run_batch
+
+job: Any = globals()["snakemake"]
+with logged(job.log[0]):
+    layout = Layout(Path(job.params.root))
+    part = layout.part(job.wildcards.run, job.wildcards.batch)
+    run_batch(layout, part, job.threads, job.resources.attempt, Path(job.output[0]))

@@ -9,7 +9,13 @@ from terrainprop.compute.workers import available_cores
 from terrainprop.files import write_text
 from terrainprop.hardware import processor
 
-GROUPS = {"marching": marching, "frequency": frequency, "startup": startup, "sweeps": sweeps}
+GROUPS = {
+    "marching": marching.run,
+    "frequency": frequency.run,
+    "startup": startup.run,
+    "sweeps": sweeps.run,
+    "reproduction": sweeps.reproduction,
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--only", nargs="+", choices=list(GROUPS), default=list(GROUPS))
@@ -27,7 +33,7 @@ lines = [
 ]
 print(*lines, sep="\n")
 for name in arguments.only:
-    for row in GROUPS[name].run(setting):
+    for row in GROUPS[name](setting):
         print(row, flush=True)
         lines.append(str(row))
 write_text(setting.output / "benchmarks.md", "\n".join(lines) + "\n")

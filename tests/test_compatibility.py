@@ -1,0 +1,48 @@
+"""What was written against the first release keeps working, and gives the same numbers.
+
+tests/workflow/test_embedding.py runs a folder that its `terrainprop init` made.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from terrainprop.cli import main
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def test_a_program_of_the_first_release(tmp_path):
+    command = [sys.executable, RELEASED / "program_1.py"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    found = json.loads((tmp_path / "found.json").read_text())
+    expected = json.loads((RELEASED / "program_1.json").read_text())
+    single = "marching fast"  # in single precision
+    assert found.pop(single) == pytest.approx(expected.pop(single), rel=1e-6)
+    assert found == pytest.approx(expected, rel=1e-9)
+
+
+def choices(node, path=()):
+    """Every key of a schema, and every name that a key may have as its value."""
+    if isinstance(node, dict):
+        yield from ((*path, key) for key in node.get("properties", ()))
+        yield from ((*path, value) for value in node.get("enum", ()))
+        for key, part in node.items():
+            inner = key in ("properties", "$defs")
+            for name, child in part.items() if inner else [(None, part)]:
+                yield from choices(child, (name,) if key == "properties" else path)
+    elif isinstance(node, list):
+        for part in node:
+            yield from choices(part, path)
+
+
+def test_the_schema_still_has_every_key_and_value(capsys):
+    assert main(["schema"]) == 0
+    now = set(choices(json.loads(capsys.readouterr().out)))
+    released = set(choices(json.loads((RELEASED / "project_1/config/schema.json").read_text())))
+    assert len(released) > 100
+    assert released <= now

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from benchmarks import frequency, marching, startup, sweeps
 from benchmarks.measuring import Setting
-from terrainprop.compute.workers import available_cores
-from terrainprop.files import write_text
-from terrainprop.hardware import processor
+from terrainprop.runtime.files import write_text
+from terrainprop.runtime.hardware import processor
+from terrainprop.runtime.workers import available_cores
 
 GROUPS = {
     "marching": marching.run,

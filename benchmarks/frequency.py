@@ -34,7 +34,7 @@ def _scaling(setting: Setting) -> Iterator[Row]:
                 scenario = _with_segments(base, size) | {"method": method, "solver": solver}
                 repeats = 1 if solver == "dense" and size > 20_000 else 3
                 seconds[solver, size] = fastest(scenario, repeats).attrs["solve_seconds"]
-            look = {"color": style.METHOD_COLOURS[method], "ls": dash, "marker": "o"}
+            look = {"color": style.method_colour(method), "ls": dash, "marker": "o"}
             axes.loglog(
                 sizes, [seconds[solver, n] for n in sizes], label=f"{method}, {solver}", **look
             )

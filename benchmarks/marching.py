@@ -6,12 +6,13 @@ import numpy as np
 
 from benchmarks.cases import THESIS
 from benchmarks.measuring import Row, Setting, best_seconds, fastest
-from terrainprop.case import prepare
-from terrainprop.meshing import plan_mesh
+from terrainprop.methods.integral.meshing import plan_mesh
+from terrainprop.methods.marching import TD_MFIE
+from terrainprop.methods.marching.filters import FILTERS
+from terrainprop.methods.marching.system import step_m
+from terrainprop.problem.building import prepare
+from terrainprop.problem.windows import current_window_s
 from terrainprop.scenario import parse_scenario
-from terrainprop.transient.filters import FILTERS
-from terrainprop.transient.system import step_m
-from terrainprop.windows import current_window_s
 
 
 def blas_rate() -> float:
@@ -22,7 +23,7 @@ def blas_rate() -> float:
 
 def _operations() -> tuple[float, float]:
     """The multiplications and additions that the MFIE's sums need: direct, and by FFT."""
-    problem = prepare(parse_scenario(THESIS | {"method": "td_mfie"})).problem
+    problem = TD_MFIE.posed(prepare(parse_scenario(THESIS | {"method": "td_mfie"})).problem)
     mesh, samples = plan_mesh(problem).mesh(), problem.pulse.samples(current_window_s(problem))
     x, z = mesh.x_m, mesh.z_m
     r1 = problem.range_to(x, z)

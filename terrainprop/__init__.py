@@ -1,7 +1,4 @@
-"""Radio waves and ultra-wideband pulses over irregular terrain.
-
-The public API is `__all__` here, `terrainprop.analytic` and `terrainprop.sources.pulses`.
-"""
+"""Radio waves and ultra-wideband pulses over irregular terrain."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -11,7 +8,7 @@ from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 
 if TYPE_CHECKING:
     from terrainprop.plots.result import plot_result
-    from terrainprop.results import open_result, write_result
+    from terrainprop.results.files import open_result, write_result
     from terrainprop.scenario import Scenario, load_scenario
     from terrainprop.simulation import simulate
 
@@ -32,10 +29,10 @@ __all__ = [
 _HOMES = {
     "Scenario": "scenario",
     "load_scenario": "scenario",
-    "open_result": "results",
+    "open_result": "results.files",
     "plot_result": "plots.result",
     "simulate": "simulation",
-    "write_result": "results",
+    "write_result": "results.files",
 }
 
 

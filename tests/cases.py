@@ -8,12 +8,15 @@ import numpy as np
 
 import terrainprop
 from terrainprop.analytic import wedge_pulse
-from terrainprop.case import prepare
-from terrainprop.compute.workers import Workers
-from terrainprop.methods import METHODS
+from terrainprop.methods.integral.problem import unpacked
+from terrainprop.problem.building import prepare
+from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import parse_scenario
 from terrainprop.simulation import solve
 from terrainprop.sources.pulses import thesis_pulse, thesis_spectrum
+from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.planning.planner import plan_studies
+from terrainprop.thesis.catalogue import FIGURE_SETS
 
 C = 299_792_458.0
 PULSE = {
@@ -67,13 +70,13 @@ def run(scenario, threads=1):
         return terrainprop.simulate(scenario, threads=threads, progress=False)
 
 
-def problem_of(scenario):
-    return prepare(parse_scenario(scenario)).problem
-
-
 def currents_of(scenario, threads=1):
-    solution = solve(problem_of(scenario), METHODS[scenario["method"]], Workers(threads))
-    return solution.currents["result"]
+    solution = solve(prepare(parse_scenario(scenario)), Workers(threads))
+    return unpacked(solution.shared)["result"]
+
+
+def plans_of(sources):
+    return plan_studies(sources, Layout(), FIGURE_SETS)
 
 
 def reference(name):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import terrainprop
-from terrainprop.results import FORMAT_VERSION
+from terrainprop.results.files import FORMAT_VERSION
 
 SAMPLES = Path(__file__).with_name("released")
 VERSIONS = range(1, FORMAT_VERSION + 1)

@@ -23,8 +23,11 @@ def plane_field(
     z_m: ArrayLike,
     vertical: bool = True,
 ) -> Complexes:
-    """E_z (or E_y) over ideal ground: the source minus its image.
+    """The field over ideal ground at z = 0: the source minus its image.
 
+    The source is at (0, `source_height_m`). `x_m` and `z_m` broadcast to the result's shape.
+
+    >>> from terrainprop.analytic import plane_field
     >>> round(float(abs(plane_field(300e6, 10, 400, 10))) * 400, 2)
     2.0
     """
@@ -42,7 +45,14 @@ def plane_pulse(
     z_m: float,
     vertical: bool = True,
 ) -> Floats:
-    """The pulse at one receiver over ideal ground, on the clock t − R/c."""
+    """The pulse at one receiver over ideal ground, [time], in the waveform's unit per metre.
+
+    `waveform` maps times to what is sent. `time_s` is on the receiver's clock, t − R/c.
+
+    >>> from terrainprop.analytic import plane_pulse
+    >>> plane_pulse(lambda t: 1.0 * (t >= 0), [0, 1e-7], 20, 30, 20, vertical=False).round(4)
+    array([0.0333, 0.0133])
+    """
     x, z, time = np.asarray(x_m, float), np.asarray(z_m, float), np.asarray(time_s, float)
     (r1, a1), (r2, a2) = (_ray(x, z + sign * source_height_m, vertical) for sign in (-1, 1))
     return a1 * waveform(time) - a2 * waveform(time - (r2 - r1) / LIGHT_SPEED)
@@ -57,7 +67,14 @@ def norton_field(
     conductivity_s_per_m: float,
     vertical: bool = True,
 ) -> Complexes:
-    """Norton's direct, reflected and surface waves over lossy ground. It needs kR ≫ 1."""
+    """Norton's direct, reflected and surface waves over flat lossy ground. It needs kR ≫ 1.
+
+    `permittivity` is relative to the vacuum. `x_m` and `z_m` broadcast to the result's shape.
+
+    >>> from terrainprop.analytic import norton_field
+    >>> (abs(norton_field(30e6, 2, 1000, [2, 20], 15, 0.005)) * 1000).round(3)
+    array([0.054, 0.158])
+    """
     k = 2 * np.pi * frequency_hz / LIGHT_SPEED
     x, z = np.asarray(x_m, float), np.asarray(z_m, float)
     (r1, a1), (r2, a2) = (_ray(x, z + sign * source_height_m, vertical) for sign in (-1, 1))

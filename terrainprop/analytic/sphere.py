@@ -16,9 +16,14 @@ def smooth_sphere_factor(
     k_factor: float = 4 / 3,
     modes: int = 200,
 ) -> Floats:
-    """The magnitude of the propagation factor, by Fock's residue series.
+    """The propagation factor on a smooth earth of ideal ground, by Fock's residue series.
 
+    The result is a magnitude, with the shape of `distance_m`. Both heights are above the ground.
     The series converges quickly beyond the horizon, and loses its digits well inside it.
+
+    >>> from terrainprop.analytic import smooth_sphere_factor
+    >>> smooth_sphere_factor(300e6, 30, [40e3, 80e3], 10).round(4)
+    array([0.0351, 0.0028])
     """
     k, radius = 2 * np.pi * frequency_hz / LIGHT_SPEED, k_factor * EARTH_RADIUS_M
     scale = (k * radius / 2) ** (1 / 3)

@@ -69,8 +69,16 @@ def wedge_field(
     z_m: ArrayLike,
     vertical: bool = True,
 ) -> Complexes:
-    """E_z (or E_y) at the receivers. `points` are three (x, z): on the left face, the apex, and
-    on the right face. The faces run on without end."""
+    """The exact field over a wedge of ideal ground, convex or concave.
+
+    `points` is [3, 2]: an (x, z) on the left face, the apex, and one on the right face. The faces
+    run on without end. `source` is an (x, z), and `x_m` and `z_m` broadcast to the result's shape.
+
+    >>> from terrainprop.analytic import wedge_field
+    >>> ridge = [[0, 0], [2500, 50], [5000, 0]]
+    >>> (abs(wedge_field(100e6, ridge, (0, 10), 5000, [10, 100])) * 5000).round(3)
+    array([0.01 , 0.162])
+    """
     k, corners = np.array([2 * np.pi * frequency_hz / LIGHT_SPEED]), np.asarray(points, float)
     receivers = np.asarray(x_m, float) + 1j * np.asarray(z_m, float)
     values = [_field(k, corners, complex(*source), point, vertical) for point in receivers.ravel()]
@@ -86,7 +94,20 @@ def wedge_pulse(
     top_frequency_hz: float,
     vertical: bool = True,
 ) -> Floats:
-    """The pulse with the given spectrum at one receiver, on the clock t − R/c."""
+    """The exact pulse at one receiver over such a wedge, [time], on the clock t − R/c.
+
+    `spectrum` maps frequencies to the Fourier transform of what is sent, and is used up to
+    `top_frequency_hz`. `source` and `receiver` are each an (x, z).
+
+    >>> import numpy as np
+    >>> from terrainprop.analytic import wedge_pulse
+    >>> from terrainprop.sources.pulses import thesis_spectrum
+    >>> wedge, time = [[0, 0], [100, 2], [200, 0]], np.arange(400) / 40e9
+    >>> spectrum = lambda f: thesis_spectrum(f, 850e6, delay_s=4e-9)
+    >>> field = wedge_pulse(spectrum, time, wedge, (0, 5), (200, 30), 12e9)
+    >>> float(time[field.argmax()])
+    4e-09
+    """
     time, corners = np.asarray(time_s, float), np.asarray(points, float)
     start, end, apex = complex(*source), complex(*receiver), complex(*corners[1])
     direct = abs(end - start)

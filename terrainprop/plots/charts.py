@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentF
 from terrainprop.arrays import Floats
 from terrainprop.plots import parts, style
 from terrainprop.plots.shape import Key, Metric
-from terrainprop.sweeps.percentiles import percentiles
+from terrainprop.sweeps.gathering.percentiles import percentiles
 
 BANDS = (5, 25, 50, 75, 95)
 MOST_NAMES = 30  # along one axis

@@ -11,7 +11,7 @@ from terrainprop.plots import charts, parts, style
 from terrainprop.plots.result import natural_kind, plot_result
 from terrainprop.plots.shape import Key, Metric, choose_panels, draws_of, varying
 from terrainprop.plots.sweep import Sweep
-from terrainprop.sweeps.percentiles import Gathered
+from terrainprop.sweeps.gathering.percentiles import Gathered
 
 _MOST_PANELS = 6
 _MOST_CURVES = 4  # with free space, measurements and two kinds of flag, a legend of eight

@@ -2,13 +2,14 @@
 
 import importlib
 
-from terrainprop.plots import catalogue, overview
+from terrainprop.plots import overview
 from terrainprop.plots.comparison import comparison
 from terrainprop.plots.sensitivity import sensitivity
 from terrainprop.plots.style import save
 from terrainprop.plots.sweep import Sweep
+from terrainprop.sweeps import outputs
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.plan import Plan
+from terrainprop.sweeps.planning.plan import Plan
 
 
 def draw_study(layout: Layout, outline: Outline) -> None:
@@ -18,9 +19,9 @@ def draw_study(layout: Layout, outline: Outline) -> None:
         save(comparison(sweep, gathered, answers[0]), sweep.folder / "comparison.png")
         save(overview.summary(sweep, gathered, answers), sweep.folder / "summary.png")
         save(overview.timings(sweep, gathered), sweep.folder / "timings.png")
-        if catalogue.SENSITIVITY in outline.files:
-            save(sensitivity(sweep, answers[0]), sweep.folder / catalogue.SENSITIVITY)
-        if catalogue.PERCENTILES in outline.files:
-            gathered.write_percentiles(sweep.folder / catalogue.PERCENTILES)
-    for name in outline.figures:
-        importlib.import_module(f"terrainprop.plots.studies.{name}").draw(sweep)
+        if outputs.SENSITIVITY in outline.files:
+            save(sensitivity(sweep, answers[0]), sweep.folder / outputs.SENSITIVITY)
+        if outputs.PERCENTILES in outline.files:
+            gathered.write_percentiles(sweep.folder / outputs.PERCENTILES)
+    for module in outline.figures:
+        importlib.import_module(module).draw(sweep)

@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from terrainprop.answers.digest import digest
-from terrainprop.answers.trust import FLOOR
 from terrainprop.plots import charts, style
 from terrainprop.plots.shape import Key, Metric, choose_panels, draws_of, in_order, varying
 from terrainprop.plots.sweep import Sweep
-from terrainprop.sweeps.percentiles import Gathered
-from terrainprop.sweeps.values import columns_of
+from terrainprop.results.digest import digest
+from terrainprop.results.trust import FLOOR
+from terrainprop.sweeps.gathering.percentiles import Gathered
+from terrainprop.sweeps.planning.values import columns_of
 
 _MOST_PANELS = 9
 _MOST_LINES = 7

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from terrainprop.answers.trust import FLOOR, MISSES_TOLERANCE
 from terrainprop.arrays import Floats, Integers
 from terrainprop.plots.style import GROUND, REFERENCE
+from terrainprop.results.trust import FLOOR, MISSES_TOLERANCE
 
 _MARKED_POINTS = 12
 _MOST_MARKS = 70

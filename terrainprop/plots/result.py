@@ -7,10 +7,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from terrainprop.answers.digest import agreement
-from terrainprop.answers.trust import NO_RAY
 from terrainprop.errors import InputError
 from terrainprop.plots import parts, style
+from terrainprop.results.digest import agreement
+from terrainprop.results.trust import NO_RAY
 
 _FEW = 4  # curves in a panel
 _MAP_FROM = 8  # distances, and heights
@@ -26,7 +26,7 @@ def _title(result: xr.Dataset) -> str:
 
 
 def _colours(result: xr.Dataset, count: int) -> tuple[str, ...]:
-    own = style.METHOD_COLOURS[style.scenario_of(result)["method"]]
+    own = style.method_colour(style.scenario_of(result)["method"])
     return (own,) if count == 1 else style.COLOURS[:count]
 
 
@@ -182,7 +182,18 @@ def natural_kind(result: xr.Dataset) -> str:
 
 
 def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
-    """Draw a result. `kind` is route, map, height_gain or pulse; auto goes by its receivers."""
+    """Draw the dataset of one scenario, and return the matplotlib `Figure`.
+
+    `kind` is `route`, `map`, `height_gain` or `pulse`; `auto` goes by the receivers.
+
+    >>> import terrainprop
+    >>> result = terrainprop.simulate({
+    ...     "terrain": {"points": [[0, 0], [900, 0]]}, "transmitter": {"height_m": 9},
+    ...     "receivers": {"distance_m": [500, 900], "height_m": 2},
+    ...     "frequency_hz": 1e8, "method": "utd",
+    ... })
+    >>> terrainprop.plot_result(result).savefig("link.png")
+    """
     if "scenario" not in result.attrs:
         raise InputError(
             "this is a sweep. Its figures lie beside it, and cases.csv there names the result "

@@ -7,8 +7,8 @@ from terrainprop.arrays import Floats
 from terrainprop.plots import style
 from terrainprop.plots.shape import Metric, draws_of, varying
 from terrainprop.plots.sweep import Sweep
-from terrainprop.sweeps.percentiles import percentiles
-from terrainprop.sweeps.values import columns_of
+from terrainprop.sweeps.gathering.percentiles import percentiles
+from terrainprop.sweeps.planning.values import columns_of
 
 _DRAWS_PER_TERM = 5
 

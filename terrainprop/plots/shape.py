@@ -9,7 +9,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.plots import parts, style
 from terrainprop.plots.sweep import Sweep
-from terrainprop.sweeps.values import DRAW, Label
+from terrainprop.sweeps.planning.values import DRAW, Label
 
 
 class Key(NamedTuple):

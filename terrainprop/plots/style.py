@@ -16,19 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from terrainprop.errors import InputError
-from terrainprop.files import written_aside
-from terrainprop.sweeps.values import Label, text_of, units_of
+from terrainprop.methods.table import is_method, method_named
+from terrainprop.runtime.files import written_aside
+from terrainprop.sweeps.planning.values import Label, text_of, units_of
 
-# Okabe and Ito's palette: cool for the MFIE, warm for the EFIE.
-METHOD_COLOURS = {
-    **dict.fromkeys(("mfie", "mfie_ift"), "#0072B2"),
-    "td_mfie": "#56B4E9",
-    "td_mfie_fft": "#009E73",
-    **dict.fromkeys(("efie", "efie_ift"), "#D55E00"),
-    "td_efie": "#E69F00",
-    "td_efie_fft": "#CC79A7",
-    **dict.fromkeys(("utd", "td_utd"), "#666666"),
-}
 # Paul Tol's muted palette, for curves that differ by something other than the method.
 COLOURS = ("#332288", "#CC6677", "#117733", "#999933", "#88CCEE", "#882255", "#44AA99", "#AA4499")
 DASHES = ("-", "--", "-.", ":")
@@ -84,10 +75,15 @@ def apart(number: int, count: int, points: float = math.inf) -> dict[str, Any]:
     return look | {"ms": 5.5, "markevery": (0.2 * (number + 0.5) / count, 0.2)}
 
 
+def method_colour(name: str) -> str:
+    """Black for the result of a method that is not installed here."""
+    return method_named(name).colour if is_method(name) else REFERENCE
+
+
 def colour_of(key: str, labels: list[Any], index: int) -> Any:
     """A method has its own colour, numbers run from dark to light, and names take turns."""
     if key == "method":
-        return METHOD_COLOURS[labels[index]]
+        return method_colour(labels[index])
     if isinstance(labels[index], float):
         return colormaps["viridis"](0.82 * index / max(len(labels) - 1, 1))
     return COLOURS[index % len(COLOURS)]

@@ -10,13 +10,13 @@ import numpy as np
 import xarray as xr
 
 from terrainprop.errors import InputError
-from terrainprop.methods import METHODS
-from terrainprop.solution import Solution
+from terrainprop.methods.table import method_names
+from terrainprop.results.solution import Solution
 from terrainprop.store.shelf import Shelf
+from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.layout import Layout
-from terrainprop.sweeps.percentiles import Gathered
-from terrainprop.sweeps.plan import Plan
-from terrainprop.sweeps.values import Label
+from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.sweeps.planning.values import Label
 
 
 class Entry(NamedTuple):
@@ -31,7 +31,7 @@ class Sweep:
         self.plan, self.name, self.folder = plan, plan.name, layout.root / plan.name
         self.axes: dict[str, list[Any]] = {axis.name: axis.labels for axis in plan.axes}
         if "method" in self.axes:
-            self.axes["method"] = [name for name in METHODS if name in self.axes["method"]]
+            self.axes["method"] = [name for name in method_names() if name in self.axes["method"]]
         self._layout = layout
 
     @cached_property

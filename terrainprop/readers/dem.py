@@ -28,7 +28,11 @@ def cut_profile(
     Points are evenly spaced, at most `step_m` apart; the default is the finest pixel on the route.
     A void is bridged if the good points on its two sides are within `fill_voids_m` of each other.
     """
-    from terrainprop.readers.tiles import WGS84, find_tiles, sample  # GDAL is slow to load
+    from terrainprop.readers.tiles import (
+        WGS84,
+        find_tiles,
+        sample,  # GDAL is slow to load
+    )
 
     _check_options(start, end, step_m, fill_voids_m)
     azimuth, _, length_m = WGS84.inv(start[1], start[0], end[1], end[0])

@@ -113,7 +113,17 @@ def parse_scenario(content: Scenario | Mapping[str, Any], folder: str | Path = "
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """Read a YAML scenario. Its paths are relative to the file."""
+    """Read a YAML file into a `Scenario`. The paths in it are relative to the file.
+
+    >>> from pathlib import Path
+    >>> from terrainprop import load_scenario
+    >>> _ = Path("link.yaml").write_text(
+    ...     "{terrain: {sample: jacksboro}, transmitter: {height_m: 10}, method: mfie,"
+    ...     " receivers: {distance_m: end, height_m: 2}, frequency_hz: 144e6}"
+    ... )
+    >>> load_scenario("link.yaml").frequency_hz
+    144000000.0
+    """
     content = read_yaml(Path(path))
     if "studies" in content:
         raise InputError(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from terrainprop.methods import METHODS, Method, names_of
+from terrainprop.methods.table import is_method, method_named, method_names
 from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmitter
 from terrainprop.scenario.base import Count, Model, Positive
 from terrainprop.scenario.pulse import Frequency, PulseSpec
@@ -15,17 +15,39 @@ Density = Annotated[
     Annotated[Literal["auto"], Tag("<auto>")] | Annotated[Positive, Tag("<number>")],
     Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
 ]
-_BACKSCATTER_DENSITY = 2.0  # below this a backward wave aliases into a forward one
+
+
+def _list_methods(schema: dict[str, Any]) -> None:
+    schema["enum"] = method_names()
+
+
+def _able(pulse: bool, option: str | None = None) -> str:
+    methods = {name: method_named(name) for name in method_names()}
+    suited = (n for n, m in methods.items() if m.pulse == pulse and option in (None, *m.reads))
+    return ", ".join(suited)
 
 
 class Scenario(Model):
+    """One path, one signal and one method, validated and immutable.
+
+    It takes the keys of a scenario file as keyword arguments, and has them as attributes.
+
+    >>> from terrainprop import Scenario
+    >>> scenario = Scenario(
+    ...     terrain={"sample": "jacksboro"}, transmitter={"height_m": 10},
+    ...     receivers={"distance_m": "end", "height_m": 2}, frequency_hz=144e6, method="mfie",
+    ... )
+    >>> scenario.tolerance_db
+    0.1
+    """
+
     terrain: Terrain
     transmitter: Transmitter
     receivers: ReceiverGrid
     frequency_hz: Frequency | None = None
     """For a continuous wave; or give `pulse`."""
     pulse: PulseSpec | None = None
-    method: str = Field(json_schema_extra={"enum": list(METHODS)})
+    method: str = Field(json_schema_extra=_list_methods)
     segments_per_wavelength: Density = "auto"
     """For a pulse, at its highest significant frequency."""
     formulation: Literal["corrected", "thesis"] = "corrected"
@@ -48,11 +70,24 @@ class Scenario(Model):
             return all(stretch.ground == "ideal" for stretch in self.ground)
         return self.ground == "ideal"
 
+    def asks_for(self, option: str) -> bool:
+        """Whether an optional key has a value that a method must know of to honour."""
+        if option == "ground":
+            return not self.ideal_ground
+        if option == "solver":  # to sum every pair is what a method does anyway
+            return self.solver == "fast"
+        if option == "max_iterations":  # it only qualifies `backscatter`
+            return False
+        return bool(getattr(self, option) != _DEFAULTS[option])
+
+    def with_defaults(self, *keys: str) -> Self:
+        return self.model_copy(update={key: _DEFAULTS[key] for key in keys})
+
     @field_validator("method")
     @classmethod
     def _known(cls, name: str) -> str:
-        if name not in METHODS:
-            raise ValueError(f"{name!r} is not a method. Choose from {', '.join(METHODS)}")
+        if not is_method(name):
+            raise ValueError(f"{name!r} is not a method. Choose from {', '.join(method_names())}")
         return name
 
     @field_validator("ground")
@@ -69,10 +104,10 @@ class Scenario(Model):
         if (self.frequency_hz is None) == (self.pulse is None):
             raise ValueError("give exactly one of frequency_hz (a continuous wave) and pulse")
         pulse = self.pulse is not None
-        if METHODS[self.method].pulse != pulse:
+        if method_named(self.method).pulse != pulse:
             raise ValueError(
                 f"method: {self.method} does not take {'a pulse' if pulse else 'frequency_hz'}. "
-                f"Use one of {names_of(lambda method: method.pulse == pulse)}"
+                f"Use one of {_able(pulse)}"
             )
         if self.measurements and pulse:
             raise ValueError("measurements: they are compared with a continuous wave only")
@@ -83,32 +118,19 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _honoured(self) -> Self:
-        wanted = {
-            "ground": not self.ideal_ground,
-            "earth": self.earth != "flat",
-            "backscatter": self.backscatter,
-            "solver": self.solver == "fast",
-            "diffraction": self.diffraction != "single",
-        }
-        method = METHODS[self.method]
-        for option in (option for option, asked in wanted.items() if asked):
-            if option not in method.options:
-
-                def able(other: Method, option: str = option) -> bool:
-                    return other.pulse == method.pulse and option in other.options
-
+        method = method_named(self.method)
+        for option in OPTIONS:
+            if option not in method.reads | method.tolerates and self.asks_for(option):
                 raise ValueError(
                     f"{option}: {self.method} cannot honour this value. Methods that can: "
-                    f"{names_of(able)}. Change the method, or remove {option}"
+                    f"{_able(method.pulse, option)}. Change the method, or remove {option}"
                 )
-            if option in ("ground", "backscatter") and self.formulation == "thesis":
-                raise ValueError(
-                    f"{option}: the thesis has no such term. Use formulation: corrected"
-                )
-        density = self.segments_per_wavelength
-        if self.backscatter and density != "auto" and density < _BACKSCATTER_DENSITY:
-            raise ValueError(
-                f"segments_per_wavelength: backscatter needs at least {_BACKSCATTER_DENSITY:g} to "
-                "tell a backward wave from a forward one. Raise it, or use auto"
-            )
+        method.check(self)
         return self
+
+
+_DEFAULTS = {key: f.default for key, f in Scenario.model_fields.items() if not f.is_required()}
+_OF_EVERY_METHOD = ("frequency_hz", "pulse", "polarization", "measurements")
+
+# A new key joins these by itself, so a method that does not know of it refuses it.
+OPTIONS = tuple(key for key in _DEFAULTS if key not in _OF_EVERY_METHOD)

@@ -29,11 +29,12 @@ def _scale(order: int) -> float:
 def thesis_pulse(
     time_s: ArrayLike, peak_frequency_hz: float, order: int = 2, delay_s: float = 0.0
 ) -> Floats:
-    """Equation 4.1, in 1/s. Its spectrum peaks at 1.
+    """Equation 4.1 of the thesis, in 1/s, with the shape of `time_s`.
 
-    The alternating sum of 4.1 cancels badly at high orders. It is the partial-fraction form of
-    the product used here.
+    It peaks at `delay_s`, and its spectrum peaks at 1. The alternating sum of 4.1 cancels badly at
+    high orders. It is the partial-fraction form of the product used here.
 
+    >>> from terrainprop.sources.pulses import thesis_pulse
     >>> round(float(thesis_pulse(0.0, 850e6)) / 1e9, 2)
     3.48
     """
@@ -48,7 +49,14 @@ def thesis_pulse(
 def thesis_spectrum(
     frequency_hz: ArrayLike, peak_frequency_hz: float, order: int = 2, delay_s: float = 0.0
 ) -> Complexes:
-    """Equation 4.2: the Fourier transform of `thesis_pulse`."""
+    """Equation 4.2: the Fourier transform of `thesis_pulse`.
+
+    It is complex, has no unit, and has the shape of `frequency_hz`.
+
+    >>> from terrainprop.sources.pulses import thesis_spectrum
+    >>> abs(thesis_spectrum([0, 850e6], 850e6)).round(6)
+    array([0., 1.])
+    """
     omega = 2 * np.pi * np.asarray(frequency_hz, float)
     decay = np.exp(-np.abs(omega) * _width_s(peak_frequency_hz, order))
     return _scale(order) * (1 - decay) ** order * decay * np.exp(-1j * omega * delay_s)
@@ -63,7 +71,11 @@ def gaussian_pulse(
 ) -> Floats:
     """The `order`-th derivative of exp(−t²/2σ²), times a cosine, scaled to an envelope peak of 1.
 
-    Order 1 is the monocycle and order 2 the doublet.
+    It has the shape of `time_s`. Order 1 is the monocycle and order 2 the doublet.
+
+    >>> from terrainprop.sources.pulses import gaussian_pulse
+    >>> gaussian_pulse([0, 1e-9], sigma_s=1e-9).round(4)
+    array([1.    , 0.6065])
     """
 
     def derivative(x: Floats) -> Floats:
@@ -110,8 +122,11 @@ class Pulse:
         return values
 
     def times(self, window_s: float) -> Floats:
+        return self.instants(self.samples(window_s))
+
+    def instants(self, samples: int) -> Floats:
         # A quotient, so that the instants common to two sampling rates are the same floats.
-        return np.arange(self.samples(window_s)) / self.sampling_rate_hz
+        return np.arange(samples) / self.sampling_rate_hz
 
     def samples(self, window_s: float) -> int:
         return math.ceil(window_s * self.sampling_rate_hz) + 1

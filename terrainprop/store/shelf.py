@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from terrainprop.errors import InputError
-from terrainprop.files import written_aside
+from terrainprop.runtime.files import written_aside
 from terrainprop.store.records import Record, decode, encode
 
 SUFFIX = ".case"

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 RESULTS = "results"
-GATHERED = ("sweep.nc", "summary.csv", "timings.csv", "cases.csv")
 
 
 class Outline(NamedTuple):
@@ -14,7 +13,7 @@ class Outline(NamedTuple):
     name: str
     digest: str  # of all that the gathered files depend on
     plan: str  # the name of the plan's file
-    figures: list[str]
+    figures: list[str]  # the modules that draw its figure sets
     files: dict[str, str]  # what is drawn, each with its caption
     needs: tuple[float, float]  # bytes and seconds, to gather or to draw
     config: str  # the file that defines it, if any

@@ -1,1 +1,1 @@
-"""Terrain profiles and their meshes."""
+"""Terrain profiles, what the ground is made of, and shortest paths over it."""

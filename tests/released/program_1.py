@@ -57,7 +57,7 @@ SIGNATURES = {
     analytic.plane_field: "frequency_hz source_height_m x_m z_m vertical",
     analytic.plane_pulse: "waveform time_s source_height_m x_m z_m vertical",
     analytic.norton_field: "frequency_hz source_height_m x_m z_m permittivity conductivity_s_per_m vertical",  # noqa: E501
-    analytic.smooth_sphere_factor: "frequency_hz source_height_m distance_m height_m k_factor modes",
+    analytic.smooth_sphere_factor: "frequency_hz source_height_m distance_m height_m k_factor modes",  # noqa: E501
     analytic.wedge_field: "frequency_hz points source x_m z_m vertical",
     analytic.wedge_pulse: "spectrum time_s points source receiver top_frequency_hz vertical",
     pulses.thesis_pulse: "time_s peak_frequency_hz order delay_s",

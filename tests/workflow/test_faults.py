@@ -71,7 +71,7 @@ def test_a_dry_run_changes_nothing_and_others_locks_stay(project):
 
 def test_the_workflow_loads_without_fcntl():
     hide = "import sys; sys.modules['fcntl'] = None"
-    use = "from terrainprop.sweeps import run; run.recover_from_kill(run.Layout())"
+    use = "from terrainprop.sweeps.running import main; main.recover_from_kill(main.Layout())"
     assert subprocess.run([sys.executable, "-c", f"{hide}; {use}"]).returncode == 0
 
 

@@ -94,12 +94,11 @@ def test_forcing_a_solve_solves_again(project):
     assert ran == {"currents": 1, "cases": 1} | gathering("route")
 
 
-def test_editing_a_plot_redraws_and_editing_a_kernel_solves_anew(project, tmp_path):
+def test_editing_a_plot_redraws_and_editing_a_family_solves_only_its_cases(project, tmp_path):
     source = tmp_path / "source"
     for part in ("terrainprop", "workflow"):
         shutil.copytree(REPOSITORY / part, source / part)
     project.environment |= {"PYTHONPATH": str(source), "TERRAINPROP_CACHE_DIR": str(tmp_path)}
-    del project.studies["route"]
 
     def edit(name, old, new):
         path = source / "terrainprop" / name
@@ -107,9 +106,14 @@ def test_editing_a_plot_redraws_and_editing_a_kernel_solves_anew(project, tmp_pa
         path.write_text(path.read_text().replace(old, new))
 
     edit("plots/style.py", "_DPI = 130", "_DPI = 60")
-    assert project.run("--cores", 2, "--rerun-triggers", "mtime") == {"draw_pulse": 1}
+    assert project.run("--cores", 2, "--rerun-triggers", "mtime") == {
+        "draw_pulse": 1,
+        "draw_route": 1,
+    }
     before = project.numbers("pulse")
-    edit("transient/system.py", "(2 * np.pi**2)", "(2.1 * np.pi**2)")  # inlined into other files
+    edit(
+        "methods/marching/system.py", "(2 * np.pi**2)", "(2.1 * np.pi**2)"
+    )  # inlined into other files
     solves = {"currents": 1, "cases": 2}
     assert project.run() == solves | gathering("pulse")
     assert abs(project.numbers("pulse").field - before.field).max() > 1e-3 * before.field.max()

@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 
 from terrainprop.errors import InputError
-from terrainprop.sweeps.config import STUDY_NAME, Config, Settings, read_config
 from terrainprop.sweeps.layout import RESULTS, Layout
+from terrainprop.sweeps.planning.config import STUDY_NAME, Config, Settings, read_config
+from terrainprop.thesis.catalogue import FIGURE_SETS
 
 # As a module, the workflow has a Snakefile of its own, and its paths may get a prefix.
 SNAKEFILE = Path(workflow.included_stack[-2].get_path_or_uri(secret_free=True))
@@ -24,17 +25,17 @@ def read_settings():
 
 
 if workflow.is_main_process:
-    from terrainprop.sweeps.run import MainRun
+    from terrainprop.sweeps.running.main import MainRun
 
     try:
         SETTINGS = read_settings()
-        PLAN = MainRun(LAYOUT, SETTINGS, workflow, logger)
+        PLAN = MainRun(LAYOUT, SETTINGS, FIGURE_SETS, workflow, logger)
     except (InputError, OSError) as error:
         print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
         raise SystemExit(2) from None
     NOTES = SETTINGS.notes + PLAN.notes
 else:
-    from terrainprop.sweeps.node import NodeRun
+    from terrainprop.sweeps.running.node import NodeRun
 
     SETTINGS, NOTES = Settings({}, []), []
     with contextlib.suppress(InputError):  # it may have been edited; only a user's rules read it
@@ -52,4 +53,4 @@ wildcard_constraints:
     study=STUDY_NAME,
     run=PLAN.token,
     batch="[0-9]+",
-    kernels="frequency|transient",
+    kernels="[a-z0-9_]+",

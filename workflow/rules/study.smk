@@ -2,7 +2,7 @@
 
 import re
 
-from terrainprop.sweeps.layout import GATHERED
+from terrainprop.sweeps.outputs import GATHERED, files_of
 
 
 def study_files(study):
@@ -32,6 +32,7 @@ rule list_cases:
     params:
         root=str(LAYOUT.root),
         outline=outline_of,
+        drawn=list(files_of(FIGURE_SETS.values())),
     priority: 10
     threads: 0
     script:

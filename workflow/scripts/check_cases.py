@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Any
 
-from terrainprop.sweeps.checking import check_cases
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.logs import logged
+from terrainprop.sweeps.running.checking import check_cases
+from terrainprop.sweeps.running.logs import logged
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):

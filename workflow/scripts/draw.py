@@ -1,11 +1,11 @@
 from pathlib import Path
 from typing import Any
 
-from terrainprop.files import write_text
-from terrainprop.fingerprint import code_of
-from terrainprop.startup import start_lean
+from terrainprop.runtime.files import write_text
+from terrainprop.runtime.fingerprint import code_of
+from terrainprop.runtime.startup import start_lean
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.logs import logged
+from terrainprop.sweeps.running.logs import logged
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):

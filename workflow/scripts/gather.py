@@ -1,14 +1,14 @@
 from pathlib import Path
 from typing import Any
 
-from terrainprop.startup import start_lean
+from terrainprop.runtime.startup import start_lean
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.logs import logged
+from terrainprop.sweeps.running.logs import logged
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):
     start_lean()
-    from terrainprop.sweeps.gather import gather_study
+    from terrainprop.sweeps.gathering.gather import gather_study
 
     layout, outline = Layout(Path(job.params.root)), Outline.load(Path(job.input[0]))
     if warned := gather_study(layout, outline):

@@ -2,8 +2,8 @@ from pathlib import Path
 from typing import Any
 
 from terrainprop.sweeps.layout import Layout
-from terrainprop.sweeps.logs import logged
-from terrainprop.sweeps.supervising import run_batch
+from terrainprop.sweeps.running.logs import logged
+from terrainprop.sweeps.running.supervising import run_batch
 
 job: Any = globals()["snakemake"]
 with logged(job.log[0]):

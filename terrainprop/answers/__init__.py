@@ -1,1 +1,0 @@
-"""From a field to the answers that a result file holds."""

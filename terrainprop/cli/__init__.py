@@ -1,0 +1,5 @@
+"""The `terrainprop` command."""
+
+from terrainprop.cli.arguments import main
+
+__all__ = ["main"]

@@ -1,0 +1,86 @@
+"""Read the command line, and turn what goes wrong into an exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from terrainprop._version import __version__
+from terrainprop.cli import commands
+from terrainprop.errors import ConvergenceError, InputError
+
+
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="terrainprop", description="Radio waves and pulses over irregular terrain."
+    )
+    parser.add_argument("--version", action="version", version=f"terrainprop {__version__}")
+    choices = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = choices.add_parser("run", help="solve one scenario")
+    run.add_argument("scenario", type=Path, help="a YAML file")
+    run.add_argument("-o", "--output", type=Path, required=True, help="the netCDF file to write")
+    run.add_argument("--threads", type=int, help="default: every core")
+    run.add_argument("-q", "--quiet", action="store_true", help="print only notes and warnings")
+    run.set_defaults(command=commands.run)
+
+    plot = choices.add_parser("plot", help="draw a result")
+    plot.add_argument("result", type=Path)
+    plot.add_argument("-o", "--output", type=Path, required=True, help="a png, pdf or svg file")
+    plot.add_argument("--kind", default="auto", help="route, map, height_gain or pulse")
+    plot.set_defaults(command=commands.plot)
+
+    profile = choices.add_parser("profile", help="print a profile as it is understood")
+    profile.add_argument("file", type=Path, help="a profile, an elevation model or a scenario")
+    profile.add_argument("--format", help="csv, xlsx, sg3, itm or splat")
+    profile.add_argument("--distance-unit", help="m, km, ft or mi")
+    profile.add_argument("--height-unit", help="m, km, ft or mi")
+    profile.add_argument(
+        "--reverse", action=argparse.BooleanOptionalAction, help="the file starts at the receiver"
+    )
+    profile.add_argument("--columns", nargs=2, type=_column, metavar=("DISTANCE", "HEIGHT"))
+    profile.add_argument("--sheet", help="of a workbook")
+    profile.add_argument("--row", type=int, help="which profile of an ITM file, from 1")
+    for end in ("--start", "--end"):
+        profile.add_argument(end, nargs=2, type=float, metavar=("LAT", "LON"))
+    profile.add_argument("--step-m", type=float, help="between points cut from an elevation model")
+    profile.add_argument("--fill-voids-m", type=float, help="the longest void to interpolate")
+    profile.set_defaults(command=commands.profile)
+
+    init = choices.add_parser("init", help="make a folder in which snakemake runs studies")
+    init.add_argument("folder", type=Path)
+    init.set_defaults(command=commands.init)
+
+    store = choices.add_parser("store", help="show what the store of finished cases holds")
+    store.add_argument("folder", type=Path, nargs="?", default=Path(), help="where snakemake runs")
+    store.add_argument("--prune", action="store_true", help="drop what no study uses")
+    store.add_argument("--drop-currents", action="store_true", help="prune, and drop all currents")
+    store.set_defaults(command=commands.store)
+
+    methods = choices.add_parser("methods", help="print which method takes which key")
+    methods.set_defaults(command=commands.methods)
+
+    choices.add_parser("schema", help="print the config's JSON schema").set_defaults(
+        command=commands.schema
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv, argparse.Namespace(own_process=argv is None))
+    try:
+        arguments.command(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # piped into `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, ConvergenceError, OSError) as error:
+        commands.tell("error", str(error).splitlines())
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

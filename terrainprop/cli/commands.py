@@ -1,0 +1,99 @@
+"""What each command does. Each imports only what it needs, so that it starts quickly."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable
+
+from terrainprop.errors import InputError
+from terrainprop.runtime.files import require_writable
+from terrainprop.runtime.startup import start_lean
+
+_PROFILE_OPTIONS = (
+    *("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
+    *("start", "end", "step_m", "fill_voids_m"),
+)
+
+
+def tell(kind: str, lines: Iterable[str]) -> None:
+    for line in lines:
+        print(f"{kind}: {line}", file=sys.stderr)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from terrainprop.scenario import load_scenario
+    from terrainprop.scenario.files import named_files
+
+    scenario = load_scenario(arguments.scenario)
+    require_writable(arguments.output, inputs=[arguments.scenario, *named_files(scenario)])
+    if arguments.own_process:
+        start_lean()
+
+    from terrainprop import simulation
+    from terrainprop.results.digest import digest
+    from terrainprop.results.netcdf import write_record
+
+    result = simulation.run(scenario, arguments.threads, progress=not arguments.quiet)
+    write_record(result, arguments.output)
+    tell("note", result.attrs["notes"].splitlines())
+    tell("warning", result.attrs["warnings"].splitlines())
+    if not arguments.quiet:
+        print(*digest(result), f"Wrote {arguments.output}", sep="\n")
+
+
+def plot(arguments: argparse.Namespace) -> None:
+    from terrainprop.plots.result import plot_result
+    from terrainprop.plots.style import save
+    from terrainprop.results.files import open_result
+
+    require_writable(arguments.output, inputs=[arguments.result])
+    save(plot_result(open_result(arguments.result), arguments.kind), arguments.output)
+
+
+def profile(arguments: argparse.Namespace) -> None:
+    from terrainprop.problem.inputs import read_terrain
+    from terrainprop.scenario.loading import read_yaml, validate
+    from terrainprop.scenario.terrain import Terrain
+
+    path = arguments.file
+    given = {key: value for key in _PROFILE_OPTIONS if (value := vars(arguments)[key]) is not None}
+    if path.suffix.lower() in (".yaml", ".yml"):
+        terrain = read_yaml(path).get("terrain")
+        if not isinstance(terrain, dict):
+            raise InputError(f"{path}: terrain: missing. Give a scenario, or a profile's file.")
+        spec = validate(Terrain, terrain | given, path.parent)
+    else:
+        raster = path.is_dir() or path.suffix.lower() in (".hgt", ".tif", ".tiff")
+        spec = validate(Terrain, {"dem" if raster else "file": path, **given})
+    read = read_terrain(spec)
+    tell("note", read.notes)
+    rows = zip(read.distance_m, read.height_m, strict=True)
+    print("distance_m,height_m", *(f"{x:.12g},{z:.12g}" for x, z in rows), sep="\n")
+
+
+def init(arguments: argparse.Namespace) -> None:
+    from terrainprop.project import create_project
+
+    create_project(arguments.folder)
+    print(f"Made {arguments.folder}. Edit config/config.yaml there, and run `snakemake --cores 2`.")
+
+
+def store(arguments: argparse.Namespace) -> None:
+    from terrainprop.sweeps.running.pruning import Store, prune
+
+    if arguments.prune or arguments.drop_currents:
+        print(prune(arguments.folder, arguments.drop_currents))
+    print(*Store(arguments.folder).report(), sep="\n")
+
+
+def schema(_: argparse.Namespace) -> None:
+    from terrainprop.sweeps.planning.schema import config_schema
+    from terrainprop.thesis.catalogue import FIGURE_SETS
+
+    print(json.dumps(config_schema(FIGURE_SETS), indent=1, ensure_ascii=False))
+
+
+def methods(_: argparse.Namespace) -> None:
+    from terrainprop.methods.options import options_table
+
+    print(*options_table(), sep="\n")

@@ -1,1 +1,0 @@
-"""Compilation, vector instructions and threads."""

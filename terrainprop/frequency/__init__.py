@@ -1,1 +1,0 @@
-"""The integral equations at one frequency, and pulses by inverse transform."""

@@ -1,0 +1,198 @@
+"""The field of a segment at a point (2.31, 2.46, 2.49, 2.58), sixteen segments at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
+from terrainprop.arrays import Complexes, Floats
+from terrainprop.methods.frequency import layout as at
+from terrainprop.runtime import simd
+from terrainprop.runtime.jit import helper, inline
+
+
+def _series(function: Any, terms: int) -> tuple[float, ...]:
+    """A polynomial in t² for an even function of t, on |t| ≤ ½."""
+    fit = Chebyshev.interpolate(lambda s: function(np.sqrt(s)), terms - 1, domain=[0, 0.25])
+    return tuple(fit.convert(kind=Polynomial).coef[::-1].tolist())
+
+
+# numba calls the scalar library sine, which is twenty times slower. These are good to 1e-11.
+_SINE = _series(lambda t: np.sin(2 * np.pi * t) / t, 9)
+_COSINE = _series(lambda t: np.cos(2 * np.pi * t), 9)
+# Taylor series of the spherical Bessel functions j0(α) = sinc α and j1(α)/α, for |α| < 1.
+_J0 = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(6, -1, -1))
+_J1 = tuple((-1) ** n * (2 * n + 2) / math.factorial(2 * n + 3) for n in range(4, -1, -1))
+
+
+@inline
+def _cos_sin(cycles: Any) -> tuple[Any, Any]:
+    turn = cycles - simd.rint(cycles)
+    square = turn * turn
+    return simd.polynomial(square, _COSINE), turn * simd.polynomial(square, _SINE)
+
+
+@inline
+def _bessel(alpha: Any) -> tuple[Any, Any]:
+    square = alpha * alpha
+    j0, j1 = simd.polynomial(square, _J0), alpha * simd.polynomial(square, _J1)
+    if simd.all_less(square, 1.0):
+        return j0, j1
+    cos, sin = _cos_sin(alpha * (0.5 / np.pi))
+    inverse = 1.0 / alpha
+    sinc = sin * inverse
+    return (
+        simd.where_less(square, 1.0, j0, sinc),
+        simd.where_less(square, 1.0, j1, (sinc - cos) * inverse),
+    )
+
+
+@inline
+def _times(a_re: Any, a_im: Any, b_re: Any, b_im: Any) -> tuple[Any, Any]:
+    return a_re * b_re - a_im * b_im, a_re * b_im + a_im * b_re
+
+
+@inline
+def _coupling(
+    sources: Floats, j: int, target: tuple[float, ...], k: float, flags: int, derivative: bool
+) -> tuple[Any, Any]:
+    """The real and imaginary parts of g, with its weights, for sources j to j + 15."""
+    row = sources.shape[1]
+    x, z, clock, bx, bz = target
+    dx = x - simd.load_wide(sources, at.X * row + j)
+    dz = z - simd.load_wide(sources, at.Z * row + j)
+    r2 = simd.sqrt(dx * dx + dz * dz)
+    path = simd.load_wide(sources, at.R1 * row + j) + r2
+    spreading = 1.0 / (r2 * path)
+    inverse = spreading * path
+    lx, lz = simd.load_wide(sources, at.LX * row + j), simd.load_wide(sources, at.LZ * row + j)
+    half = simd.load_wide(sources, at.HALF * row + j)
+    cos2 = (dx * lx + dz * lz) * inverse
+
+    j0, j1 = _bessel((simd.load_wide(sources, at.COS1 * row + j) - cos2) * (half * k))  # 2.47
+    amplitude = simd.load_wide(sources, at.SCALE * row + j) * simd.sqrt(spreading)
+    # 1/√R2 grows by this fraction from the segment's centre to its end; the thesis takes 0.
+    slope = half * cos2 * (inverse * (0.5 if flags & at.REFINED else 0.0))
+    cos, sin = _cos_sin((clock - path) * (k * (0.5 / np.pi)) + 0.125)
+    even, odd = j0 + j0 * (0.5 * slope * slope), j1 * slope
+    re, im = amplitude * (even * cos + odd * sin), amplitude * (even * sin - odd * cos)
+
+    if flags & at.HANKEL:
+        re, im = _times(re, im, 1.0, 0.125 / (k * r2 + (1.0 if flags & at.SOFTENED else 0.0)))
+    if not (derivative or flags & at.LOSSY):
+        return re, im
+    # A derivative along b brings the factor (b·R̂2)(1 + j near).
+    near = (inverse + spreading * r2) * (-0.5 / k) if flags & at.REFINED else inverse * (-1.0 / k)
+    along = (dx * bx + dz * bz) * inverse
+    if not flags & at.LOSSY:
+        return _times(re, im, along, along * near)
+    y_re, y_im = (
+        simd.load_wide(sources, at.Y_RE * row + j),
+        simd.load_wide(sources, at.Y_IM * row + j),
+    )
+    normal = (dz * lx - dx * lz) * inverse
+    loss_re, loss_im = _times(y_re, y_im, normal, normal * near)
+    w_re, w_im = 1.0 - loss_re, 0.0 - loss_im
+    if derivative:
+        w_re, w_im = _times(w_re, w_im, along, along * near)
+        turn = (bz * lx - bx * lz - normal * along) * (inverse * (1.0 / k))  # n̂·R̂2 varies too
+        w_re, w_im = w_re + y_im * turn, w_im - y_re * turn
+    return _times(re, im, w_re, w_im)
+
+
+@inline
+def target_of(targets: Floats, i: int) -> tuple[float, ...]:
+    return (
+        targets[at.X, i],
+        targets[at.Z, i],
+        targets[at.R1, i],
+        targets[at.BX, i],
+        targets[at.BZ, i],
+    )
+
+
+@inline
+def _sum(
+    sources: Floats,
+    span: tuple[int, int],
+    target: tuple[float, ...],
+    k: float,
+    flags: int,
+    derivative: bool,
+) -> complex:
+    start, stop = span
+    row = sources.shape[1]
+    sum_re = sum_im = simd.wide_lane_numbers() * 0.0
+    for j in range(start, stop, simd.WIDE):
+        re, im = _coupling(sources, j, target, k, flags, derivative)
+        m_re, m_im = (
+            simd.load_wide(sources, at.M_RE * row + j),
+            simd.load_wide(sources, at.M_IM * row + j),
+        )
+        re, im = _times(re, im, m_re, m_im)
+        if stop - j < simd.WIDE:
+            re = simd.where_less(simd.wide_lane_numbers(), stop - j, re, 0.0)
+            im = simd.where_less(simd.wide_lane_numbers(), stop - j, im, 0.0)
+        sum_re += re
+        sum_im += im
+    return complex(simd.total(sum_re), simd.total(sum_im))
+
+
+@helper
+def radiate(
+    sources: Floats, start: int, stop: int, target: tuple[float, ...], k: float, flags: int
+) -> complex:
+    """Σ g M over the sources from `start` to `stop`, at one target."""
+    derivative = target[at.BX] != 0 or target[at.BZ] != 0
+    if flags & (at.LOSSY | at.HANKEL):
+        return _sum(sources, (start, stop), target, k, flags, derivative)
+    # The common cases get loops of their own, with the unused terms compiled out.
+    if derivative:
+        return _sum(sources, (start, stop), target, k, flags & at.REFINED, True)
+    return _sum(sources, (start, stop), target, k, flags & at.REFINED, False)
+
+
+@helper
+def couplings(
+    sources: Floats,
+    span: tuple[int, int],
+    target: tuple[float, ...],
+    k: float,
+    flags: int,
+    out: Floats,
+) -> None:
+    """Write g for each source of the span: out[0] its real part, out[1] its imaginary part."""
+    derivative = target[at.BX] != 0 or target[at.BZ] != 0
+    for j in range(span[0], span[1], simd.WIDE):
+        re, im = _coupling(sources, j, target, k, flags, derivative)
+        simd.store(out, j - span[0], re)
+        simd.store(out, out.shape[1] + j - span[0], im)
+
+
+@helper
+def substitute(
+    system: tuple[Floats, Floats, Complexes, Complexes, float, int],
+    values: Complexes,
+    known: int,
+    start: int,
+    stop: int,
+) -> None:
+    """The recursion 2.60 for rows `start` to `stop`, which replaces `values` by the currents.
+
+    The sources below `known` are already taken out of `values`. band[i, b] corrects the coupling
+    from source i − 1 − b.
+    """
+    sources, targets, diagonal, band, k, flags = system
+    for i in range(start, stop):
+        rest = values[i] - radiate(sources, known, i, target_of(targets, i), k, flags)
+        for b in range(min(band.shape[1], i)):
+            rest -= band[i, b] * values[i - 1 - b]
+        values[i] = rest / diagonal[i]
+        sources[at.M_RE, i] = values[i].real
+        sources[at.M_IM, i] = values[i].imag
+
+
+# The types of `wave` (sources, targets, k, flags) and of `system` in a kernel's signature.
+WAVE = "Tuple((f8[:, ::1], f8[:, ::1], f8, i8))"
+SYSTEM = "Tuple((f8[:, ::1], f8[:, ::1], c16[::1], c16[:, ::1], f8, i8))"

@@ -1,0 +1,132 @@
+"""The MFIE and the EFIE on a mesh, at one frequency.
+
+The unknown is M = m e^{jkR1}: the current with the incident wave's phase taken out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
+from terrainprop.methods.frequency import layout as at
+from terrainprop.methods.integral.mesh import Mesh
+from terrainprop.methods.integral.problem import IntegralProblem
+from terrainprop.runtime import simd
+from terrainprop.runtime.alignment import aligned_zeros, row_length
+from terrainprop.runtime.jit import kernel
+
+
+class Triangle(NamedTuple):
+    """A lower-triangular system: each target hears the sources before it."""
+
+    sources: Floats
+    targets: Floats
+    diagonal: Complexes
+    band: Complexes
+    k: float
+    flags: int
+
+
+def wavenumber(frequency_hz: float) -> float:
+    return 2 * np.pi * frequency_hz / LIGHT_SPEED
+
+
+def kernel_flags(problem: IntegralProblem) -> int:
+    return (
+        at.REFINED * problem.corrected
+        | at.LOSSY * (not problem.ground.ideal)
+        | at.HANKEL * problem.backscatter
+        | (at.HANKEL | at.SOFTENED) * problem.wide_angle
+    )
+
+
+def source_table(problem: IntegralProblem, mesh: Mesh, frequency_hz: float) -> Floats:
+    """The segments as the kernels read them, with no current yet."""
+    count = len(mesh)
+    table = aligned_zeros((at.SOURCE_ROWS, row_length(count + simd.WIDE)))
+    rows = table[:, :count]
+    rows[at.X], rows[at.Z] = mesh.x_m, mesh.z_m
+    rows[at.R1] = r1 = problem.range_to(mesh.x_m, mesh.z_m)
+    rows[at.LX], rows[at.LZ] = lx, lz = mesh.tangent
+    rows[at.HALF] = mesh.length_m / 2
+    rows[at.COS1] = (mesh.x_m * lx + (mesh.z_m - problem.source_z_m) * lz) / r1
+    tune(table, problem, mesh, frequency_hz)
+    return table
+
+
+def tune(table: Floats, problem: IntegralProblem, mesh: Mesh, frequency_hz: float) -> None:
+    """Fill in the rows of a source table that depend on the frequency."""
+    rows = table[:, : len(mesh)]
+    rows[at.SCALE] = mesh.length_m * np.sqrt(wavenumber(frequency_hz) / (8 * np.pi) * rows[at.R1])
+    if not problem.ground.ideal:
+        admittance = problem.ground.admittance(mesh.x_m, frequency_hz, problem.vertical)
+        rows[at.Y_RE], rows[at.Y_IM] = admittance.real, admittance.imag
+
+
+@kernel("c16[::1](f8[::1])")
+def fresnel_mean(phase: Floats) -> Complexes:
+    """∫₀¹ exp(−j phase t²) dt, which is Fres(x)/x of 2.54 at phase = πx²/2."""
+    result = np.empty(len(phase), np.complex128)
+    for i, p in enumerate(phase):
+        term = total = 1 + 0j
+        if p < 18:  # the Taylor series
+            n = 0
+            while term.real**2 + term.imag**2 > 1e-26:
+                n += 1
+                term *= complex(0, -p / n)
+                total += term * (1 / (2 * n + 1))
+        else:  # the asymptotic series, cut where its terms are least at the switch
+            for n in range(1, 18):
+                term *= complex(0, (n - 0.5) / p)
+                total += term
+            total = np.sqrt(np.pi / (4j * p)) + total * np.exp(-1j * p) * 0.5j / p
+        result[i] = total
+    return result
+
+
+def _finite_part(k_length: Floats) -> Complexes:
+    """The self term that makes the Hankel term sum to nothing for a wave along the ground.
+
+    What then remains of that term is the factor 1/cos(θ/2), to second order, by which the forward
+    MFIE misses the field of a plane lit at the grazing angle θ.
+    """
+    n, a = np.arange(1, 9)[:, None], 1 / k_length
+    near = ((1 + 1 / (32 * n**2)) / (np.sqrt(n) * (n + a))).sum(axis=0)
+    far = 2 / np.sqrt(a) * np.arctan(np.sqrt(a / 8.5))
+    return np.exp(-0.25j * np.pi) / 8 * np.sqrt(a / (8 * np.pi)) * (near + far)
+
+
+def forward_system(
+    problem: IntegralProblem, mesh: Mesh, frequency_hz: float
+) -> tuple[Triangle, Complexes]:
+    """The system without backscatter, and its right-hand side."""
+    k, count = wavenumber(frequency_hz), len(mesh)
+    sources = source_table(problem, mesh, frequency_hz)
+    rows = sources[:, :count]
+    targets = np.zeros((at.TARGET_ROWS, count))
+    targets[: at.BX] = rows[: at.BX]
+    excitation = (problem.incident(mesh.x_m, mesh.z_m) * mesh.taper).astype(complex)
+
+    if problem.equation == "efie":
+        targets[at.BX], targets[at.BZ] = -rows[at.LZ], rows[at.LX]
+        rise = mesh.z_m - problem.source_z_m
+        excitation *= (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
+        if problem.corrected:
+            # The gradient of a point source has 1/kR1 here. Summed across the path, as the kernel
+            # takes it to be, it is a line source's: the Hankel function H1 has 3/8 of that.
+            excitation *= 1 - 0.375j / (k * rows[at.R1])
+        diagonal = np.full(count, -0.5 + 0j)  # 2.50
+    else:
+        # 2.59. Its second term is the half of the segment that lies beyond the centre.
+        reach = k * rows[at.HALF]
+        halves = fresnel_mean(reach * np.maximum(1 - rows[at.COS1], 0))
+        if not problem.corrected:
+            halves += fresnel_mean(reach * (1 + rows[at.COS1]))
+        diagonal = np.sqrt(reach / (2 * np.pi)) * np.exp(0.25j * np.pi) * halves
+        if problem.wide_angle:
+            diagonal += _finite_part(2 * reach)
+        if not problem.ground.ideal:
+            diagonal += (rows[at.Y_RE] + 1j * rows[at.Y_IM]) / 2
+
+    no_band = np.zeros((count, 0), complex)
+    return Triangle(sources, targets, diagonal, no_band, k, kernel_flags(problem)), excitation

@@ -1,0 +1,1 @@
+"""What the integral-equation families share: the mesh, its refinement and the error estimate."""

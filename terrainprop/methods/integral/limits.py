@@ -1,0 +1,37 @@
+"""Where the geometry leaves the range in which the integral equations hold."""
+
+import numpy as np
+
+from terrainprop.methods.integral.problem import IntegralProblem
+from terrainprop.problem.model import Receivers
+
+_STEEPEST_DEG = 20.0
+_LOWEST_WAVELENGTHS = 0.5
+
+
+def range_warnings(problem: IntegralProblem, receivers: Receivers) -> list[str]:
+    found, x, z = [], receivers.x_m, receivers.z_m
+    profile, clearance = problem.profile, z - problem.profile.height_at(x)
+    if not problem.backscatter:
+        cure = "`backscatter: true` with mfie or mfie_ift covers that."
+        slopes = np.degrees(np.abs(profile.slopes_rad))
+        if slopes.max() > _STEEPEST_DEG:
+            found.append(
+                f"The ground slopes by {slopes.max():.0f}° at "
+                f"{profile.distance_m[np.argmax(slopes)]:g} m. Above {_STEEPEST_DEG:g}° it sends "
+                f"waves back, which this method leaves out; {cure}"
+            )
+        grazing = np.degrees(np.arctan2(problem.source_height_m + clearance, x))
+        if problem.equation == "mfie" and grazing.max() > _STEEPEST_DEG:
+            found.append(
+                f"The ground reflection reaches {(grazing > _STEEPEST_DEG).sum()} of {len(x)} "
+                f"receivers at a grazing angle above {_STEEPEST_DEG:g}° (up to "
+                f"{grazing.max():.0f}°), where the forward MFIE is more than 1.5 % out; {cure}"
+            )
+    lowest = min(problem.source_height_m, clearance.min()) / problem.wavelength_m
+    if lowest < _LOWEST_WAVELENGTHS:
+        found.append(
+            f"An antenna is only {lowest:.2g} wavelengths above the ground. Below "
+            f"{_LOWEST_WAVELENGTHS:g} the error can pass 0.5 dB, which `error_db` does not show."
+        )
+    return found

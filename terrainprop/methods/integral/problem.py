@@ -1,0 +1,76 @@
+"""A problem as the integral equations see it, and their unknown."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrainprop.methods.contract import Shared
+from terrainprop.methods.integral.mesh import Mesh
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.windows import longest_window_s
+
+_PARTS = ("node_x_m", "node_z_m", "values")
+
+
+@dataclass(frozen=True, eq=False)
+class IntegralProblem(Problem):
+    """The scenario's settings are copied here, since a check solves a variant of them."""
+
+    equation: str  # "mfie" or "efie"
+    corrected: bool
+    segments_per_wavelength: float | None  # None: the mesh chooses itself
+    solver: str
+    tolerance_db: float
+    backscatter: bool
+    max_iterations: int
+    lumps_segments: bool  # whether receivers take each segment as a point
+    has_wide_angle: bool  # whether the family can solve the variant below
+    wide_angle: bool = False  # a variant of the forward MFIE that shows its error at steep angles
+
+    @property
+    def run_in_m(self) -> float:
+        """How far the ground is continued behind the transmitter, so that its start does not
+        radiate like an edge. The forward MFIE on ideal ground cancels that wave by itself."""
+        exposed = self.equation == "efie" or not self.ground.ideal or self.backscatter
+        if not (self.corrected and exposed):
+            return 0.0
+        wavelength, height = self.wavelength_m, self.source_height_m
+        foot = height * abs(np.sin(self.profile.slopes_rad[0]))
+        return float(4 * np.sqrt(wavelength * height) + 4 * wavelength + foot)
+
+    def receiver_period_s(self, receivers: Receivers) -> float:
+        return longest_window_s(self, receivers, self.run_in_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Currents:
+    """The magnetic current on each segment, on its retarded clock t − R1/c.
+
+    `values` is complex [segment] for a continuous wave, complex [frequency, segment] for a pulse
+    by inverse transform, and real [segment, time] for marching. `report` holds what an iteration
+    has to say about itself.
+    """
+
+    mesh: Mesh
+    values: NDArray[Any]
+    report: dict[str, float] = dataclasses.field(default_factory=dict)
+
+
+def packed(stages: dict[str, Currents]) -> Shared:
+    arrays: dict[str, NDArray[Any]] = {}
+    for name, currents in stages.items():
+        parts = currents.mesh.node_x_m, currents.mesh.node_z_m, currents.values
+        arrays |= {f"{name}_{part}": values for part, values in zip(_PARTS, parts, strict=True)}
+    return Shared(arrays, {name: currents.report for name, currents in stages.items()})
+
+
+def unpacked(shared: Shared) -> dict[str, Currents]:
+    """The currents on each mesh that was solved, by the name of its stage."""
+    stages = {}
+    for name, report in shared.details.items():
+        x_m, z_m, values = (shared.arrays[f"{name}_{part}"] for part in _PARTS)
+        stages[name] = Currents(Mesh(x_m, z_m), values, report)
+    return stages

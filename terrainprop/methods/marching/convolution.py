@@ -1,0 +1,72 @@
+"""Causal convolution by pyFFTW."""
+
+import threading
+from typing import Any
+
+import numpy as np
+import pyfftw
+from numpy.typing import DTypeLike, NDArray
+
+from terrainprop.arrays import Floats
+from terrainprop.runtime.jit import kernel
+
+_PLANNING = threading.Lock()  # FFTW's planner is not thread-safe
+_FLAGS = ("FFTW_ESTIMATE",)  # measured plans differ from run to run, and so do their last bits
+
+
+def _length(samples: int) -> int:
+    """A quick transform length of at least 2n − 1, so that nothing wraps round."""
+    power = 1 << (2 * samples - 1).bit_length()
+    return min(n for n in (power, power * 3 // 4, power * 5 // 8) if n >= 2 * samples - 1)
+
+
+@kernel("void(c16[:, ::1], c16[:, ::1], c16[::1])", "void(c8[:, ::1], c8[:, ::1], c8[::1])")
+def _mix(spectra: NDArray[Any], responses: NDArray[Any], out: NDArray[Any]) -> None:
+    out[:] = 0
+    for row in range(len(spectra)):
+        for index in range(len(out)):
+            out[index] += spectra[row, index] * responses[row, index]
+
+
+class FilterSum:
+    """Σ_k filters[k] ∗ signals[k], cut to the filters' length. One thread uses it at a time."""
+
+    def __init__(self, filters: Floats, dtype: DTypeLike = np.float64) -> None:
+        count, self._samples = filters.shape
+        size = _length(self._samples)
+        spectral = np.result_type(dtype, np.complex64)
+        self._signals = pyfftw.zeros_aligned((count, size), dtype)
+        self._spectra = pyfftw.zeros_aligned((count, size // 2 + 1), spectral)
+        self._mixed = pyfftw.zeros_aligned(size // 2 + 1, spectral)
+        self._result = pyfftw.zeros_aligned(size, dtype)
+        with _PLANNING:
+            self._forward = pyfftw.FFTW(self._signals, self._spectra, flags=_FLAGS)
+            self._inverse = pyfftw.FFTW(
+                self._mixed, self._result, direction="FFTW_BACKWARD", flags=_FLAGS
+            )
+        self._signals[:, : self._samples] = filters
+        self._forward.execute()
+        self._responses = self._spectra / size  # FFTW's inverse is not normalised
+
+    def __call__(self, signals: NDArray[Any]) -> NDArray[Any]:
+        """The result is a view that the next call overwrites."""
+        self._signals[:, : self._samples] = signals[:, : self._samples]
+        self._forward.execute()
+        _mix(self._spectra, self._responses, self._mixed)
+        self._inverse.execute()
+        return self._result[: self._samples]
+
+
+def convolve(a: Floats, b: Floats) -> Floats:
+    """The first len(a) terms of a ∗ b."""
+    return FilterSum(a[None])(np.pad(b, (0, max(len(a) - len(b), 0)))[None]).copy()
+
+
+def inverse_series(weights: Floats) -> Floats:
+    """The series that undoes convolution with `weights`, by Newton's iteration."""
+    inverse = 1 / weights[:1]
+    while len(inverse) < len(weights):
+        residual = -convolve(weights[: 2 * len(inverse)], inverse)
+        residual[0] += 2
+        inverse = convolve(residual, inverse)
+    return inverse

@@ -1,0 +1,51 @@
+"""What the ray methods read and cost."""
+
+import importlib
+
+import numpy as np
+
+from terrainprop.errors import InputError
+from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
+from terrainprop.methods.rays.utd import receive
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.windows import longest_window_s, receiver_window_s
+from terrainprop.runtime.workers import Workers
+
+_MOST_CORNERS = 24  # for multiple diffraction, whose paths multiply with them
+_RECEIVER_S = 2e-4
+
+
+class Rays(Method):
+    colour = "#666666"
+    reads = frozenset({"diffraction"})
+    tolerates = frozenset({"segments_per_wavelength", "formulation", "tolerance_db"})
+
+    def __init__(self, pulse: bool) -> None:
+        self.pulse = pulse
+
+    def admit(self, problem: Problem) -> None:
+        diffraction = problem.scenario.diffraction
+        corners = len(problem.profile.corners_only().distance_m) - 2
+        if diffraction != "single" and corners > _MOST_CORNERS:
+            raise InputError(
+                f"diffraction: {diffraction} takes at most {_MOST_CORNERS} corners, and this "
+                f"profile has {corners}. Use mfie or mfie_ift, which include every order."
+            )
+
+    def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
+        seconds = len(receivers) * _RECEIVER_S * 100 ** problem.scenario.asks_for("diffraction")
+        if not self.pulse:
+            return Cost(Size(receivers.result_bytes(), seconds))
+        samples = problem.pulse.sampling_rate_hz * longest_window_s(problem, receivers)
+        return Cost(Size(receivers.result_bytes(samples), 30 * seconds))
+
+    def load(self, problem: Problem | None = None) -> None:
+        many = problem and problem.scenario.asks_for("diffraction")
+        importlib.import_module("scipy.interpolate" if many else "scipy.special")
+
+    def field(
+        self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
+    ) -> Field:
+        window_s = receiver_window_s(problem, receivers) if self.pulse else 0.0
+        values = receive(problem, receivers, window_s, workers)
+        return Field(values, reached=np.abs(values).reshape(len(receivers), -1).max(axis=1) > 0)

@@ -1,0 +1,48 @@
+"""The one table from a method's name to the object that implements it.
+
+A row is imported on first use, so that validating a scenario loads no solver. Another package adds
+a row through an entry point in the group `terrainprop.methods`.
+"""
+
+import functools
+import importlib.metadata
+import pkgutil
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from terrainprop.methods.contract import Method
+
+_ROWS = {
+    "mfie": "terrainprop.methods.frequency:MFIE",
+    "efie": "terrainprop.methods.frequency:EFIE",
+    "utd": "terrainprop.methods.rays:UTD",
+    "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
+    "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",
+    "td_mfie": "terrainprop.methods.marching:TD_MFIE",
+    "td_efie": "terrainprop.methods.marching:TD_EFIE",
+    "td_mfie_fft": "terrainprop.methods.marching:TD_MFIE_FFT",
+    "td_efie_fft": "terrainprop.methods.marching:TD_EFIE_FFT",
+    "td_utd": "terrainprop.methods.rays:TD_UTD",
+}
+_NAME = r"[a-z][a-z0-9_]*"  # it begins the name of each case in the store
+
+
+@functools.cache
+def _rows() -> dict[str, str]:
+    points = importlib.metadata.entry_points(group="terrainprop.methods")
+    added = {point.name: point.value for point in points if re.fullmatch(_NAME, point.name)}
+    return _ROWS | {name: added[name] for name in sorted(added.keys() - _ROWS.keys())}
+
+
+def method_names() -> list[str]:
+    return list(_rows())
+
+
+def is_method(name: str) -> bool:
+    return name in _ROWS or name in _rows()
+
+
+@functools.cache
+def method_named(name: str) -> "Method":
+    return pkgutil.resolve_name(_ROWS.get(name) or _rows()[name])

@@ -1,0 +1,1 @@
+"""What is solved, and how a scenario becomes that."""

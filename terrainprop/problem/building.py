@@ -1,0 +1,156 @@
+"""A scenario made ready to run: its files read, its antennas placed and checked."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrainprop.arrays import Booleans, Floats
+from terrainprop.errors import InputError
+from terrainprop.problem.inputs import Inputs, build_ground
+from terrainprop.problem.model import RECEIVER_BYTES, Problem, Receivers
+from terrainprop.runtime.memory import require_memory
+from terrainprop.scenario.antennas import axis_length, axis_values
+from terrainprop.scenario.model import Scenario
+from terrainprop.scenario.terrain import RoundEarth
+from terrainprop.terrain.profile import Profile
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Measurements, and which of them lie on the profile and so have a receiver."""
+
+    distance_m: Floats
+    path_loss_db: Floats
+    on_profile: Booleans
+    counted: Booleans
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`receivers` lists the grid's points that are `in_air`, row by row, then the survey's."""
+
+    scenario: Scenario
+    problem: Problem
+    terrain: Profile  # as given, without the earth's curvature
+    distance_m: Floats
+    height_m: Floats
+    altitude_m: Floats  # [distance, height], above sea level
+    in_air: Booleans
+    receivers: Receivers
+    survey: Survey | None
+    antenna_gain_dbi: float
+    notes: tuple[str, ...]
+
+
+def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
+    profile = inputs.terrain(scenario.terrain)
+    ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
+    source_z = transmitter.height_m + (ground_z if transmitter.height_reference == "ground" else 0)
+    if source_z <= ground_z:
+        raise InputError(
+            f"transmitter.height_m: the antenna is at or below the ground ({source_z:g} m against "
+            f"{ground_z:g} m above sea level). Raise it."
+        )
+    ground = build_ground(scenario.ground)
+    if ground.starts_m[-1] >= profile.length_m:
+        raise InputError(
+            f"ground: the stretch from {ground.starts_m[-1]:g} m lies beyond the profile, which "
+            f"ends at {profile.length_m:g} m. Remove it."
+        )
+    if isinstance(scenario.earth, RoundEarth):
+        profile = profile.curved(scenario.earth.k_factor)
+    vertical = scenario.polarization == "vertical"
+    return Problem(
+        profile=profile,
+        source_z_m=source_z,
+        source=inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0,
+        pattern=inputs.pattern(transmitter.pattern, vertical)[0],
+        ground=ground,
+        vertical=vertical,
+        scenario=scenario,
+    )
+
+
+def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]:
+    """The receivers' distances, their heights as given, and each one's height above the ground."""
+    grid = scenario.receivers
+    count = axis_length(grid.distance_m, terrain.length_m) * axis_length(grid.height_m)
+    if count > 1e6:
+        require_memory(count * RECEIVER_BYTES, f"{count:,} receivers", "Use a larger step.")
+    distance, height = axis_values(grid.distance_m, terrain.length_m), axis_values(grid.height_m)
+    for value in distance[[0, -1]]:
+        if not 0 < value <= terrain.length_m * (1 + 1e-12):
+            raise InputError(
+                f"receivers.distance_m: {value:g} m is outside the profile. Distances count from "
+                f"the transmitter: use more than 0 and at most {terrain.length_m:.10g} m."
+            )
+    clearance = np.broadcast_to(height, (len(distance), len(height)))
+    if grid.height_reference == "sea_level":
+        # A map may reach into the hills, as long as some receiver stands above each of them.
+        clearance = clearance - terrain.height_at(distance)[:, None]
+    worst = clearance[:, -1 if grid.height_reference == "sea_level" else 0]
+    if worst.min() <= 0:
+        raise InputError(
+            f"receivers.height_m: the receiver at {distance[np.argmin(worst)]:g} m is at or below "
+            f"the ground, by {abs(worst.min()):g} m. Raise it."
+        )
+    return distance, height, clearance
+
+
+def _survey(scenario: Scenario, inputs: Inputs, notes: list[str]) -> tuple[Survey | None, float]:
+    spec, grid = scenario.measurements, scenario.receivers
+    if spec is None:
+        return None, 0.0
+    heights = axis_values(grid.height_m)
+    if spec.height_m is None and (len(heights) > 1 or grid.height_reference != "ground"):
+        raise InputError("measurements.height_m: give the height above ground that they are for.")
+    data = inputs.measurements(spec, scenario.frequency_hz or 0.0)
+    notes += data.notes
+    x, length = data.distance_m, inputs.terrain(scenario.terrain).length_m
+    on_profile = (x > 0) & (x <= length)
+    if not on_profile.all():
+        notes.append(
+            f"{(~on_profile).sum()} measurements lie off the profile and are not compared."
+        )
+    counted = on_profile & (x >= spec.from_m) & (x <= (spec.to_m or length))
+    if not counted.any():
+        raise InputError(
+            f"measurements: none lies on the profile between from_m and to_m; they run from "
+            f"{x.min():g} m to {x.max():g} m. Check the range and measurements.distance_unit."
+        )
+    return Survey(x, data.path_loss_db, on_profile, counted), spec.height_m or float(heights[0])
+
+
+def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
+    inputs = inputs or Inputs()
+    problem, terrain = _problem(scenario, inputs), inputs.terrain(scenario.terrain)
+    _, gain_dbi, pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)
+    pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
+    notes = [*terrain.notes, *pattern_notes, *pulse_notes]
+
+    distance, height, clearance = _grid(scenario, terrain)
+    in_air = clearance > 0
+    if not in_air.all():
+        notes.append(f"{(~in_air).sum()} points of the grid are underground, and hold NaN.")
+    x, above = np.broadcast_to(distance[:, None], in_air.shape)[in_air], clearance[in_air]
+    survey, survey_height = _survey(scenario, inputs, notes)
+    if survey:
+        x = np.concatenate([x, survey.distance_m[survey.on_profile]])
+        above = np.pad(above, (0, len(x) - len(above)), constant_values=survey_height)
+    x = np.minimum(x, terrain.length_m)
+
+    if scenario.transmitter.gain_dbi is not None:
+        gain_dbi = scenario.transmitter.gain_dbi
+    return Case(
+        scenario,
+        problem,
+        terrain,
+        distance,
+        height,
+        clearance + terrain.height_at(distance)[:, None],
+        in_air,
+        Receivers(x, problem.profile.height_at(x) + above),
+        survey,
+        gain_dbi + (scenario.receivers.gain_dbi or 0.0),
+        tuple(notes),
+    )

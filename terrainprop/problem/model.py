@@ -1,0 +1,79 @@
+"""What a method is given: a scenario with its files read and its geometry checked."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.scenario import Scenario
+from terrainprop.sources.antennas import Pattern
+from terrainprop.sources.pulses import Pulse
+from terrainprop.terrain.ground import Ground
+from terrainprop.terrain.profile import Profile
+
+RECEIVER_BYTES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The path and the signal. The transmitter is at (0, `source_z_m`)."""
+
+    profile: Profile  # with the earth's curvature
+    source_z_m: float
+    source: float | Pulse  # the frequency of a continuous wave, or a pulse
+    pattern: Pattern
+    ground: Ground
+    vertical: bool
+    scenario: Scenario  # for the keys that a method says it reads
+
+    @property
+    def pulse(self) -> Pulse:
+        assert isinstance(self.source, Pulse)
+        return self.source
+
+    @property
+    def is_pulse(self) -> bool:
+        return isinstance(self.source, Pulse)
+
+    @property
+    def frequency_hz(self) -> float:
+        """The frequency of the wave, or the one at which the pulse's spectrum peaks."""
+        return self.source.peak_frequency_hz if isinstance(self.source, Pulse) else self.source
+
+    @property
+    def wavelength_m(self) -> float:
+        return LIGHT_SPEED / self.frequency_hz
+
+    @property
+    def shortest_wavelength_m(self) -> float:
+        return LIGHT_SPEED / self.pulse.top_frequency_hz if self.is_pulse else self.wavelength_m
+
+    @property
+    def source_height_m(self) -> float:
+        return self.source_z_m - float(self.profile.height_m[0])
+
+    def range_to(self, x_m: Floats, z_m: Floats) -> Floats:
+        return np.hypot(x_m, z_m - self.source_z_m)
+
+    def incident(self, x_m: Floats, z_m: Floats) -> Floats:
+        """The amplitude of u_in, without its delay."""
+        return self.pattern(np.arctan2(z_m - self.source_z_m, x_m)) / self.range_to(x_m, z_m)
+
+    def component(self, x_m: Floats, z_m: Floats) -> Floats:
+        """The share of the direct wave that is reported: R̂_x for E_z, 1 for E_y."""
+        return x_m / self.range_to(x_m, z_m) if self.vertical else np.ones(np.shape(x_m))
+
+
+@dataclass(frozen=True, eq=False)
+class Receivers:
+    """Points above the ground, in the coordinates of the problem."""
+
+    x_m: Floats
+    z_m: Floats
+
+    def __len__(self) -> int:
+        return len(self.x_m)
+
+    def result_bytes(self, samples: float = 0) -> float:
+        """The memory to build their result: of a continuous wave, or of a pulse so long."""
+        return samples * (64 * len(self) + 1500) if samples else RECEIVER_BYTES * len(self)

@@ -1,1 +1,0 @@
-"""Geometrical optics and the uniform theory of diffraction."""

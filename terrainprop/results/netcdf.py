@@ -1,0 +1,34 @@
+"""Write netCDF as xarray would. Importing xarray takes longer than most solves."""
+
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from terrainprop.runtime.files import written_aside
+from terrainprop.store.records import Record, Variable
+
+
+def add_variable(target: netCDF4.Dataset, name: str, variable: Variable) -> None:
+    dims, values, about = variable
+    for dim, size in zip(dims, values.shape, strict=True):
+        if dim not in target.dimensions:
+            target.createDimension(dim, size)
+    if values.dtype.kind == "U":
+        texts = [text.encode("utf-8", "backslashreplace").decode() for text in values.tolist()]
+        stored, values = target.createVariable(name, str, dims), np.array(texts, object)
+    elif values.dtype.kind == "b":
+        stored, values = target.createVariable(name, "i1", dims), values.astype("i1")
+        about = about | {"dtype": "bool"}
+    else:
+        fill = np.nan if values.dtype.kind == "f" else None
+        stored = target.createVariable(name, values.dtype, dims, fill_value=fill)
+    stored.setncatts(about)
+    stored[...] = values
+
+
+def write_record(record: Record, path: Path) -> None:
+    with written_aside(path) as aside, netCDF4.Dataset(aside, "w") as target:
+        target.setncatts(record.attrs)
+        for name, variable in record.variables.items():
+            add_variable(target, name, variable)

@@ -1,0 +1,33 @@
+"""Flags, which say which values to distrust, and the warning that sums them up."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+
+GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
+
+
+def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
+    """A flag for each receiver; None if the method says nothing of its error."""
+    if (error := field.relative_error) is not None:
+        missing = misses(error, tolerance_db)
+        floor = missing & (error > FLOOR_ERROR)
+        return np.select([floor, missing], [FLOOR, MISSES_TOLERANCE], GOOD).astype(np.int8)
+    return None if field.reached is None else np.where(field.reached, GOOD, NO_RAY).astype(np.int8)
+
+
+def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float) -> list[str]:
+    if flag is None or not flag.any():
+        return []
+    counts = np.bincount(flag, minlength=4)
+    if counts[NO_RAY]:
+        return [
+            f"No ray reaches {counts[NO_RAY]} of {len(flag)} receivers, so their field is zero "
+            "(see `flag`). The integral equations cover such shadows."
+        ]
+    floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
+    return [
+        f"Of {len(flag)} receivers, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
+        f"{tolerance_db:g} dB (see `flag` and `error_db`)."
+    ]

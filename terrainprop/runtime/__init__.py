@@ -1,0 +1,1 @@
+"""What every layer stands on: threads, compilation, memory, atomic files and hashes of the code."""

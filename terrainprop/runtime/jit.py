@@ -1,0 +1,49 @@
+"""numba decorators, with a compile cache that cannot go stale."""
+
+import functools
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+from terrainprop.runtime.cache import cache_folder
+from terrainprop.runtime.fingerprint import home_of
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+
+
+def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Compile an entry point at import, so that no timed solve pays for compilation."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        folder = cache_folder(home_of(Path(function.__code__.co_filename)))
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+        build = functools.partial(numba.njit, list(signatures), **_OPTIONS, **options)
+        try:
+            try:
+                return build(cache=folder is not None)(function)
+            except (pickle.UnpicklingError, EOFError):  # a damaged cache file
+                module = function.__module__.rpartition(".")[2]
+                for path in folder.glob(f"*/{module}.{function.__name__}-*") if folder else ():
+                    path.unlink(missing_ok=True)
+                return build(cache=True)(function)
+        except OSError:  # a full disk costs the cache, not the run
+            return build(cache=False)(function)
+        finally:
+            config.CACHE_DIR = previous
+
+    return decorate
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a helper into each kernel that calls it."""
+    return numba.njit(forceinline=True, **_INNER)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a helper that is too large to inline."""
+    return numba.njit(**_INNER)(function)

@@ -1,0 +1,1 @@
+"""From the store to a study's sweep.nc and tables."""

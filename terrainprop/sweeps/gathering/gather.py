@@ -1,0 +1,114 @@
+"""Gather a study's cases from the store into sweep.nc, a block at a time.
+
+Each swept key is a dimension, and so are the table (`case`) and the draws (`draw`).
+"""
+
+import itertools
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import dask
+import netCDF4
+import numpy as np
+
+from terrainprop._version import __version__
+from terrainprop.arrays import Floats
+from terrainprop.results.netcdf import add_variable
+from terrainprop.runtime.files import written_aside
+from terrainprop.runtime.memory import require_memory
+from terrainprop.store.records import FORMAT_VERSION, Variable
+from terrainprop.store.shelf import Shelf
+from terrainprop.sweeps.gathering.blocks import Block, block_shape, blocks
+from terrainprop.sweeps.gathering.tables import write_tables
+from terrainprop.sweeps.gathering.union import OWN_VALUES, Union
+from terrainprop.sweeps.layout import Layout, Outline
+from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.sweeps.planning.values import columns_of, units_of
+
+_BLOCKS_PER_GRAPH = 16
+_CHUNK_FROM = 4096  # values of a variable in the whole study
+_LARGEST_CHUNK = 2**19
+_SPARSE = 0.8  # a variable that is less full is compressed; a full one would hardly shrink
+
+
+def _describe(target: netCDF4.Dataset, plan: Plan, union: Union) -> None:
+    about = {
+        "format_version": FORMAT_VERSION,
+        "terrainprop_version": __version__,
+        "study": plan.name,
+        "swept_keys": json.dumps([axis.name for axis in plan.axes]),
+    }
+    for axis in plan.axes:
+        for key, labels in (
+            {axis.name: axis.labels} | columns_of(axis.name, axis.settings)
+        ).items():
+            described = {"units": units_of(key), "long_name": key}
+            add_variable(target, key, Variable((axis.name,), np.array(labels), described))
+    if columns := [name for name in target.variables if name not in target.dimensions]:
+        about["coordinates"] = " ".join(columns)
+    for name in sorted(union.axes):
+        add_variable(target, name, Variable((name,), union.axes[name], union.variables[name][1]))
+    target.setncatts(about)
+
+
+def _declare(
+    target: netCDF4.Dataset, plan: Plan, union: Union, block: tuple[int, ...]
+) -> dict[str, Any]:
+    """Add the variables, which stay NaN until a case fills them."""
+    for dim in sorted(union.sizes.keys() - union.axes.keys()):
+        target.createDimension(dim, union.sizes[dim])
+    variables, swept = {}, [axis.name for axis in plan.axes]
+    for name, shape in union.shapes().items():
+        dims, about = union.variables[name]
+        count, packing = math.prod(shape), dict[str, Any]()
+        if shape and (total := count * math.prod(plan.shape)) >= _CHUNK_FROM:
+            rows = int(np.clip(shape[0] * _LARGEST_CHUNK // count, 1, shape[0]))
+            # Each chunk is written once, and whole: a cache would only fill the memory.
+            packing = {"chunksizes": [*block, rows, *shape[1:]], "chunk_cache": 1}
+            packing |= {"zlib": union.filled[name] < _SPARSE * total, "complevel": 1}
+        label = OWN_VALUES[name] if name in union.counted else name
+        variables[name] = target.createVariable(
+            label, "f8", (*swept, *dims), fill_value=np.nan, **packing
+        )
+        variables[name].setncatts(about)
+        variables[name].set_auto_maskandscale(False)
+    return variables
+
+
+def _write(plan: Plan, cases: Shelf, union: Union, path: Path) -> None:
+    require_memory(4.0 * union.case_bytes, "the cases' common axes", "Split the study.")
+    shapes, block = union.shapes(), block_shape(plan.shape, union.case_bytes)
+
+    def read(where: Block) -> dict[str, Floats]:
+        rows = plan.rows[where]
+        arrays = {name: np.full(np.shape(rows) + shape, np.nan) for name, shape in shapes.items()}
+        for at, row in np.ndenumerate(rows):
+            if row >= 0:
+                union.place(cases.read(plan.cases[row]), arrays, at)
+        return arrays
+
+    with written_aside(path) as aside, netCDF4.Dataset(aside, "w") as target:
+        _describe(target, plan, union)
+        variables = _declare(target, plan, union, block)
+
+        def store(where: Block, arrays: dict[str, Floats]) -> None:
+            for name, array in arrays.items():
+                variables[name][(*where, ...)] = array
+
+        reading, storing = dask.delayed(read, pure=False), dask.delayed(store, pure=False)
+        waiting = blocks(plan.shape, block)
+        while some := list(itertools.islice(waiting, _BLOCKS_PER_GRAPH)):
+            writes = [storing(where, reading(where)) for where in some]
+            dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
+
+
+def gather_study(layout: Layout, outline: Outline) -> int:
+    """Write sweep.nc and the tables. Return how many cases have warnings."""
+    plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
+    cases, union = Shelf(layout.cases, only=set(plan.cases)), Union(plan)
+    for name in plan.cases:
+        union.include(cases.read(name))
+    _write(plan, cases, union, folder / "sweep.nc")
+    return write_tables(plan, cases, union.variables, folder)

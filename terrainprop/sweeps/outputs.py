@@ -1,0 +1,39 @@
+"""The files that a study gets. This imports no plotting code: the DAG is built from it."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from terrainprop.errors import InputError
+
+GATHERED = ("sweep.nc", "summary.csv", "timings.csv", "cases.csv")
+SENSITIVITY, PERCENTILES = "sensitivity.png", "percentiles.csv"
+
+_COMMON = {"comparison.png": "comparison", "summary.png": "summary", "timings.png": "timings"}
+
+
+class FigureSet(NamedTuple):
+    """What a study may ask for under `figures`."""
+
+    module: str  # whose draw(sweep) draws it
+    pulse: bool
+    swept: tuple[str, ...]  # the keys that the study must sweep
+    files: dict[str, str]  # each with its caption, workflow/report/<caption>.rst
+    needs_currents: bool = False
+
+
+FigureSets = Mapping[str, FigureSet]
+
+
+def files_of(sets: Iterable[FigureSet], keys: int = 2, has_draws: bool = True) -> dict[str, str]:
+    """What is drawn for a study in which so many keys vary, each with its caption."""
+    files = dict(_COMMON)
+    files |= {SENSITIVITY: "sensitivity"} if keys > 1 else {}
+    files |= {PERCENTILES: "percentiles_table"} if has_draws else {}
+    return files | {name: caption for each in sets for name, caption in each.files.items()}
+
+
+def require_suits(name: str, wanted: FigureSet, swept: set[str], pulse: bool) -> None:
+    if wanted.pulse != pulse or not swept >= set(wanted.swept):
+        signal = "a pulse" if wanted.pulse else "a continuous wave"
+        keys = f" and a sweep over {', '.join(wanted.swept)}" * bool(wanted.swept)
+        raise InputError(f"figures: {name} needs {signal}{keys}. Remove it from figures.")

@@ -1,0 +1,1 @@
+"""From a config to a plan: every case validated, named and costed."""

@@ -1,0 +1,100 @@
+"""Name each result, and each set of currents, by what it depends on, and by nothing else.
+
+Equal work gets equal names, so cases and studies share it, and a changed input can never be served
+an old result.
+"""
+
+import functools
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from terrainprop.errors import InputError
+from terrainprop.methods.table import method_named
+from terrainprop.problem.inputs import Inputs
+from terrainprop.runtime.fingerprint import code_of
+from terrainprop.scenario import Scenario
+from terrainprop.scenario.files import named_files, portable_path
+from terrainprop.scenario.terrain import Terrain
+
+
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "surrogateescape")).hexdigest()[:16]
+
+
+def essential(scenario: Scenario) -> Scenario:
+    """The scenario without the values that cannot change its result."""
+    scenario = scenario.with_defaults(*method_named(scenario.method).unused(scenario))
+    if (spec := scenario.measurements) and spec.files:
+        own = dict(spec.files).get(scenario.frequency_hz or 0.0)
+        spec = spec.model_copy(update={"file": own, "files": None})
+        return scenario.model_copy(update={"measurements": spec})
+    return scenario
+
+
+def files_read(scenario: Scenario) -> Iterator[Path]:
+    """The files beside the terrain's. A job reads these for itself."""
+    return named_files(tuple(part for key, part in scenario if key != "terrain"))
+
+
+def _as_json(model: BaseModel, *without: str) -> str:
+    content = model.model_dump(exclude=set(without), exclude_none=True)
+    return json.dumps(content, sort_keys=True, default=portable_path)
+
+
+class Namer:
+    """Names come from what the files of a scenario hold. A file's date plays no part."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._terrain = functools.cache(self._read_terrain)
+        self._file = functools.cache(self._read_file)
+
+    def _read_terrain(self, spec: Terrain) -> str:
+        # The profile, not its source: a folder of tiles may be far too large to hash.
+        profile = self._inputs.terrain(spec)
+        points = profile.distance_m.tobytes() + profile.height_m.tobytes()
+        return hashlib.sha256(_as_json(spec).encode() + points).hexdigest()
+
+    @staticmethod
+    def _read_file(path: Path) -> str:
+        try:
+            return hashlib.sha256(path.read_bytes()).hexdigest()
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+    def _digest(self, scenario: Scenario, *salt: object) -> str:
+        files = [self._terrain(scenario.terrain), *map(self._file, files_read(scenario))]
+        return digest_of(f"{_as_json(scenario, 'terrain')}{files}{salt}")
+
+    def of(self, scenario: Scenario, exclusive: str) -> tuple[str, str]:
+        """The names of a case's result and of its currents, if its method has any. Work that is
+        timed with the machine to itself is not the same as work that is not."""
+        method, scenario, currents = method_named(scenario.method), essential(scenario), ""
+        if method.shares:
+            salt = exclusive != "none", method.code, code_of("currents")
+            currents = f"{scenario.method}-{self._digest(method.shared_part(scenario), *salt)}"
+        salt = exclusive == "all", method.code, code_of("receivers")
+        return _readable(scenario, self._digest(scenario, currents, *salt)), currents
+
+
+def method_of(name: str) -> str:
+    """The method of a case in the store."""
+    return name.partition("-")[0]
+
+
+def _readable(scenario: Scenario, digest: str) -> str:
+    """For example td_mfie-40GHz-0p5seg-h15m-<digest>. It holds no text of the user's."""
+    parts = [scenario.method]
+    if scenario.frequency_hz:
+        parts.append(f"{scenario.frequency_hz / 1e6:g}MHz")
+    elif scenario.pulse:
+        parts.append(f"{scenario.pulse.sampling_rate_hz / 1e9:g}GHz")
+    if isinstance(density := scenario.segments_per_wavelength, float):
+        parts.append(f"{density:g}seg")
+    if isinstance(height := scenario.receivers.height_m, float):
+        parts.append(f"h{height:g}m")
+    return "-".join([*parts, digest]).replace(".", "p").replace("+", "")

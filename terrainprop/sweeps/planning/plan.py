@@ -1,0 +1,94 @@
+"""A study's plan: every case with its name and cost, and the profiles as they were read."""
+
+import json
+import zipfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from terrainprop.arrays import Floats, Integers
+from terrainprop.errors import InputError
+from terrainprop.runtime.files import written_aside
+from terrainprop.sweeps.planning.axes import Axis
+from terrainprop.terrain.profile import Profile
+
+_ARRAYS = ("positions", "terrains", "solving", "receiving")
+_NAMES = ("cases", "currents")
+_DETAILS = ("name", "digest", "ragged", "files", "read_by_jobs", "methods", "config")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Each list and array but `axes` and `profiles` has a row for each case, in C order."""
+
+    name: str
+    digest: str  # of all that the gathered files depend on
+    axes: list[Axis]
+    positions: Integers  # [case, axis]
+    cases: list[str]  # the name of its result in the store
+    currents: list[str]  # the name of its currents; empty if its method shares nothing
+    terrains: Integers  # its index in `profiles`
+    solving: Floats  # [case, (bytes, seconds, threads)]
+    receiving: Floats
+    profiles: list[Profile]
+    files: dict[str, str]  # the signature of each file that was read
+    read_by_jobs: dict[str, str]  # the same, for the files beside the terrain's
+    methods: dict[str, str]  # the hash of each method's code
+    config: str  # the file that defines the study, if any
+    ragged: bool  # whether a case may keep receivers or times of its own in sweep.nc
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.labels) for axis in self.axes)
+
+    @cached_property
+    def rows(self) -> Integers:
+        """The row of the case at each position; −1 where it is excluded."""
+        rows = np.full(self.shape, -1)
+        rows[tuple(self.positions.T)] = np.arange(len(self.cases)).squeeze()
+        return rows
+
+    def labels(self, row: int) -> dict[str, Any]:
+        return {a.name: a.labels[at] for a, at in zip(self.axes, self.positions[row], strict=True)}
+
+    def describe(self, row: int) -> str:
+        return describe(self.axes, self.positions[row])
+
+    def save(self, path: Path) -> None:
+        details = {name: getattr(self, name) for name in _DETAILS}
+        details |= {"axes": self.axes, "notes": [profile.notes for profile in self.profiles]}
+        texts = {name: "\n".join(getattr(self, name)) for name in _NAMES}
+        texts["details"] = as_json(details)
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in _ARRAYS}
+        arrays |= {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
+        arrays["ends"] = np.cumsum([len(profile.distance_m) for profile in self.profiles])
+        arrays["points"] = np.hstack([[p.distance_m, p.height_m] for p in self.profiles])
+        with written_aside(path) as aside, aside.open("wb") as stream:
+            np.savez(stream, **arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> "Plan":
+        try:
+            with path.open("rb") as stream, np.load(stream) as stored:
+                details = json.loads(stored["details"].tobytes())
+                fields = {name: stored[name] for name in _ARRAYS}
+                fields |= {name: stored[name].tobytes().decode().split("\n") for name in _NAMES}
+                points = np.split(stored["points"], stored["ends"][:-1], axis=1)
+        except (OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile):
+            raise InputError(f"{path} is missing or damaged. Run snakemake again.") from None
+        pairs = zip(points, details.pop("notes"), strict=True)
+        profiles = [Profile(x, z, tuple(notes)) for (x, z), notes in pairs]
+        axes = [Axis(*axis) for axis in details.pop("axes")]
+        return cls(axes=axes, profiles=profiles, **details, **fields)
+
+
+def describe(axes: list[Axis], position: Any) -> str:
+    return ", ".join(axis.describe(at) for axis, at in zip(axes, position, strict=True))
+
+
+def as_json(content: Any) -> str:
+    """A config that a Snakefile built may hold paths and arrays."""
+    return json.dumps(content, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))

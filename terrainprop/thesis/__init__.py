@@ -1,0 +1,1 @@
+"""What only the reproduction of the thesis needs: its figures and its Table 1."""

@@ -1,1 +1,0 @@
-"""Marching on in time, by direct sums and by FFT."""

@@ -1,0 +1,77 @@
+import pytest
+from cases import PULSE, link, route_case, run, short_case, span
+
+from terrainprop import InputError, plot_result
+from terrainprop.methods.table import method_named, method_names
+from terrainprop.plots import style
+
+
+def labels(figure):
+    return {axes.get_ylabel() for axes in figure.axes} | {
+        text.get_text() for legend in figure.legends for text in legend.get_texts()
+    }
+
+
+def with_receivers(**receivers):
+    return route_case(method="utd") | {"receivers": receivers}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "expected"),
+    [
+        (route_case(), {"Path loss (dB)", "free space", "Altitude (m)"}),
+        (with_receivers(distance_m=5000, height_m=10), {"Path loss (dB)"}),
+        (
+            with_receivers(distance_m=5000, height_m=span(5, 95, 5)),
+            {"Receiver height above ground (m)"},
+        ),
+        (
+            with_receivers(distance_m=span(500, 5000, 500), height_m=span(5, 95, 10)),
+            {"Field over free space (dB)"},
+        ),
+        (short_case("td_utd"), {"Transfer function (dB)", "Power delay profile (dB)"}),
+    ],
+    ids=["route", "point", "height_gain", "map", "pulse"],
+)
+def test_the_kind_follows_the_receivers(scenario, expected, tmp_path):
+    figure = plot_result(run(scenario))
+    style.save(figure, tmp_path / "figure.svg")
+    assert expected <= labels(figure)
+
+
+def test_floor_is_marked():
+    steep = [[0, 0], [300, 90], [600, 0], [900, 90], [1200, 0]]
+    more = {"method": "mfie", "frequency_hz": 1e9, "segments_per_wavelength": 0.5}
+    assert "numerical floor" in labels(
+        plot_result(run(link(steep, 5, span(100, 1200, 50), 2, **more)))
+    )
+
+
+def test_a_pulse_that_no_ray_brings_has_no_channel_figures():
+    ridges = [[0, 0], [50, 10], [100, 0], [150, 10], [200, 0]]
+    figure = plot_result(run(link(ridges, 2, 200, [1, 40], method="td_utd", pulse=PULSE)))
+    shadowed, lit = (text.get_text() for axes in figure.axes for text in axes.texts)
+    assert shadowed == "no ray arrives"
+    assert "fidelity" in lit
+
+
+@pytest.mark.parametrize("kind", ["map", "pulse", "pie"])
+def test_a_kind_that_the_result_cannot_give(kind):
+    with pytest.raises(InputError, match="kind"):
+        plot_result(run(route_case(method="utd")), kind)
+
+
+def test_a_users_text_is_not_mathematics(tmp_path):
+    figure = style.new_figure(title=style.case_label({"terrain.file": r"$\nonsense{$.csv"}))
+    style.save(figure, tmp_path / "figure.svg")
+    assert "nonsense" in (tmp_path / "figure.svg").read_text()
+
+
+def test_methods_that_can_share_a_figure_differ_in_colour():
+    methods = [method_named(name) for name in method_names()]
+    assert len({(method.pulse, method.colour) for method in methods}) == len(methods)
+
+
+def test_names_that_the_font_lacks_still_differ():
+    assert style.plain("山.csv") == r"\u5c71.csv" != style.plain("谷.csv")
+    assert style.plain("Åby λ") == "Åby λ"

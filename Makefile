@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run test lint report narrowing benchmark environment
+.PHONY: run test lint docs generate report narrowing benchmark environment
 
 run: environment
 	.venv/bin/python -m snakemake --cores all $(ARGS)
@@ -14,6 +14,14 @@ lint: environment
 	.venv/bin/python -m ruff check .
 	.venv/bin/python -m ruff format --check .
 	.venv/bin/python -m mypy
+	.venv/bin/lint-imports --no-logo
+
+docs: environment
+	.venv/bin/python -m sphinx --quiet --fresh-env --nitpicky --fail-on-warning docs build/docs
+
+generate: environment
+	.venv/bin/python -m terrainprop schema > config/schema.json
+	.venv/bin/python -m docs.tools
 
 report: run
 	.venv/bin/python -m snakemake --report results/report.html $(ARGS)

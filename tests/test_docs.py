@@ -1,7 +1,6 @@
 """The manual's examples run, its links lead somewhere, and it names every key."""
 
 import doctest
-import importlib
 import json
 import re
 import shlex
@@ -9,25 +8,20 @@ from pathlib import Path
 
 import pytest
 import yaml
+from cases import plans_of
 from projects import REPOSITORY
 
 import terrainprop
+from docs.tools.pages import generated
 from terrainprop.cli import main
-from terrainprop.sweeps.config import Source
-from terrainprop.sweeps.layout import Layout
-from terrainprop.sweeps.planning import plan_studies
+from terrainprop.sweeps.planning.config import Source
 
-PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
     text = (REPOSITORY / "docs" / page).read_text()
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-
-
-@pytest.fixture(autouse=True)
-def _elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
@@ -55,14 +49,36 @@ def test_the_scenario_and_the_study_are_valid(tmp_path):
     Path("links.csv").write_text(*blocks("sweeps.md", "csv"))
     studies = [yaml.safe_load(block)["studies"] for block in blocks("sweeps.md", "yaml")]
     sources = {name: Source(study, tmp_path) for each in studies for name, study in each.items()}
-    counts = {name: len(own.plan.cases) for name, own in plan_studies(sources, Layout()).items()}
-    assert counts == {"masts": 590, "routes": 2, "links": 400}
+    counts = {name: len(own.plan.cases) for name, own in plans_of(sources).items()}
+    assert counts == {"masts": 590, "links": 400}
 
 
-@pytest.mark.parametrize("name", ["simulation", "analytic.plane", "sources.pulses"])
-def test_docstrings(name):
-    failed, attempted = doctest.testmod(importlib.import_module(f"terrainprop.{name}"))
+@pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
+def test_the_recipes(gathered, capsys):
+    mast, drive, routes = blocks("recipes.md", "yaml")
+    gathered(yaml.safe_load(mast)["studies"]["mast"])
+    exec(blocks("recipes.md", "python")[0].replace("/mast/", "/study/"), {})
+    assert 0 < len(capsys.readouterr().out.split()) < 56
+    Path("drive.csv").write_text(*blocks("recipes.md", "csv"))
+    Path("drive.yaml").write_text(drive)
+    for line in "".join(blocks("recipes.md", "sh")).splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert "(4 points)" in capsys.readouterr().out
+    Path("routes").mkdir()
+    Path("routes/a.csv").write_text(*blocks("tutorial.md", "csv"))
+    gathered(yaml.safe_load(routes)["studies"]["routes"])
+    assert terrainprop.open_result("results/study/sweep.nc").distance == 6000
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text()], ids=lambda p: p.name)
+def test_examples_print_what_they_show(page):
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert attempted > failed == 0
+
+
+def test_generated_pages_are_current():
+    for path, text in generated().items():
+        assert path.read_text() == text, "run: make generate"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,0 +1,1 @@
+"""What the manual takes from the code. `make generate` writes it, and the tests check the text."""

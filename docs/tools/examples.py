@@ -1,0 +1,67 @@
+"""The figure of each method's worked example, from the very code on its page."""
+
+import doctest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from docs.tools.pages import DOCS
+from terrainprop.plots import style
+
+
+def _run(page: str) -> dict[str, Any]:
+    """An example leaves `result` and `exact`, and may leave `other`."""
+    names: dict[str, Any] = {}
+    text = (DOCS / "methods" / f"{page}.md").read_text("utf-8")
+    for example in doctest.DocTestParser().get_examples(text):
+        exec(example.source, names)
+    return names
+
+
+def _curve(result: xr.Dataset, exact: Any) -> tuple[Any, Any, Any, tuple[str, str, str]]:
+    """Where, our values, the reference's, and the labels of the three axes."""
+    x, rise = result["distance"], result["altitude_m"] - result["transmitter_altitude_m"]
+    direct = np.hypot(x.values[:, None], rise.values).ravel()
+    if "field" in result:
+        scale = direct / float(abs(result["transmitted"]).max())
+        labels = "Time after the straight path (ns)", "Field / free-space peak", "Difference"
+        return (
+            result["time"].values * 1e9,
+            result["field"].values[0, 0] * scale,
+            exact * scale,
+            labels,
+        )
+    along = "distance" if len(x) > 1 else "height"
+    level = 20 * np.log10(abs(exact) * direct**2 / x.values)
+    labels = f"{along.capitalize()} (m)", "Field over free space (dB)", "Difference (dB)"
+    return result[along].values, result["propagation_factor_db"].values.ravel(), level, labels
+
+
+def _figure(names: dict[str, Any], reference: str) -> Figure:
+    figure, ((both,), (apart,)) = style.panels(2, 1, "", (8, 2), sharex=True, height_ratios=(2, 1))
+    results = [names[name] for name in ("result", "other") if name in names]
+    x, _, exact, labels = _curve(results[0], names["exact"])
+    both.plot(x, exact, color="#CCCCCC", lw=4, label=reference)
+    for number, result in enumerate(results):
+        scenario, ours = style.scenario_of(result), _curve(result, names["exact"])[1]
+        look: dict[str, Any] = {"color": style.method_colour(scenario["method"]), "lw": 1.1}
+        look["label"] = scenario["method"]
+        if "utd" in scenario["method"]:
+            look |= {"label": f"td_utd, {scenario['diffraction']}", "ls": style.DASHES[number]}
+        both.plot(x, ours, **look)
+        apart.plot(x, ours - exact, **look)
+    both.set_ylabel(labels[1])
+    apart.set(xlabel=labels[0], ylabel=labels[2])
+    if "field" in results[0]:
+        apart.set_xlim(2, 9)
+    style.shared_legend(figure)
+    return figure
+
+
+def draw_all(folder: Path) -> None:
+    for page in ("mfie", "efie", "inverse_transform", "marching", "rays"):
+        figure = _figure(_run(page), "efie_ift" if page == "rays" else "exact")
+        style.save(figure, folder / f"example_{page}.png")

@@ -40,25 +40,22 @@ def _path(axes: Axes, ground: Sequence[complex] = _HILLS, receiver: complex = _R
         _text(axes, top + 0.35j, name)
 
 
-def _segment(axes: Axes, face: int, name: str, vectors: str = "") -> complex:
+def _segment(axes: Axes, face: int, name: str, with_normal: bool = False) -> complex:
     """Mark a segment in the middle of a face, and return its centre."""
     start, end = _HILLS[face : face + 2]
     centre, tangent = (start + end) / 2, (end - start) / abs(end - start)
     _line(axes, [centre - 0.35 * tangent, centre + 0.35 * tangent], color="black", lw=4)
     _text(axes, centre - 0.4j, name)
-    if "n" in vectors:
+    if with_normal:
         _arrow(axes, centre, centre + 1j * tangent, "black", r"$\hat{n}_i$", 0.7j * tangent)
-    if "l" in vectors:
-        below = centre + (0.5 - 0.25j) * tangent
-        _arrow(axes, below, below + 0.7 * tangent, "black", r"$\hat{l}_j$", -0.3j)
     return centre
 
 
 def _mfie(axes: Axes) -> None:
     _path(axes)
-    source, target = _segment(axes, 0, r"$m_j,\ \Delta_j$", "l"), _segment(axes, 1, "$m_i$")
-    _arrow(axes, _SOURCE, source, _BLUE, "$R_1$", 0.35)
-    _arrow(axes, source, target, _RED, "$R_2$", 0.3 + 0.45j)
+    source, target = _segment(axes, 2, r"$m_j,\ \Delta_j$"), _segment(axes, 3, "$m_i$")
+    _arrow(axes, _SOURCE, source, _BLUE, "$R_1$")
+    _arrow(axes, source, target, _RED, "$R_2$", 0.5 + 0.22j)
     _arrow(axes, source, _RECEIVER, _RED, "$R_2$")
     _arrow(axes, _SOURCE, _RECEIVER, _BLUE, "$R$")
 
@@ -67,7 +64,7 @@ def _efie(axes: Axes) -> None:
     _path(axes)
     axes.fill_between([-1.8, 0], -0.7, 0, color=GROUND, alpha=0.4, lw=0)
     _text(axes, -0.9 - 0.35j, "run-in")
-    source, target = _segment(axes, 2, "$m_j$"), _segment(axes, 3, "$m_i$", "n")
+    source, target = _segment(axes, 2, "$m_j$"), _segment(axes, 3, "$m_i$", with_normal=True)
     _arrow(axes, _SOURCE, target, _BLUE, "$R_1$")
     _arrow(axes, source, target, _RED, "$R_2$", -0.45j)
 
@@ -85,15 +82,15 @@ def _inverse_transform(axes: Axes) -> None:
 def _marching(axes: Axes) -> None:
     _path(axes)
     source = _segment(axes, 2, r"$j$: clock $t - R_{1j}/c$" + " " * 14)
-    target = _segment(axes, 4, r"$i$: clock $t - R_{1i}/c$" + " " * 8)
+    target = _segment(axes, 3, " " * 14 + r"$i$: clock $t - R_{1i}/c$")
     _arrow(axes, _SOURCE, source, _BLUE, "$R_{1j}$", -0.3j)
     _arrow(axes, _SOURCE, target, _BLUE, "$R_{1i}$")
-    _arrow(axes, source, target, _RED, "$R_2$", -0.9 + 0.2j)
+    _arrow(axes, source, target, _RED, "$R_2$", 0.1 + 0.5j)
     _text(axes, 6 + 2.3j, r"$R_{1j} + R_2 - R_{1i} = (d + \varphi)\, c\Delta t$")
 
 
 def _rays(axes: Axes) -> None:
-    edge, receiver = 5.5 + 1.1j, 10 + 3.6j
+    edge, receiver = 7 + 0.7j, 10 + 3.8j
     _path(axes, [0, edge, 10], receiver)
     tangent = edge / abs(edge)
     image = tangent**2 * _SOURCE.conjugate()
@@ -104,7 +101,7 @@ def _rays(axes: Axes) -> None:
     _arrow(axes, bounce, receiver, _BLUE)
     _arrow(axes, _SOURCE, edge, _RED, "$s'$")
     _arrow(axes, edge, receiver, _RED, "$s$", 0.2 - 0.2j)
-    for toward, radius, name in ((_SOURCE, 1.5, r"$\phi'$"), (receiver, 0.6, r"$\phi$")):
+    for toward, radius, name in ((_SOURCE, 1.05, r"$\phi'$"), (receiver, 0.4, r"$\phi$")):
         angles = np.linspace(np.pi + np.angle(edge), np.angle(toward - edge) % (2 * np.pi))
         _line(axes, (edge + radius * np.exp(1j * angles)).tolist(), color="black", lw=0.8)
         _text(axes, edge + (radius + 0.25) * np.exp(1j * angles[22]), name)

@@ -9,6 +9,7 @@ from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 if TYPE_CHECKING:
     from terrainprop.plots.result import plot_result
     from terrainprop.results.files import open_result, write_result
+    from terrainprop.results.tables import to_table
     from terrainprop.scenario import Scenario, load_scenario
     from terrainprop.simulation import simulate
 
@@ -22,6 +23,7 @@ __all__ = [
     "open_result",
     "plot_result",
     "simulate",
+    "to_table",
     "write_result",
 ]
 
@@ -32,11 +34,14 @@ _HOMES = {
     "open_result": "results.files",
     "plot_result": "plots.result",
     "simulate": "simulation",
+    "to_table": "results.tables",
     "write_result": "results.files",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("analytic", "sources"):
+        return importlib.import_module(f"terrainprop.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'terrainprop' has no attribute {name!r}")
     return getattr(importlib.import_module(f"terrainprop.{_HOMES[name]}"), name)

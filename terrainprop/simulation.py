@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from terrainprop.errors import AccuracyWarning, InputError
 from terrainprop.methods.contract import Shared
 from terrainprop.methods.table import method_named
 from terrainprop.problem.building import Case, prepare
+from terrainprop.problem.windows import cure_for_size
 from terrainprop.results.dataset import build_record
 from terrainprop.results.solution import Solution
 from terrainprop.runtime.cache import is_compiled
@@ -47,11 +49,12 @@ def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
     method = method_named(case.scenario.method)
     method.admit(case.problem)
     cost = method.cost(case.problem, case.receivers, workers.threads)
+    cure = cure_for_size(case.problem, method.smaller)
     if for_others and method.shares:
-        require_memory(cost.shared.bytes, cost.what, method.smaller)
+        require_memory(cost.shared.bytes, cost.what, cure)
     else:
         what = " and ".join(filter(None, [cost.what, f"{len(case.receivers):,} receivers"]))
-        require_memory(cost.shared.bytes + cost.field.bytes, what, method.smaller)
+        require_memory(cost.shared.bytes + cost.field.bytes, what, cure)
     if not method.shares:
         return Solution(Shared(), 0.0, workers.threads, processor())
     if workers.progress and method.kernels and not is_compiled(method.sources[0]):
@@ -68,6 +71,11 @@ def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     method.load(case.problem)
     with _timed() as seconds:
         field = method.field(case.problem, solution.shared, case.receivers, workers)
+    if not np.isfinite(field.values).all():
+        raise InputError(
+            f"method: {case.scenario.method} gave a field that is not a number. Check the scenario "
+            "for extreme values, or use another method."
+        )
     record = build_record(case, method, field)
     record.attrs.update(
         solve_seconds=solution.seconds + seconds[0],

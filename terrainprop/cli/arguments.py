@@ -24,32 +24,50 @@ def _parser() -> argparse.ArgumentParser:
 
     run = choices.add_parser("run", help="solve one scenario")
     run.add_argument("scenario", type=Path, help="a YAML file")
-    run.add_argument("-o", "--output", type=Path, required=True, help="the netCDF file to write")
+    run.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        help="a .nc or .csv file to write; may repeat. Without it, the answer is printed",
+    )
+    run.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a key, as in transmitter.height_m=30; may repeat",
+    )
     run.add_argument("--threads", type=int, help="default: every core")
     run.add_argument("-q", "--quiet", action="store_true", help="print only notes and warnings")
     run.set_defaults(command=commands.run)
 
     plot = choices.add_parser("plot", help="draw a result")
     plot.add_argument("result", type=Path)
-    plot.add_argument("-o", "--output", type=Path, required=True, help="a png, pdf or svg file")
+    plot.add_argument("-o", "--output", required=True, help="a png, pdf or svg file")
     plot.add_argument("--kind", default="auto", help="route, map, height_gain or pulse")
     plot.set_defaults(command=commands.plot)
 
     profile = choices.add_parser("profile", help="print a profile as it is understood")
     profile.add_argument("file", type=Path, help="a profile, an elevation model or a scenario")
-    profile.add_argument("--format", help="csv, xlsx, sg3, itm or splat")
-    profile.add_argument("--distance-unit", help="m, km, ft or mi")
-    profile.add_argument("--height-unit", help="m, km, ft or mi")
+    profile.add_argument(
+        "--format", help="csv, xlsx, sg3, itm, splat, radio_mobile, gpx, kml or ozi"
+    )
+    profile.add_argument("--distance-unit", help="m, km, ft, mi, yd, nmi, cm or mm")
+    profile.add_argument("--height-unit", help="m, km, ft, mi, yd, nmi, cm or mm")
     profile.add_argument(
         "--reverse", action=argparse.BooleanOptionalAction, help="the file starts at the receiver"
     )
     profile.add_argument("--columns", nargs=2, type=_column, metavar=("DISTANCE", "HEIGHT"))
+    profile.add_argument("--coordinates", help="lat_lon, lon_lat or grid")
+    profile.add_argument("--track-distance", help="along or direct, for a track that winds")
     profile.add_argument("--sheet", help="of a workbook")
-    profile.add_argument("--row", type=int, help="which profile of an ITM file, from 1")
+    profile.add_argument("--row", type=int, help="which profile of a file, from 1")
     for end in ("--start", "--end"):
         profile.add_argument(end, nargs=2, type=float, metavar=("LAT", "LON"))
     profile.add_argument("--step-m", type=float, help="between points cut from an elevation model")
     profile.add_argument("--fill-voids-m", type=float, help="the longest void to interpolate")
+    profile.add_argument("--below-sea-level", help="water or land")
     profile.set_defaults(command=commands.profile)
 
     init = choices.add_parser("init", help="make a folder in which snakemake runs studies")
@@ -80,6 +98,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, ConvergenceError, OSError) as error:
         commands.tell("error", str(error).splitlines())
+        return 2
+    except MemoryError:
+        commands.tell("error", ["ran out of memory. Use fewer receivers, or a coarser mesh."])
         return 2
     except KeyboardInterrupt:
         return 130

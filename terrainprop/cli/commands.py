@@ -2,16 +2,19 @@
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import require_writable
-from terrainprop.runtime.startup import start_lean
+from terrainprop.runtime.startup import start_lean, stop_at_any_interrupt
 
+_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf", ".h5", ".hdf5", "")
 _PROFILE_OPTIONS = (
     *("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
-    *("start", "end", "step_m", "fill_voids_m"),
+    *("start", "end", "step_m", "fill_voids_m", "coordinates", "track_distance", "below_sea_level"),
 )
 
 
@@ -20,25 +23,44 @@ def tell(kind: str, lines: Iterable[str]) -> None:
         print(f"{kind}: {line}", file=sys.stderr)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    from terrainprop.scenario import load_scenario
-    from terrainprop.scenario.files import named_files
+def _file(name: str) -> Path:
+    if name.endswith(("/", os.sep)):
+        raise InputError(f"{name} is a folder. Give a file name, such as {name}result.nc.")
+    return Path(name)
 
-    scenario = load_scenario(arguments.scenario)
-    require_writable(arguments.output, inputs=[arguments.scenario, *named_files(scenario)])
+
+def run(arguments: argparse.Namespace) -> None:
+    from terrainprop.scenario.files import named_files
+    from terrainprop.scenario.loading import read_scenario
+
+    scenario = read_scenario(arguments.scenario, arguments.set)
+    outputs = list(dict.fromkeys(map(_file, arguments.output)))
+    for path in outputs:
+        require_writable(path, inputs=[arguments.scenario, *named_files(scenario)])
+        if path.suffix.lower() not in (".csv", *_NETCDF_SUFFIXES):
+            raise InputError(
+                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv; "
+                "`terrainprop plot` draws figures."
+            )
     if arguments.own_process:
         start_lean()
+        stop_at_any_interrupt()
 
     from terrainprop import simulation
     from terrainprop.results.digest import digest
     from terrainprop.results.netcdf import write_record
+    from terrainprop.results.tables import write_table
 
     result = simulation.run(scenario, arguments.threads, progress=not arguments.quiet)
-    write_record(result, arguments.output)
+    for path in outputs:
+        if path.suffix.lower() == ".csv":
+            write_table(result.to_dataset(), path)
+        else:
+            write_record(result, path)
     tell("note", result.attrs["notes"].splitlines())
     tell("warning", result.attrs["warnings"].splitlines())
-    if not arguments.quiet:
-        print(*digest(result), f"Wrote {arguments.output}", sep="\n")
+    if not (arguments.quiet and outputs):
+        print(*digest(result, not outputs), *(f"Wrote {path}" for path in outputs), sep="\n")
 
 
 def plot(arguments: argparse.Namespace) -> None:
@@ -46,13 +68,15 @@ def plot(arguments: argparse.Namespace) -> None:
     from terrainprop.plots.style import save
     from terrainprop.results.files import open_result
 
-    require_writable(arguments.output, inputs=[arguments.result])
-    save(plot_result(open_result(arguments.result), arguments.kind), arguments.output)
+    output = _file(arguments.output)
+    require_writable(output, inputs=[arguments.result])
+    save(plot_result(open_result(arguments.result), arguments.kind), output)
 
 
 def profile(arguments: argparse.Namespace) -> None:
     from terrainprop.problem.inputs import read_terrain
-    from terrainprop.scenario.loading import read_yaml, validate
+    from terrainprop.scenario.documents import read_yaml
+    from terrainprop.scenario.loading import validate
     from terrainprop.scenario.terrain import Terrain
 
     path = arguments.file
@@ -67,6 +91,7 @@ def profile(arguments: argparse.Namespace) -> None:
         spec = validate(Terrain, {"dem" if raster else "file": path, **given})
     read = read_terrain(spec)
     tell("note", read.notes)
+    tell("warning", read.warnings)
     rows = zip(read.distance_m, read.height_m, strict=True)
     print("distance_m,height_m", *(f"{x:.12g},{z:.12g}" for x, z in rows), sep="\n")
 

@@ -58,6 +58,7 @@ class Field(NamedTuple):
     reached: Booleans | None = None
     segments: int = 0
     attributes: Mapping[str, float] = MappingProxyType({})
+    is_doubtful: bool = False  # with `reached`: being reached then says nothing of accuracy
 
 
 class Method(ABC):

@@ -6,6 +6,7 @@ import numpy as np
 
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
+from terrainprop.problem import slips
 from terrainprop.problem.inputs import Inputs, build_ground
 from terrainprop.problem.model import RECEIVER_BYTES, Problem, Receivers
 from terrainprop.runtime.memory import require_memory
@@ -40,6 +41,7 @@ class Case:
     survey: Survey | None
     antenna_gain_dbi: float
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
@@ -97,14 +99,18 @@ def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]
     return distance, height, clearance
 
 
-def _survey(scenario: Scenario, inputs: Inputs, notes: list[str]) -> tuple[Survey | None, float]:
+def _survey(
+    scenario: Scenario, inputs: Inputs, gain_dbi: float, notes: list[str]
+) -> tuple[Survey | None, float]:
     spec, grid = scenario.measurements, scenario.receivers
     if spec is None:
         return None, 0.0
     heights = axis_values(grid.height_m)
     if spec.height_m is None and (len(heights) > 1 or grid.height_reference != "ground"):
         raise InputError("measurements.height_m: give the height above ground that they are for.")
-    data = inputs.measurements(spec, scenario.frequency_hz or 0.0)
+    power_dbm = scenario.transmitter.power_dbm
+    eirp_dbm = None if power_dbm is None else power_dbm + gain_dbi
+    data = inputs.measurements(spec, scenario.frequency_hz or 0.0, eirp_dbm, grid.gain_dbi or 0.0)
     notes += data.notes
     x, length = data.distance_m, inputs.terrain(scenario.terrain).length_m
     on_profile = (x > 0) & (x <= length)
@@ -127,20 +133,20 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     _, gain_dbi, pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *pulse_notes]
+    if scenario.transmitter.gain_dbi is not None:
+        gain_dbi = scenario.transmitter.gain_dbi
 
     distance, height, clearance = _grid(scenario, terrain)
     in_air = clearance > 0
     if not in_air.all():
         notes.append(f"{(~in_air).sum()} points of the grid are underground, and hold NaN.")
     x, above = np.broadcast_to(distance[:, None], in_air.shape)[in_air], clearance[in_air]
-    survey, survey_height = _survey(scenario, inputs, notes)
+    survey, survey_height = _survey(scenario, inputs, gain_dbi, notes)
     if survey:
         x = np.concatenate([x, survey.distance_m[survey.on_profile]])
         above = np.pad(above, (0, len(x) - len(above)), constant_values=survey_height)
     x = np.minimum(x, terrain.length_m)
-
-    if scenario.transmitter.gain_dbi is not None:
-        gain_dbi = scenario.transmitter.gain_dbi
+    slips.refuse_wrong_units(problem, terrain, float(x.max()))
     return Case(
         scenario,
         problem,
@@ -153,4 +159,5 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         survey,
         gain_dbi + (scenario.receivers.gain_dbi or 0.0),
         tuple(notes),
+        (*terrain.warnings, *slips.doubts(problem, terrain, float(x.max()), float(above.max()))),
     )

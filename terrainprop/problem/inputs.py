@@ -9,11 +9,46 @@ import numpy as np
 
 from terrainprop.errors import InputError
 from terrainprop.problem.waveforms import build_pulse
+from terrainprop.readers.units import LENGTH
 from terrainprop.scenario.antennas import GaussianBeam, MeasurementFile, PatternFile, PatternSpec
 from terrainprop.scenario.terrain import OPTIONS, Constants, GroundSpec, Stretch, Terrain
 from terrainprop.sources import antennas
 from terrainprop.terrain.ground import NAMED, Ground, Material
+from terrainprop.terrain.plausibility import (
+    MAX_LENGTH_M,
+    first_unearthly,
+    is_too_steep,
+    looks_drawn,
+)
 from terrainprop.terrain.profile import Profile
+
+
+def _from_points(spec: Terrain) -> Profile:
+    x, z = np.array(spec.points).T
+    shifted = f"Shifted the distances, which start at {x[0]:g} {spec.distance_unit or 'm'}."
+    notes = (shifted,) if x[0] else ()
+    x, z = (
+        (values * float(LENGTH.factors[unit])).round(9) if unit and unit != "m" else values.copy()
+        for values, unit in ((x - x[0], spec.distance_unit), (z, spec.height_unit))
+    )
+    profile = Profile(x, z, notes)
+    if (at := first_unearthly(z)) is not None:
+        raise InputError(
+            f"terrain.points: no ground lies at {z[at]:g} m, as point {at + 1} does. If this marks "
+            "a void, put in the true height or remove the point."
+        )
+    if not (np.diff(x).all() and profile.length_m <= MAX_LENGTH_M):
+        raise InputError(
+            f"terrain.points: they span {profile.length_m:g} m. The limit is {MAX_LENGTH_M:,} m, "
+            "and no two may fall together. Check them, and `terrain.distance_unit`."
+        )
+    if not spec.distance_unit and is_too_steep(profile) and not looks_drawn(profile):
+        raise InputError(
+            f"terrain.points: in metres, the ground would span {np.ptp(z):g} m of height in a "
+            f"length of {profile.length_m:g} m. Set `terrain.distance_unit` to km if the distances "
+            "are kilometres, or to m if that is right."
+        )
+    return profile
 
 
 def read_terrain(spec: Terrain) -> Profile:
@@ -21,9 +56,7 @@ def read_terrain(spec: Terrain) -> Profile:
         return spec.model_dump(include=set(OPTIONS[source]), exclude_none=True)
 
     if spec.points:
-        x, z = np.array(spec.points).T
-        notes = (f"Shifted the distances, which start at {x[0]:g} m.",) if x[0] else ()
-        return Profile(x - x[0], z.copy(), notes)
+        return _from_points(spec)
     if spec.file:
         from terrainprop.readers.profiles import read_profile
 
@@ -47,7 +80,7 @@ def _pattern(spec: PatternSpec, vertical: bool) -> tuple[antennas.Pattern, float
     if isinstance(spec, PatternFile):
         from terrainprop.readers.patterns import read_pattern
 
-        cut = read_pattern(spec.file)
+        cut = read_pattern(spec.file, **spec.model_dump(exclude={"file", "tilt_deg"}))
         pattern = antennas.tabulated(cut.elevation_deg, cut.gain_db, spec.tilt_deg)
         return pattern, cut.peak_gain_dbi or 0.0, cut.notes
     if isinstance(spec, GaussianBeam):
@@ -57,15 +90,18 @@ def _pattern(spec: PatternSpec, vertical: bool) -> tuple[antennas.Pattern, float
     return antennas.short_dipole if dipole else antennas.isotropic, 0.0, ()
 
 
-def _measurements(spec: MeasurementFile, frequency_hz: float) -> Any:
+def _measurements(
+    spec: MeasurementFile, frequency_hz: float, eirp_dbm: float | None, receiver_gain_dbi: float
+) -> Any:
+    from terrainprop.readers.levels import Link
     from terrainprop.readers.series import read_measurements
 
     path = spec.file or dict(spec.files or ()).get(frequency_hz)
     if path is None:
         raise InputError(f"measurements.files: none is listed for {frequency_hz:g} Hz. Add one.")
-    return read_measurements(
-        path, quantity=spec.quantity, distance_unit=spec.distance_unit, columns=spec.columns
-    )
+    link = None if eirp_dbm is None else Link(frequency_hz, eirp_dbm, receiver_gain_dbi)
+    options = spec.model_dump(include={"quantity", "distance_unit", "columns"})
+    return read_measurements(path, link=link, **options)
 
 
 class Inputs:

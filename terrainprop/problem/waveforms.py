@@ -7,6 +7,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.scenario.pulse import FilePulse, GaussianPulse, PulseSpec, ThesisPulse
+from terrainprop.sources.captures import cleaned
 from terrainprop.sources.pulses import Pulse, Shape, gaussian_pulse, thesis_pulse, thesis_spectrum
 
 _CUT_LEVEL = 0.02  # of the peak amplitude, outside the duration
@@ -48,18 +49,20 @@ def _recorded(spec: FilePulse, notes: list[str]) -> Parts:
     if record.time_s[0]:
         notes.append(f"Shifted the waveform, whose first sample is at {record.time_s[0]:g} s.")
     time = record.time_s - record.time_s[0] + (spec.delay_s or 0.0)
+    if not np.diff(time).all():
+        raise InputError("pulse.delay_s: it is so long that the samples' times merge. Shorten it.")
     count = round((time[-1] - time[0]) / np.median(np.diff(time))) + 1
-    if count > _LONGEST_WAVEFORM:
+    if not count <= _LONGEST_WAVEFORM:
         raise InputError(
             f"pulse.file: {spec.file} spans {count:,} steps, and the limit is "
             f"{_LONGEST_WAVEFORM:,}. Cut it down to the pulse."
         )
     even, step = np.linspace(time[0], time[-1], count, retstep=True)
-    values = CubicSpline(time, record.amplitude)(even)
+    values = cleaned(CubicSpline(time, record.amplitude)(even), _CUT_LEVEL, notes)
     if max(abs(values[0]), abs(values[-1])) > _CUT_LEVEL * np.abs(values).max():
         raise InputError(
             f"pulse.file: {spec.file} does not start and end near zero, so it is not a whole "
-            "pulse. Record for longer, or remove its offset."
+            "pulse. Record for longer, so that the baseline shows at both ends."
         )
     # Band-limited interpolation: a spline alone would lose what lies near half the file's rate.
     size = max(1 << (4 * count).bit_length(), 8192)

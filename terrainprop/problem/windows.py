@@ -4,11 +4,13 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.problem.model import Problem, Receivers
+from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.paths import shortest_path_m, taut_string
 
 _SIGNIFICANT = 10 ** (-50 / 20)  # of the free-space field
 ECHOING_RAD = np.radians(20)  # gentler ground sends back nothing significant
 _SAMPLES = 1000
+_LONG_CYCLES = 2000  # of its highest frequency; a pulse itself lasts some tens
 
 
 def _echo_range_m(problem: Problem) -> float:
@@ -86,3 +88,14 @@ def _outermost(receivers: Receivers) -> tuple[Floats, Floats]:
     changes = np.diff(x) > 0
     keep = np.concatenate([[True], changes]) | np.concatenate([changes, [True]])
     return x[keep], z[keep]
+
+
+def cure_for_size(problem: Problem, usual: str) -> str:
+    """What to change in a problem that is too big. A pulse may be sent amid a long silence."""
+    pulse = problem.source
+    if isinstance(pulse, Pulse) and pulse.duration_s * pulse.top_frequency_hz > _LONG_CYCLES:
+        return (
+            f"The pulse is sent for {pulse.duration_s:.3g} s: shorten pulse.duration_s and "
+            "pulse.delay_s, or remove them."
+        )
+    return usual

@@ -6,7 +6,7 @@ from terrainprop.readers.numerals import is_number
 from terrainprop.readers.rows import BLANKS, Grid
 from terrainprop.readers.units import words
 
-Columns = tuple[str | int, str | int]
+Columns = tuple[str | int, ...]
 
 _NEVER_WANTED = Role(
     "position or count",
@@ -26,24 +26,18 @@ def choose_columns(
     """Indices, from 0, of the columns for `roles`. Numbers in `columns` count from 1."""
     names = layout.header.cells if layout.header else []
     filled = sorted({i for row in layout.data for i, cell in enumerate(row.cells) if cell})
-    _require_aligned(grid, layout)
+    require_aligned(grid, layout)
     try:
         if columns is not None:
-            chosen = [_look_up(column, names, filled) for column in columns]
+            chosen = [look_up(column, names, filled) for column in columns]
         else:
             chosen = _by_name(names, filled, roles) or _by_position(grid, layout, names, filled)
         if len(chosen) != 2 or chosen[0] == chosen[1]:
             raise LookupError("two different columns are needed")
     except LookupError as doubt:
-        if key == "transmitter.pattern":
-            cure = f"Keep two columns, headed {roles[0].name} and {roles[1].name}."
-        else:
-            cure = (
-                f"Set `{key}.columns` to the names or numbers (from 1) of the "
-                f"{roles[0].name} and {roles[1].name} columns."
-            )
         raise InputError(
-            f"{grid.where(layout.header or layout.data[0])}: {doubt}. {cure}"
+            f"{grid.where(layout.header or layout.data[0])}: {doubt}. Set `{key}.columns` to the "
+            f"names or numbers (from 1) of the {roles[0].name} and {roles[1].name} columns."
         ) from None
 
     if len(filled) > 2 or chosen[0] > chosen[1]:
@@ -55,7 +49,7 @@ def choose_columns(
     return chosen[0], chosen[1]
 
 
-def _look_up(column: str | int, names: list[str], filled: list[int]) -> int:
+def look_up(column: str | int, names: list[str], filled: list[int]) -> int:
     if isinstance(column, int):
         if column - 1 not in filled:
             raise LookupError(f"there is no column {column}")
@@ -89,8 +83,9 @@ def _by_name(names: list[str], filled: list[int], roles: tuple[Role, Role]) -> l
             raise LookupError(f"{names} look like map coordinates")
         chosen = [best[0][0], best[1][0]]
         # In `d, h, effective height` the usual place speaks for one column, the name for another.
-        rival = filled[1]
-        if chosen[0] == filled[0] and chosen[1] != rival and any(scores[1][rival : rival + 1]):
+        rival = filled[min(1, len(filled) - 1)]
+        is_close = 2 * sum(scores[1][rival : rival + 1]) >= max(scores[1])
+        if chosen[0] == filled[0] and chosen[1] != rival and is_close:
             raise LookupError(
                 f"the {roles[1].name} could be {names[rival]!r} or {names[chosen[1]]!r}"
             )
@@ -117,7 +112,7 @@ def _by_position(grid: Grid, layout: Layout, names: list[str], filled: list[int]
     return chosen
 
 
-def _require_aligned(grid: Grid, layout: Layout) -> None:
+def require_aligned(grid: Grid, layout: Layout) -> None:
     """Refuse rows where a comma or a blank inside a number may have moved the columns."""
     if grid.separator not in (",", BLANKS):
         return

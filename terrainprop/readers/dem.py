@@ -22,17 +22,16 @@ def cut_profile(
     *,
     step_m: float | None = None,
     fill_voids_m: float = 0.0,
+    below_sea_level: str | None = None,
 ) -> Profile:
     """The ground along the geodesic between two (latitude, longitude) points on WGS 84.
 
     Points are evenly spaced, at most `step_m` apart; the default is the finest pixel on the route.
     A void is bridged if the good points on its two sides are within `fill_voids_m` of each other.
     """
-    from terrainprop.readers.tiles import (
-        WGS84,
-        find_tiles,
-        sample,  # GDAL is slow to load
-    )
+    # GDAL is slow to load.
+    from terrainprop.readers import layers, sea
+    from terrainprop.readers.tiles import WGS84, find_tiles, sample
 
     _check_options(start, end, step_m, fill_voids_m)
     azimuth, _, length_m = WGS84.inv(start[1], start[0], end[1], end[0])
@@ -45,13 +44,15 @@ def cut_profile(
         lon, lat, _ = WGS84.fwd(start[1] * ones, start[0] * ones, azimuth * ones, distance)
         return distance, lon, lat
 
-    tiles = find_tiles(dem)
+    notes: list[str] = []
     _, lon, lat = route(_PROBES)
+    tiles = layers.heights_only(find_tiles(dem, notes), lon, lat, notes)
     resolution_m = {}
     for tile in tiles:
         row, column = tile.to_pixel(lon, lat)
         if (inside := tile.covers(row, column)).any():
             resolution_m[tile] = tile.resolution_m(row[inside][0], column[inside][0])
+    layers.require_agreement(resolution_m, lon, lat)
     # Tiles that the probes missed may still hold a corner of the route, or a neighbouring pixel.
     tiles.sort(key=lambda tile: resolution_m.get(tile, math.inf))
     step_m = step_m or min(resolution_m.values(), default=length_m)
@@ -66,18 +67,28 @@ def cut_profile(
     def where(at: int) -> str:
         return f"latitude {lat[at]:.5f}, longitude {lon[at]:.5f}, {distance_m[at]:.0f} m along"
 
-    if not covered.all():
-        at = int(covered.argmin())
-        raise InputError(
-            f"{dem}: no tile covers {where(at)}. Add it to `terrain.dem` (in SRTM it is "
-            f"{_srtm_name(lat[at], lon[at])}), or check that `terrain.start` and `terrain.end` "
-            "are [latitude, longitude]."
+    if below_sea_level != "land":
+        sea.sound_depths(tiles, lon, lat, height_m, below_sea_level == "water")
+    for first, last in sea.runs(~covered):
+        name = _srtm_name(lat[first], lon[first])
+        if not sea.is_open_sea(tiles, lon, lat, first, last):
+            raise InputError(
+                f"{dem}: no tile covers {where(first)}, and the tiles on its two sides do not show "
+                f"it to be open sea. Add it to `terrain.dem` (in SRTM it is {name}), or check that "
+                "`terrain.start` and `terrain.end` are [latitude, longitude]."
+            )
+        height_m[first:last] = 0
+        notes.append(
+            f"No tile covers {distance_m[first]:.0f} m to {distance_m[last]:.0f} m (in SRTM, from "
+            f"{name}). Took it as open sea, since the tiles on both sides end in sea."
         )
-    notes = [f"Cut {length_m:.0f} m from {dem.name} in steps of {distance_m[1]:.3g} m."]
+    notes.insert(0, f"Cut {length_m:.0f} m from {dem.name} in steps of {distance_m[1]:.3g} m.")
     notes += dict.fromkeys(note for tile in resolution_m for note in tile.notes)
+    warnings = layers.doubts(list(resolution_m))
+    warnings += sea.raise_to_surface(height_m, lon, lat, below_sea_level, notes)
 
     void = np.isnan(height_m)
-    voids = np.flatnonzero(np.diff(void, prepend=False, append=False)).reshape(-1, 2)
+    voids = sea.runs(void)
     if void[0] or void[-1]:
         raise InputError(
             f"{dem}: there is a void at {where(0 if void[0] else -1)}, and an end of the route "
@@ -95,7 +106,7 @@ def cut_profile(
             )
         height_m[void] = np.interp(distance_m[void], distance_m[~void], height_m[~void])
         notes.append(f"Interpolated across {len(voids)} void(s); the longest is {longest}.")
-    return Profile(distance_m, height_m, tuple(notes))
+    return Profile(distance_m, height_m, tuple(notes), tuple(warnings))
 
 
 def sample_profile() -> Profile:

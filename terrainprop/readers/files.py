@@ -10,6 +10,7 @@ from terrainprop.errors import InputError
 MAX_FILE_BYTES = 50_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 1000
+MAX_CELLS = 5_000_000
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -64,11 +65,19 @@ def decode_lines(path: Path, content: bytes, notes: list[str]) -> list[str]:
         text = text.replace(old, new)
     if text.count("\n") > MAX_ROWS:
         raise too_many_rows(path)
+    if sum(map(text.count, ",;\t|")) > MAX_CELLS:
+        raise too_many_cells(path)
     return text.split("\n")
 
 
 def too_many_rows(path: Path) -> InputError:
     return InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows. Thin out the points.")
+
+
+def too_many_cells(path: Path) -> InputError:
+    return InputError(
+        f"{path}: more than the limit of {MAX_CELLS:,} cells. Keep only the columns that you need."
+    )
 
 
 def _encoding(content: bytes) -> str:

@@ -1,15 +1,17 @@
 """Tell a table's titles, header and footer from its data."""
 
 import re
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, field
+from itertools import pairwise, zip_longest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.numerals import is_number
+from terrainprop.readers.first_rows import lift_units, numbers_the_columns
+from terrainprop.readers.numerals import is_number, rough_value
 from terrainprop.readers.rows import BLANKS, Grid, Row
 from terrainprop.readers.units import UNIT_WORD, words
 
 _MAX_PREAMBLE_ROWS = 1000
+_MOST_SITE_ROWS = 10
 _RULE = re.compile(r"[-=_+:|\s]{2,}")
 
 
@@ -36,6 +38,7 @@ class Layout:
     titles: list[Row]
     header: Row | None
     data: list[Row]
+    units: dict[int, str] = field(default_factory=dict)  # by column, if its cells carried one
 
 
 def is_rule(row: Row) -> bool:
@@ -47,6 +50,9 @@ def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]
     rules: list[Row] = []
     for row in grid.rows:
         (rules if is_rule(row) else rows).append(row)
+    site = _site_data(rows, roles)
+    note_skipped("site data above the header", [row for row in site if not row.is_comment], notes)
+    rows, lifted = lift_units(rows[len(site) :])
     start = _first_data_row(rows)
     if start is None:
         place = grid.where(rows[min(1, len(rows) - 1)]) if rows else grid.path
@@ -70,12 +76,46 @@ def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]
     footer: list[Row] = []
     while not any(map(is_number, data[-1].cells)):
         footer.append(data.pop())
+    if units := lifted.get(data[0].number, {}):
+        notes.append(f"Took the units on line {data[0].number} for their whole columns.")
+    if header is None and numbers_the_columns(grid, data):
+        notes.append(f"Skipped the header on line {data[0].number}, which numbers the columns.")
+        is_indexed = not data[0].cells[0]
+        data = [row._replace(cells=["", *row.cells[1:]]) if is_indexed else row for row in data[1:]]
     comments = [row for row in rows if row.is_comment and row.number != (header and header.number)]
     note_skipped("title", [row for row in titles if not row.is_comment], notes)
     note_skipped("comment", comments, notes)
     note_skipped("dashes", rules, notes)
     note_skipped("footer", footer[::-1], notes)
-    return Layout(titles + footer, header, data)
+    return Layout(site + titles + footer, header, data, units)
+
+
+def _site_data(rows: list[Row], roles: tuple[Role, Role]) -> list[Row]:
+    """All that stands above a clear header, if a few rows of it hold numbers."""
+    numeric: list[Row] = []
+    for at, row in enumerate(rows[:_MAX_PREAMBLE_ROWS]):
+        if row.is_comment:
+            continue
+        if any(map(is_number, row.cells)):
+            numeric.append(row)
+            if len(numeric) > _MOST_SITE_ROWS:
+                break
+            continue
+        named = sum(any(map(role.match, row.cells)) for role in roles)
+        below = [each for each in rows[at + 1 : at + 30] if any(map(is_number, each.cells))]
+        if numeric and named >= (1 if len(row.cells) > 2 else 2) and len(below) > len(numeric):
+            repeated = any(each.cells == row.cells for each in rows[:at])
+            if not (repeated or _runs_on([*numeric, *below[:2]])):
+                return rows[:at] if _first_data_row(numeric) is not None else []
+    return []
+
+
+def _runs_on(rows: list[Row]) -> bool:
+    """Whether the rows may be one table, with a header that was sorted or pasted into it."""
+    if len({tuple(map(is_number, row.cells)) for row in rows}) > 1:
+        return False
+    firsts = [rough_value(row.cells[0]) for row in rows]
+    return all(a < b for a, b in pairwise(firsts))
 
 
 def _first_data_row(rows: list[Row]) -> int | None:

@@ -33,6 +33,12 @@ def is_number(cell: str) -> bool:
     return bool(_PATTERNS["."].fullmatch(cell) or _PATTERNS[","].fullmatch(cell))
 
 
+def rough_value(cell: str) -> float:
+    """For telling one kind of column from another, never for results. NaN if it is no number."""
+    mark = "." if _PATTERNS["."].fullmatch(cell) and not re.fullmatch(r"[^,.]*,\d+", cell) else ","
+    return float(cell.translate(_TO_PLAIN[mark])) if is_number(cell) else np.nan
+
+
 def decimal_mark(cells: Sequence[str]) -> str | None:
     """The mark in the first cell that can be read in only one way, as 1,5 can and 1,500 cannot."""
     for cell in cells:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from terrainprop.errors import InputError
-from terrainprop.readers.files import MAX_COLUMNS
+from terrainprop.readers.files import MAX_CELLS, MAX_COLUMNS, too_many_cells
 from terrainprop.readers.numerals import is_number
+from terrainprop.readers.units import is_quantity
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma may be a decimal mark
@@ -58,6 +59,8 @@ def split_lines(path: Path, lines: list[str], separator: str | None = None) -> G
     declared = _DECLARATION.fullmatch(lines[0].strip(" "))
     is_found = separator is None
     separator = declared[1] if declared else separator or _find_separator(lines)
+    if separator == BLANKS and sum(len(s.split(None, MAX_COLUMNS)) for s in lines) > MAX_CELLS:
+        raise too_many_cells(path)
     rows = []
     for number, line in enumerate(lines, 1):
         if declared and number == 1:
@@ -109,6 +112,6 @@ def _find_separator(lines: list[str]) -> str:
         cells = [cell.strip() for cell in _split(line, separator)]
         if separator == BLANKS and any(set(c) & set(",;|") and not is_number(c) for c in cells):
             return False
-        return sum(map(is_number, cells)) >= 2
+        return sum(is_number(cell) or is_quantity(cell) for cell in cells) >= 2
 
     return max(SEPARATORS, key=lambda separator: sum(splits(s, separator) for s in sample))

@@ -1,7 +1,6 @@
 """Two columns of numbers from a text file or a workbook."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,7 +13,8 @@ from terrainprop.readers.files import decode_lines, read_bytes
 from terrainprop.readers.layout import Layout, Role, find_layout
 from terrainprop.readers.numerals import decimal_mark, parse_numbers
 from terrainprop.readers.rows import Grid, Row, split_lines
-from terrainprop.readers.units import Units
+from terrainprop.readers.titles import units_in_titles, without_quantities
+from terrainprop.readers.units import Units, unknown_unit
 from terrainprop.readers.workbook import is_workbook, read_sheet
 
 
@@ -26,10 +26,12 @@ class Column:
     layout: Layout
     index: int
     values: list[Decimal]
+    roles: tuple[Role, ...] = ()  # its own, then the other column's
 
     @property
     def heading(self) -> str:
-        return cell_of(self.layout.header, self.index) if self.layout.header else ""
+        name = cell_of(self.layout.header, self.index) if self.layout.header else ""
+        return f"{name} {self.layout.units.get(self.index, '')}".strip()
 
     @property
     def where_heading(self) -> str:
@@ -38,18 +40,26 @@ class Column:
     def where(self, position: int) -> str:
         return self.grid.where(self.layout.data[position], self.index)
 
-    def unit(self, units: Units, given: str | None, option: str) -> str | None:
-        """The unit on which the header and the scenario key `option` agree, if either has one."""
+    def unit(self, units: Units, given: str | None, option: str, notes: list[str]) -> str | None:
+        """The unit on which the file and the scenario key `option` agree, if either has one."""
         choices = ", ".join(units.factors)
         if given is not None and given not in units.factors:
             raise InputError(
                 f"{self.grid.path}: {given!r} is not a known unit. Set `{option}` to one of "
                 f"{choices}."
             )
+        start = f"{self.where_heading}: the header {self.heading!r}"
         named = units.named_in(self.heading)
+        if (unknown := unknown_unit(self.heading, units)) and (named or not given):
+            cure = "Remove the factor, and scale the values." if named else f"Set `{option}`."
+            raise InputError(f"{start} may be in the unit {unknown!r}, which is unknown. {cure}")
+        if not named and self.roles:
+            stated = units_in_titles(self.layout.titles, self.roles, units)[0]
+            if named := list(stated):
+                start = f"{self.grid.where(stated[named[0]])}: this title"
+                notes.append(f"Took the {self.roles[0].name} in {named[0]}, as the title says.")
         if given in named or not named:
             return given
-        start = f"{self.where_heading}: the header {self.heading!r}"
         if unsupported := [unit for unit in named if unit not in units.factors]:
             raise InputError(f"{start} is in {unsupported[0]}. Convert it to one of {choices}.")
         if given:
@@ -62,12 +72,14 @@ class Column:
 
     def assume_base_unit(self, units: Units, option: str, notes: list[str]) -> str:
         """Metres or seconds, unless the text around the numbers hints at something else."""
+        others = units_in_titles(self.layout.titles, self.roles, units)[1:]
+        # Where heights are in feet, distances are as likely to be in miles as in metres.
+        explained = {unit for stated in others for unit in stated} - {"ft"}
         for row in [*self.layout.titles, self.layout.data[0]]:
-            # `distances in km` is a hint, and `a 5 km route` is not.
             text = " ".join(row.cells)
             if row is not self.layout.data[0]:
-                text = re.sub(r"\d\s*[^\W\d]+", "", text)
-            hints = [unit for unit in units.named_in(text) if unit in units.factors]
+                text = without_quantities(text)
+            hints = [u for u in units.named_in(text) if u in units.factors.keys() - explained]
             if hints and hints != [units.base]:
                 raise InputError(
                     f"{self.grid.where(row)}: this mentions {' and '.join(hints)}, but column "
@@ -101,9 +113,12 @@ def read_columns(
 ) -> tuple[Column, Column]:
     """The columns for two roles. `key` is the scenario section that messages name."""
     layout = find_layout(grid, roles, key, notes)
-    return parse_columns(
-        grid, layout, choose_columns(grid, layout, roles, columns, key, notes), notes
-    )
+    indices = choose_columns(grid, layout, roles, columns, key, notes)
+    return in_roles(parse_columns(grid, layout, indices, notes), roles)
+
+
+def in_roles(pair: tuple[Column, Column], roles: tuple[Role, Role]) -> tuple[Column, Column]:
+    return replace(pair[0], roles=roles), replace(pair[1], roles=roles[::-1])
 
 
 def parse_columns(

@@ -12,11 +12,13 @@ import numpy as np
 import pyproj
 import rasterio
 from pyproj.exceptions import ProjError
+from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
 from terrainprop.arrays import Booleans, Floats, Integers
 from terrainprop.errors import InputError
-from terrainprop.readers.units import HEIGHT_RANGE_M, LENGTH, words
+from terrainprop.readers.units import LENGTH, words
+from terrainprop.terrain.plausibility import HEIGHT_RANGE_M
 
 MAX_TILES = 5000
 WGS84 = pyproj.Geod(ellps="WGS84")
@@ -26,6 +28,7 @@ _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".hgt": "SRTMHGT"}
 _WINDOW = 256
 _ROUNDING = 1e-6  # of a pixel
 _SURVEY_FOOT_M = 1200 / 3937
+_VOID_MARKERS = (-999, -1000, -8888, -9000, -9998, -9999, -10_000)  # with any decimals
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class Tile:
     scale_m: float
     offset_m: float
     notes: tuple[str, ...]
+    is_8_bit: bool  # with no scale or unit, as a shaded relief is
+    lowest_m: float = HEIGHT_RANGE_M[0]
 
     def to_pixel(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         x, y = self.projection.transform(lon, lat)
@@ -81,8 +86,9 @@ class Tile:
                 window = Window(left, top, column[at].max() - left + 1, row[at].max() - top + 1)
                 block = raster.read(1, window=window, masked=True)
                 heights[at] = block[row[at] - top, column[at] - left].astype(float).filled(np.nan)
+        marked = np.isin(np.trunc(heights), _VOID_MARKERS)
         heights = heights * self.scale_m + self.offset_m
-        on_earth = (heights >= HEIGHT_RANGE_M[0]) & (heights <= HEIGHT_RANGE_M[1])
+        on_earth = (heights >= self.lowest_m) & (heights <= HEIGHT_RANGE_M[1]) & ~marked
         return np.where(on_earth, heights, np.nan)
 
 
@@ -92,7 +98,11 @@ def _apply(transform: Any, u: Any, v: Any) -> tuple[Floats, Floats]:
     return a * u + b * v + c, d * u + e * v + f
 
 
-def find_tiles(dem: Path) -> list[Tile]:
+class PictureError(InputError):
+    """A raster of colours."""
+
+
+def find_tiles(dem: Path, notes: list[str]) -> list[Tile]:
     try:
         if dem.is_dir():
             paths = [p for p in sorted(dem.iterdir()) if not p.name.startswith(".")]
@@ -116,7 +126,17 @@ def find_tiles(dem: Path) -> list[Tile]:
             "Set `terrain.dem` to a folder with those along the route."
         )
     pyproj.network.set_network_enabled(False)
-    return [_describe(path) for path in paths]
+    tiles, pictures = [], []
+    for path in paths:
+        try:
+            tiles.append(_describe(path))
+        except PictureError as error:
+            pictures.append((path, error))
+    if pictures and not tiles:
+        raise pictures[0][1]
+    if pictures:
+        notes.append(f"Ignored {len(pictures)} picture(s), such as {pictures[0][0].name}.")
+    return tiles
 
 
 def sample(
@@ -193,19 +213,23 @@ def _refuse_virtual_mask(path: Path) -> None:
 
 def _describe(path: Path) -> Tile:
     with _open(path) as raster:
+        has_palette = raster.colorinterp[0] == ColorInterp.palette
+        if has_palette or raster.count > 2 or "complex" in raster.dtypes[0]:
+            bands = f"{raster.count} bands of {raster.dtypes[0]}"
+            kind = "a colour palette" if has_palette else bands
+            raise PictureError(
+                f"{path}: this looks like a picture ({kind}). Set `terrain.dem` to a raster with "
+                "one band of heights."
+            )
         if not raster.crs or raster.transform.is_identity or raster.transform.is_degenerate:
             raise InputError(f"{path}: the raster is not georeferenced. Export it with its CRS.")
-        if raster.count > 2 or "complex" in raster.dtypes[0]:
-            raise InputError(
-                f"{path}: this looks like a picture ({raster.count} bands of {raster.dtypes[0]}). "
-                "Set `terrain.dem` to a raster with one band of heights."
-            )
         crs, projection = _coordinates(raster.crs.to_wkt())
         notes = ["Read the first of two bands."] if raster.count > 1 else []
         unit_m = _vertical_unit_m(path, raster.units[0], crs, notes)
         scale_m, offset_m = raster.scales[0] * unit_m, raster.offsets[0] * unit_m
         grid = raster.shape, raster.transform, projection, crs.is_geographic
-        return Tile(path, *grid, scale_m, offset_m, tuple(notes))
+        is_8_bit = raster.dtypes[0] == "uint8" and scale_m == 1 and not raster.units[0]
+        return Tile(path, *grid, scale_m, offset_m, tuple(notes), is_8_bit)
 
 
 @cache

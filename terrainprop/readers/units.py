@@ -23,7 +23,7 @@ class Units:
         return next(iter(self.factors))
 
     def named_in(self, text: str) -> list[str]:
-        found = words(text)
+        found = words(_NAUTICAL.sub(" nmi ", text))
         return [
             unit
             for unit, spelling in self.spellings.items()
@@ -31,19 +31,38 @@ class Units:
         ]
 
 
-_METRE = "met(?:er|re|ro|ern)s?|mètres?"
+_METRE = "met(?:er|re|ro|ern|ri)s?|mètres?"
+_NAUTICAL = re.compile(r"(?i)(?<![a-z])(?:naut(?:ical)?|sea|n)[\s._-]*mi(?:les?)?(?![a-z])")
 LENGTH = Units(
-    {"m": Decimal(1), "km": Decimal(1000), "ft": Decimal("0.3048"), "mi": Decimal("1609.344")},
+    {
+        "m": Decimal(1),
+        "km": Decimal(1000),
+        "ft": Decimal("0.3048"),
+        "mi": Decimal("1609.344"),
+        "yd": Decimal("0.9144"),
+        "nmi": Decimal(1852),
+        "cm": Decimal("0.01"),
+        "mm": Decimal("0.001"),
+    },
     {
         "m": f"m|м|masl|mamsl|{_METRE}",
         "km": f"kms?|км|(?:kilo|kiló|quilô)(?:{_METRE})",
-        "ft": "ft|feet|foot",
-        "mi": "mi|miles?",
+        "ft": "ft|feet|foot|fuß|fuss|pieds|pies|pés",
+        "mi": "mi|miles?|meilen|millas|milhas",
         "cm": f"cm|centi(?:{_METRE})",
         "mm": f"mm|milli(?:{_METRE})",
         "yd": "yds?|yards?",
-        "nmi": "nmi?|nautical",
+        "nmi": "nmi?|naut|nautical|seemeilen?",
         "degrees": "deg|degrees?",
+        "decimetres": f"dm|deci(?:{_METRE})",
+        "hectometres": f"hm|hecto(?:{_METRE})",
+        "thousands of feet": "kft|kilofeet",
+        "inches": "inch|inches",
+        "fathoms": "fathoms?",
+        "furlongs": "furlongs?",
+        "chains": "chains",
+        "pixels": "px|pixels?",
+        "wavelengths": "λ|wavelengths",
     },
 )
 TIME = Units(
@@ -58,6 +77,25 @@ TIME = Units(
     },
 )
 UNIT_WORD = "|".join([*LENGTH.spellings.values(), *TIME.spellings.values(), "db[idm]?|m?v"])
+QUANTITY = re.compile(rf"(?i)([-+.,\d]{{1,60}}(?:e[-+]?\d+)?) ?({UNIT_WORD}|µs|°)\.?")
 
-# From below the Dead Sea to above Everest. Markers of voids, such as -9999, fall outside.
-HEIGHT_RANGE_M = (-500.0, 9000.0)
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_MULTIPLIER = re.compile(r"(?i)(?:^|[\s/*×x])10(?:0+|\^?[-+]?\d)?\s*[^\W\d]|\de[-+]?\d|thousand")
+_DATUM = re.compile(
+    r"a?m?sl|a|s|l|above|mean|sea|level|wgs|egm|navd|ngvd|nh?n|nap|ao?dn?|ahd|ground|terrain|dem"
+    r"|dtm|srtm|from|tx|transmitter|start|[dhxyzt]"
+)
+
+
+def is_quantity(cell: str) -> bool:
+    return bool(QUANTITY.fullmatch(cell))
+
+
+def unknown_unit(heading: str, units: Units) -> str | None:
+    """What stands in a heading's brackets, if that may be a factor or an unknown unit."""
+    for inside in _BRACKETS.findall(heading):
+        if _MULTIPLIER.search(inside):
+            return inside
+        if not (units.named_in(heading) or all(map(_DATUM.fullmatch, words(inside)))):
+            return inside
+    return None

@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from terrainprop.errors import InputError
-from terrainprop.readers.files import MAX_COLUMNS, MAX_ROWS, too_many_rows
+from terrainprop.readers.files import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_rows
 from terrainprop.readers.numerals import is_number
 from terrainprop.readers.rows import COMMENT, Grid, Row, make_row
 
 MAX_UNPACKED_BYTES = 100_000_000
-MAX_CELLS = 5_000_000
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 

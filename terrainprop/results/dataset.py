@@ -119,7 +119,10 @@ def build_record(case: Case, method: Method, outcome: Field) -> Record:
     variables["height"].attrs["long_name"] += (
         " above " + scenario.receivers.height_reference.replace("_", " ")
     )
-    warnings = trust.flag_warnings(flag, scenario.tolerance_db)
+    warnings = [
+        *case.warnings,
+        *trust.flag_warnings(flag, scenario.tolerance_db, "error_db" in entries),
+    ]
     warnings += method.warnings(problem, case.receivers, free_db - loss_db)
     attributes = {
         "format_version": FORMAT_VERSION,

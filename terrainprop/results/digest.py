@@ -24,7 +24,40 @@ _COLUMNS = (
 )
 
 
-def digest(result: "Record | xr.Dataset") -> list[str]:
+def _budget(result: "Record | xr.Dataset") -> list[str]:
+    value = {n: v.values.item() for n, v in result.variables.items() if v.values.size == 1}
+    scenario = json.loads(result.attrs["scenario"])
+    sender, receiver = scenario["transmitter"], scenario["receivers"]
+    loss = value["path_loss_db" if "path_loss_db" in value else "energy_path_loss_db"]
+    rows = [
+        ("Frequency", scenario.get("frequency_hz", np.nan) / 1e6, ".6g", "MHz"),
+        ("Distance", value["distance"], ".6g", "m"),
+        ("Transmitter height", sender["height_m"], ".6g", _above(sender)),
+        ("Receiver height", value["height"], ".6g", _above(receiver)),
+        ("Free-space loss", value["free_space_loss_db"], ".1f", "dB"),
+        ("Loss to the terrain", loss - value["free_space_loss_db"], ".1f", "dB"),
+        ("Path loss" if "path_loss_db" in value else "Path loss of energy", loss, ".1f", "dB"),
+        ("Numerical error", value.get("error_db", np.nan), ".2f", "dB, estimated"),
+        ("RMS delay spread", value.get("rms_delay_spread_s", np.nan) * 1e9, ".3g", "ns"),
+        ("Fidelity", value.get("fidelity", np.nan), ".3f", ""),
+    ]
+    if "received_power_dbm" in value:
+        gains = value["received_power_dbm"] + loss - sender["power_dbm"]
+        rows += [
+            ("Transmitted power", sender["power_dbm"], ".1f", "dBm"),
+            ("Antenna gains", round(gains, 6) + 0.0, ".1f", "dBi, both ends"),
+            ("Received power", value["received_power_dbm"], ".1f", "dBm"),
+        ]
+    shown = (row for row in rows if not np.isnan(row[1]))
+    return [f"  {name:<20}{number:>9{form}} {unit}".rstrip() for name, number, form, unit in shown]
+
+
+def _above(antenna: dict[str, str]) -> str:
+    return f"m above {antenna['height_reference'].replace('_', ' ')}"
+
+
+def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
+    """`as_answer`: no file holds the result, so every receiver is shown."""
     variables, about = result.variables, result.attrs
     count = variables["altitude_m"].values.size
     mesh = f", {about['segments']:,} segments" if about["segments"] else ""
@@ -36,7 +69,9 @@ def digest(result: "Record | xr.Dataset") -> list[str]:
             f"Backscatter: residual {about['backscatter_residual']:.2g} after "
             f"{about['backscatter_iterations']} iterations"
         )
-    if count <= _MOST_ROWS:
+    if as_answer and count == 1:
+        lines += _budget(result)
+    elif count <= _MOST_ROWS or as_answer:
         names = [name for name in _COLUMNS if name in variables]
         distance, *others = (variables[name].values for name in names)
         columns = [each.flat for each in np.broadcast_arrays(distance[:, None], *others)]

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from terrainprop.errors import InputError
+from terrainprop.results.conventions import as_in_memory, file_attributes, variable_attributes
 from terrainprop.runtime.files import written_aside
 from terrainprop.store.records import FORMAT_VERSION
 from terrainprop.store.shelf import is_stored, read_stored
@@ -22,6 +23,12 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
     ... })
     >>> terrainprop.write_result(result, "out/link.nc")
     """
+    dataset = dataset.copy()
+    dataset.attrs = file_attributes(dataset.attrs)
+    for name, variable in dataset.variables.items():
+        variable.attrs = variable_attributes(name, variable.attrs)
+        if name in dataset.dims:
+            variable.encoding["_FillValue"] = None
     with written_aside(Path(path)) as aside:
         dataset.to_netcdf(aside, engine="netcdf4")
 
@@ -30,9 +37,13 @@ def _load(path: Path) -> xr.Dataset:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. `terrainprop run` writes one.")
     try:
-        return xr.load_dataset(path.resolve(), engine="netcdf4")
+        dataset = xr.load_dataset(path.resolve(), engine="netcdf4")
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path}: not a whole netCDF file ({error}). Run it again.") from None
+    dataset.attrs = as_in_memory(dataset.attrs)
+    for variable in dataset.variables.values():
+        variable.attrs = as_in_memory(variable.attrs)
+    return dataset
 
 
 def open_result(path: str | Path) -> xr.Dataset:

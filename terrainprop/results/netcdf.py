@@ -5,6 +5,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from terrainprop.results.conventions import file_attributes, variable_attributes
 from terrainprop.runtime.files import written_aside
 from terrainprop.store.records import Record, Variable
 
@@ -21,14 +22,15 @@ def add_variable(target: netCDF4.Dataset, name: str, variable: Variable) -> None
         stored, values = target.createVariable(name, "i1", dims), values.astype("i1")
         about = about | {"dtype": "bool"}
     else:
-        fill = np.nan if values.dtype.kind == "f" else None
+        fill = np.nan if values.dtype.kind == "f" and dims != (name,) else None
+        values = values.astype("i4") if values.dtype == np.int64 else values  # CF 1.8 has no i8
         stored = target.createVariable(name, values.dtype, dims, fill_value=fill)
-    stored.setncatts(about)
+    stored.setncatts(variable_attributes(name, about))
     stored[...] = values
 
 
 def write_record(record: Record, path: Path) -> None:
     with written_aside(path) as aside, netCDF4.Dataset(aside, "w") as target:
-        target.setncatts(record.attrs)
+        target.setncatts(file_attributes(record.attrs))
         for name, variable in record.variables.items():
             add_variable(target, name, variable)

@@ -11,13 +11,17 @@ GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
 def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
     """A flag for each receiver; None if the method says nothing of its error."""
     if (error := field.relative_error) is not None:
+        error = np.where(np.isnan(error), np.inf, error)
         missing = misses(error, tolerance_db)
         floor = missing & (error > FLOOR_ERROR)
         return np.select([floor, missing], [FLOOR, MISSES_TOLERANCE], GOOD).astype(np.int8)
-    return None if field.reached is None else np.where(field.reached, GOOD, NO_RAY).astype(np.int8)
+    if field.reached is None:
+        return None
+    reached = MISSES_TOLERANCE if field.is_doubtful else GOOD
+    return np.where(field.reached, reached, NO_RAY).astype(np.int8)
 
 
-def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float) -> list[str]:
+def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float, has_error: bool) -> list[str]:
     if flag is None or not flag.any():
         return []
     counts = np.bincount(flag, minlength=4)
@@ -26,6 +30,8 @@ def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float) -> list[st
             f"No ray reaches {counts[NO_RAY]} of {len(flag)} receivers, so their field is zero "
             "(see `flag`). The integral equations cover such shadows."
         ]
+    if not has_error:
+        return []
     floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
     return [
         f"Of {len(flag)} receivers, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "

@@ -8,9 +8,19 @@ import psutil
 from terrainprop.errors import InputError
 
 
+def _room_under_ulimit() -> list[float]:
+    process = psutil.Process()
+    if not hasattr(process, "rlimit"):
+        return []
+    held = process.memory_info()
+    used = {psutil.RLIMIT_AS: held.vms, psutil.RLIMIT_DATA: getattr(held, "data", 0)}
+    limits = {kind: process.rlimit(kind)[0] for kind in used}
+    return [max(limit - used[kind], 0) for kind, limit in limits.items() if limit >= 0]
+
+
 def available_bytes() -> float:
-    """Free memory, within the limit of a container or a cluster job if there is one."""
-    limits = [float(psutil.virtual_memory().available)]
+    """Free memory, within the limit of a container, a cluster job or `ulimit` if there is one."""
+    limits = [float(psutil.virtual_memory().available), *_room_under_ulimit()]
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)

@@ -30,6 +30,7 @@ class Workers:
     def __init__(self, threads: int = 1, progress: bool = False) -> None:
         self.threads = threads
         self.progress = progress
+        self.stage = ""  # what the bars are for, where the same work is done more than once
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
 
     def run(self, tasks: Iterable[Task]) -> None:
@@ -55,6 +56,14 @@ class Workers:
             for other in others:
                 other.result()
 
+    @contextmanager
+    def in_stage(self, name: str) -> Iterator[None]:
+        self.stage = name
+        try:
+            yield
+        finally:
+            self.stage = ""
+
     def split(self, work: Callable[[int, int], object], count: int, size: int) -> None:
         """Call work(start, stop) over range(count), in pieces of `size`."""
         self.run(partial(work, at, min(at + size, count)) for at in range(0, count, size))
@@ -75,7 +84,7 @@ class Workers:
             yield lambda _: None
             return
         with tqdm(
-            desc=label,
+            desc=f"{self.stage}: {label}" if self.stage else label,
             total=total,
             delay=_QUIET_S,
             mininterval=0.2 if sys.stderr.isatty() else 5.0,

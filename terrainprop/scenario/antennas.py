@@ -18,12 +18,16 @@ from terrainprop.scenario.base import (
     is_mapping,
     key_of,
 )
+from terrainprop.scenario.quantities import in_key_units
 from terrainprop.scenario.terrain import LengthUnit
 
 END = "end"
 _T = TypeVar("_T")
 
 Reference = Literal["ground", "sea_level"]
+Quantity = Literal[
+    "path_gain_db", "path_loss_db", "received_power_dbm", "field_strength_dbuv_per_m"
+]
 Tilt = Annotated[Number, Field(ge=-90, le=90)]
 
 
@@ -36,9 +40,16 @@ class GaussianBeam(Model):
 
 class PatternFile(Model):
     file: File
-    """A vertical cut: CSV or MSI Planet."""
+    """A vertical cut: a table, or a file of MSI Planet, SPLAT!, Radio Mobile or NEC."""
     tilt_deg: Tilt = 0.0
     """Positive up."""
+    columns: Columns | None = None
+    angles: Literal["elevation", "zenith", "depression"] | None = None
+    """What a table's angles count from: up from the horizon, from straight up, or down."""
+    values: Literal["db", "attenuation", "field", "power"] | None = None
+    """What a table's values are. The last two are ratios."""
+    phi_deg: Number | None = None
+    """Which cut of NEC's output the path follows."""
 
 
 def _pattern_kind(value: Any) -> str:
@@ -152,7 +163,7 @@ class MeasurementFile(Model):
     file: File | None = None
     files: tuple[tuple[Positive, File], ...] | None = None
     """In place of `file`: pairs of a frequency and its file, for a sweep over frequency."""
-    quantity: Literal["path_gain_db", "path_loss_db"] | None = None
+    quantity: Quantity | None = None
     distance_unit: LengthUnit | None = None
     columns: Columns | None = None
     from_m: NotNegative = 0.0
@@ -160,6 +171,18 @@ class MeasurementFile(Model):
     to_m: Positive | None = None
     height_m: Positive | None = None
     """Above ground. The default is the receivers' height, if they have only one."""
+
+    @field_validator("files", mode="before")
+    @classmethod
+    def _frequencies_in_hertz(cls, files: Any) -> Any:
+        if not isinstance(files, list | tuple):
+            return files
+        return [
+            [in_key_units("frequency_hz", pair[0]), *pair[1:]]
+            if is_list(pair) and len(pair)
+            else pair
+            for pair in files
+        ]
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

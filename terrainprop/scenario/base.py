@@ -1,10 +1,22 @@
 """The types that the parts of a scenario are made of."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
+
+from terrainprop.scenario.faults import as_input_error
+from terrainprop.scenario.quantities import in_key_units
 
 
 class Model(BaseModel):
@@ -15,6 +27,27 @@ class Model(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    if not TYPE_CHECKING:  # which keeps the signature that pydantic gives each model
+
+        def __init__(self, /, **keys: Any) -> None:
+            try:
+                super().__init__(**keys)
+            except ValidationError as failure:
+                raise as_input_error(failure, all_keys()) from None
+
+        __init__.__pydantic_base_init__ = True  # so that validating does not go through it
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_own_units(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, str | list | tuple | dict):
+            return in_key_units(info.field_name or "", value)
+        return value
+
+
+def all_keys(model: type[BaseModel] = Model) -> set[str]:
+    return set(model.model_fields).union(*map(all_keys, model.__subclasses__()))
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -49,4 +82,5 @@ Positive = Annotated[float, Field(gt=0, le=1e18), BeforeValidator(_not_a_flag)]
 NotNegative = Annotated[float, Field(ge=0, le=1e18), BeforeValidator(_not_a_flag)]
 Count = Annotated[int, BeforeValidator(_not_a_flag)]
 File = Annotated[Path, AfterValidator(_resolve)]
-Columns = tuple[int | str, int | str]
+Column = int | str
+Columns = tuple[Column, Column]

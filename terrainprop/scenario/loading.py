@@ -1,96 +1,21 @@
-"""Read YAML, and turn what is wrong with it into messages for the user."""
+"""From a mapping or a file to a validated scenario."""
 
-import difflib
-import functools
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from terrainprop.errors import InputError
-from terrainprop.scenario.base import Model
+from terrainprop.scenario.base import all_keys
+from terrainprop.scenario.documents import parse_yaml, plain, read_yaml
+from terrainprop.scenario.faults import as_input_error
+from terrainprop.scenario.keys import with_value
 from terrainprop.scenario.model import Scenario
 
 _M = TypeVar("_M", bound=BaseModel)
-_MOST_MESSAGES = 10
 
-
-class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which YAML would silently keep the last."""
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"the key {key.value!r} is given twice. Remove one"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.load(path.read_bytes(), _Loader)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}.") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        reason = str(error).splitlines()[0]
-        raise InputError(f"{path}: not valid YAML ({reason}). Save it as UTF-8 text.") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path}: expected keys with values, such as `terrain:`.")
-    return content
-
-
-def _all_keys(model: type[BaseModel] = Model) -> set[str]:
-    return set(model.model_fields).union(*(_all_keys(sub) for sub in model.__subclasses__()))
-
-
-def _keys_in(annotation: Any) -> Iterator[str]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for name, field in annotation.model_fields.items():
-            yield name
-            yield from (f"{name}.{inner}" for inner in _keys_in(field.annotation))
-    for argument in get_args(annotation):
-        yield from _keys_in(argument)
-
-
-@functools.cache
-def dotted_keys() -> list[str]:
-    """Every key of a scenario, such as `transmitter.height_m`."""
-    return sorted(set(_keys_in(Scenario)))
-
-
-def is_dotted_key(key: str) -> bool:
-    """A number in a key counts the items of a list."""
-    return re.sub(r"\.\d+(?=\.|$)", "", key) in dotted_keys()
-
-
-def _describe(error: Mapping[str, Any]) -> str:
-    parts = [p for p in error["loc"] if not str(p).startswith("<")]  # drop the tags of unions
-    key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
-    if error["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(str(parts[-1]), _all_keys() - {parts[-1]}, n=1)
-        hint = f"Did you mean {close[0]}?" if close else "Remove it; see docs/configuration.md."
-        return f"{key}: unknown key. {hint}"
-    if error["type"] == "missing":
-        return f"{key}: missing. Add it."
-    if error["type"] == "value_error":
-        return f"{key}: {error['ctx']['error']}." if key else f"{error['ctx']['error']}."
-    if error["type"] == "finite_number":
-        return f"{key}: {error['input']} is not a finite number. Replace the NaN or infinity."
-    expected = "expected keys with values" if error["type"] == "model_type" else error["msg"]
-    return f"{key or 'scenario'}: {expected[0].lower()}{expected[1:]} (got {error['input']!r:.60})."
-
-
-def _plain(value: Any) -> Any:
-    return {k: _plain(v) for k, v in value.items()} if isinstance(value, Mapping) else value
+_PATH_KEYS = ("file", "dem")
 
 
 def validate(
@@ -99,17 +24,57 @@ def validate(
     """Each path in `content` is added to `named`, with its links not yet followed."""
     context = {"folder": folder, "named": [] if named is None else named}
     try:
-        return model.model_validate(_plain(content), context=context)
+        return model.model_validate(plain(content), context=context)
     except ValidationError as failure:
-        # A list is "too short" when its items are refused; their own messages say why.
-        errors = sorted(failure.errors(), key=lambda error: error["type"] == "too_short")
-        errors = [errors[0], *(error for error in errors[1:] if error["type"] != "too_short")]
-        raise InputError("\n".join(map(_describe, errors[:_MOST_MESSAGES]))) from None
+        raise as_input_error(failure, all_keys()) from None
+
+
+def _as_given(value: Any) -> Any:
+    """A model as the keys that it holds, right or wrong."""
+    if isinstance(value, BaseModel):
+        return {key: _as_given(inner) for key, inner in vars(value).items()}
+    if isinstance(value, tuple | list) and any(isinstance(item, BaseModel) for item in value):
+        return list(map(_as_given, value))
+    return {k: _as_given(v) for k, v in value.items()} if isinstance(value, dict) else value
 
 
 def parse_scenario(content: Scenario | Mapping[str, Any], folder: str | Path = ".") -> Scenario:
-    """Validate a mapping whose paths are relative to `folder`."""
-    return content if isinstance(content, Scenario) else validate(Scenario, content, Path(folder))
+    """Validate a mapping whose paths are relative to `folder`. A `Scenario` is validated again,
+    since `model_copy` lets any value into one."""
+    given = plain(content) if isinstance(content, Mapping) else content
+    return validate(Scenario, _as_given(given), Path(folder))
+
+
+def _from_here(key: str, value: Any) -> Any:
+    """A path on the command line starts at the working folder, not at the scenario's."""
+    if isinstance(value, dict):
+        return {inner: _from_here(str(inner), each) for inner, each in value.items()}
+    is_path = key.rpartition(".")[2] in _PATH_KEYS and isinstance(value, str)
+    return str(Path.cwd() / value) if is_path and not value.startswith("~/") else value
+
+
+def _with_setting(content: dict[str, Any], setting: str) -> Any:
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not (key and equals and text):
+        raise InputError(f"--set {setting}: write key=value, such as transmitter.height_m=30.")
+    is_text = key.rpartition(".")[2] in (*_PATH_KEYS, "sheet") and text != "null"
+    value = text if is_text else parse_yaml(text, f"--set {key}")
+    try:
+        return with_value(content, key, _from_here(key, value), removes=value is None)
+    except InputError as error:
+        raise InputError(f"--set {key}: {error}") from None
+
+
+def read_scenario(path: Path, settings: Iterable[str] = ()) -> Scenario:
+    """Each setting is `key=value`, and overrides the file. `null` takes the key out."""
+    content = read_yaml(path)
+    if "studies" in content:
+        raise InputError(
+            f"{path}: this holds studies, not one scenario. Run it with `snakemake --configfile`."
+        )
+    for setting in settings:
+        content = _with_setting(content, setting)
+    return parse_scenario(content, path.parent)
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -124,9 +89,4 @@ def load_scenario(path: str | Path) -> Scenario:
     >>> load_scenario("link.yaml").frequency_hz
     144000000.0
     """
-    content = read_yaml(Path(path))
-    if "studies" in content:
-        raise InputError(
-            f"{path}: this holds studies, not one scenario. Run it with `snakemake --configfile`."
-        )
-    return parse_scenario(content, Path(path).parent)
+    return read_scenario(Path(path))

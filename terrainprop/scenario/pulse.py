@@ -2,11 +2,21 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from terrainprop.scenario.base import Columns, Count, File, Model, NotNegative, Positive, key_of
 
-Frequency = Annotated[Positive, Field(ge=1e3, le=1e13)]
+
+def _in_hertz(value: float) -> float:
+    if value < 1e3:
+        raise ValueError(
+            f"{value:g} Hz is below the least, 1000 Hz. The key is in hertz: for megahertz write "
+            f"`{value:g} MHz`, and for gigahertz `{value:g} GHz`"
+        )
+    return value
+
+
+Frequency = Annotated[Positive, Field(le=1e13), AfterValidator(_in_hertz)]
 
 
 class _Sampled(Model):
@@ -49,6 +59,11 @@ class GaussianPulse(_Sampled):
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
+        if 0 < self.centre_frequency_hz * self.sigma_s < 1e-4:
+            raise ValueError(
+                f"centre_frequency_hz: a carrier of {self.centre_frequency_hz:g} Hz would not show "
+                f"in so short a pulse. For megahertz, write `{self.centre_frequency_hz:g} MHz`"
+            )
         return self._centre(7 * self.sigma_s)
 
 

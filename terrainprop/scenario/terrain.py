@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from terrainprop.scenario.base import (
-    Columns,
+    Column,
     Count,
     File,
     Model,
@@ -16,36 +16,58 @@ from terrainprop.scenario.base import (
     is_list,
     is_mapping,
 )
+from terrainprop.scenario.quantities import in_key_units
 
-LengthUnit = Literal["m", "km", "ft", "mi"]
+LengthUnit = Literal["m", "km", "ft", "mi", "yd", "nmi", "cm", "mm"]
+Format = Literal[
+    "auto", "csv", "xlsx", "sg3", "itm", "pfl", "splat", "radio_mobile", "gpx", "kml", "ozi"
+]
 Coordinate = tuple[
     Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]
 ]
 
+_UNITS = ("distance_unit", "height_unit")
 OPTIONS = {
-    "points": (),
-    "file": ("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
-    "dem": ("start", "end", "step_m", "fill_voids_m"),
+    "points": _UNITS,
+    "file": (
+        *_UNITS,
+        "format",
+        "reverse",
+        "columns",
+        "sheet",
+        "row",
+        "coordinates",
+        "track_distance",
+    ),
+    "dem": ("start", "end", "step_m", "fill_voids_m", "below_sea_level"),
     "sample": (),
 }
+
+
+def _has_text(point: Any) -> bool:
+    return isinstance(point, list | tuple) and any(isinstance(value, str) for value in point)
 
 
 class Terrain(Model):
     """The profile, from exactly one of `points`, `file`, `dem` and `sample`."""
 
     points: Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)] | None = None
-    """Pairs of distance and height, in metres."""
+    """Pairs of distance and height, in metres unless a unit is given."""
     file: File | None = None
-    format: Literal["auto", "csv", "xlsx", "sg3", "itm", "pfl", "splat"] | None = None
+    format: Format | None = None
     distance_unit: LengthUnit | None = None
     height_unit: LengthUnit | None = None
     reverse: bool | None = None
     """Whether the file starts at the receiver."""
-    columns: Columns | None = None
-    """The distance and height columns, by name or counted from 1."""
+    columns: Annotated[tuple[Column, ...], Field(min_length=2, max_length=3)] | None = None
+    """The distance, or two coordinates, and the height: by name, or counted from 1."""
+    coordinates: Literal["lat_lon", "lon_lat", "grid"] | None = None
+    """What the first two columns are, if they are not a distance and a height."""
+    track_distance: Literal["along", "direct"] | None = None
+    """How distances follow from the positions of a track that winds."""
     sheet: str | None = None
     row: Annotated[Count, Field(ge=1)] | None = None
-    """Which profile of an ITM file that holds several."""
+    """Which profile of an ITM, GPX or KML file that holds several."""
     dem: File | None = None
     """A GeoTIFF or SRTM tile, or a folder of them."""
     start: Coordinate | None = None
@@ -54,8 +76,22 @@ class Terrain(Model):
     step_m: Positive | None = None
     fill_voids_m: NotNegative | None = None
     """Interpolate across voids up to this length."""
+    below_sea_level: Literal["water", "land"] | None = None
+    """Whether such heights are the sea floor, which is raised to the surface."""
     sample: Literal["jacksboro"] | None = None
     """A route across the elevation sample that matplotlib ships."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _points_in_metres(cls, keys: Any) -> Any:
+        points = keys.get("points") if isinstance(keys, dict) else None
+        if not isinstance(points, list | tuple):
+            return keys
+        metres = [in_key_units("points_m", p) if _has_text(p) else p for p in points]
+        has_units = any(_has_text(a) and list(a) != b for a, b in zip(points, metres, strict=True))
+        if has_units and any(keys.get(key) not in (None, "m") for key in _UNITS):
+            raise ValueError("give units either in points or by distance_unit and height_unit")
+        return keys | {"points": metres} | ({"distance_unit": "m"} if has_units else {})
 
     @field_validator("points")
     @classmethod
@@ -75,7 +111,7 @@ class Terrain(Model):
             raise ValueError("give exactly one of points, file, dem and sample")
         for source, options in OPTIONS.items():
             for option in options:
-                if source != given[0] and getattr(self, option) is not None:
+                if option not in OPTIONS[given[0]] and getattr(self, option) is not None:
                     raise ValueError(f"{option} applies to {source}, not to {given[0]}. Remove it")
         if self.dem and not (self.start and self.end):
             raise ValueError("dem needs start and end, each as [latitude, longitude]")

@@ -16,12 +16,14 @@ _STRAIGHT_RAD = 1e-12
 class Profile:
     """Ground heights at strictly increasing distances, the first of them 0.
 
-    `notes` tells the user what was assumed or changed while reading it.
+    `notes` tells the user what was assumed or changed while reading it, and `warnings` what may
+    be wrong with it.
     """
 
     distance_m: Floats
     height_m: Floats
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def length_m(self) -> float:

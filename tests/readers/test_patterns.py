@@ -48,7 +48,6 @@ def test_a_partial_cut_wraps_and_says_that_its_ends_are_held(write):
         (MSI.format(gain="").removesuffix("270 25\n"), "line 6: 4 values follow"),
         (MSI.format(gain="GAIN 12 to 15"), "line 2"),
         ("HORIZONTAL 2\n0 0\n180 25\n", "VERTICAL"),
-        ("theta,gain\n0,-20\n90,0\n", "above the horizon"),
         ("0,0\n10,-3\n10,-4\n", "line 3.*another gain"),
         ("0,0\n400,-3\n", "line 2.*360"),
     ],

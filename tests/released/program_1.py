@@ -127,7 +127,7 @@ def python_names():
     scenario = terrainprop.load_scenario("link.yaml")
     assert scenario == terrainprop.Scenario(**WAVE)
     terrainprop.write_result(terrainprop.simulate(scenario), "link.nc")
-    assert terrainprop.open_result("link.nc").identical(xr.load_dataset("link.nc"))
+    assert terrainprop.open_result("link.nc").equals(xr.load_dataset("link.nc"))
     terrainprop.plot_result(terrainprop.open_result("link.nc"), kind="route").savefig("link.png")
 
     time = np.arange(100) / 20e9

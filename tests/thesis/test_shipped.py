@@ -10,7 +10,7 @@ from cases import SHORT_WEDGE, plans_of, span
 from projects import REPOSITORY
 
 from terrainprop.plots.drawing import draw_study
-from terrainprop.scenario.loading import read_yaml
+from terrainprop.scenario.documents import read_yaml
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.outputs import files_of
 from terrainprop.sweeps.planning.config import read_config

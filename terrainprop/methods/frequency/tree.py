@@ -13,7 +13,7 @@ from terrainprop.methods.frequency import layout as at
 from terrainprop.methods.frequency.skeleton import decompose, proxies
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import inline, kernel
-from terrainprop.runtime.workers import Workers
+from terrainprop.runtime.workers import Advance, Workers
 
 LEAF = 64
 _SEPARATION = 1.0  # a skeleton holds from this many run lengths ahead of its run
@@ -133,30 +133,36 @@ def build(
     bounds = np.arange(0, count + 1, LEAF)
     usable: Any = np.ones(count // LEAF, bool)
     run = LEAF
-    while usable.any():
-        heads = np.arange(len(usable)) * run
-        tails = heads + run - 1
-        length = np.hypot(x[tails] - x[heads], z[tails] - z[heads]) + 2 * sources[at.HALF, tails]
-        valid_from = x[tails] + np.maximum(_SEPARATION * length, standoff_m)
-        if valid:  # a node's region must lie inside its children's
-            valid_from = np.maximum(valid_from, valid[-1][: 2 * len(heads)].reshape(-1, 2).max(1))
-        usable &= (valid_from < outline[0][-1]) & (np.diff(bounds) <= _LARGEST)
-        spans = np.stack([bounds[:-1], np.where(usable, bounds[1:], bounds[:-1])], axis=1)
-        rank = np.zeros(len(usable), np.int64)
-        level = _compress_level(
-            (sources, candidates, spans, valid_from, outline, (*wave, reads), tolerance, rank),
-            workers,
-        )
-        pieces += level
-        ranks.append(rank)
-        sizes.append(np.where(rank > 0, np.diff(bounds), 0))
-        valid.append(valid_from)
+    with workers.bar("compressing", 2 * len(usable)) as advance:  # each level has half the nodes
+        while usable.any():
+            heads = np.arange(len(usable)) * run
+            tails = heads + run - 1
+            length = (
+                np.hypot(x[tails] - x[heads], z[tails] - z[heads]) + 2 * sources[at.HALF, tails]
+            )
+            valid_from = x[tails] + np.maximum(_SEPARATION * length, standoff_m)
+            if valid:  # a node's region must lie inside its children's
+                valid_from = np.maximum(
+                    valid_from, valid[-1][: 2 * len(heads)].reshape(-1, 2).max(1)
+                )
+            usable &= (valid_from < outline[0][-1]) & (np.diff(bounds) <= _LARGEST)
+            spans = np.stack([bounds[:-1], np.where(usable, bounds[1:], bounds[:-1])], axis=1)
+            rank = np.zeros(len(usable), np.int64)
+            level = _compress_level(
+                (sources, candidates, spans, valid_from, outline, (*wave, reads), tolerance, rank),
+                workers,
+                advance,
+            )
+            pieces += level
+            ranks.append(rank)
+            sizes.append(np.where(rank > 0, np.diff(bounds), 0))
+            valid.append(valid_from)
 
-        candidates = np.concatenate([piece[0] for piece in level])
-        pairs = len(rank) // 2
-        bounds = _offsets(rank)[: 2 * pairs + 1 : 2]
-        usable = (rank[: 2 * pairs].reshape(-1, 2) > 0).all(axis=1)
-        run *= 2
+            candidates = np.concatenate([piece[0] for piece in level])
+            pairs = len(rank) // 2
+            bounds = _offsets(rank)[: 2 * pairs + 1 : 2]
+            usable = (rank[: 2 * pairs].reshape(-1, 2) > 0).all(axis=1)
+            run *= 2
 
     def joined(arrays: list[Any], dtype: type) -> Any:
         return np.concatenate([np.zeros(0, dtype), *arrays])
@@ -175,7 +181,7 @@ def build(
 
 
 def _compress_level(
-    arguments: tuple[Any, ...], workers: Workers
+    arguments: tuple[Any, ...], workers: Workers, advance: Advance
 ) -> list[tuple[Integers, Integers, Complexes]]:
     sources, candidates, spans, valid_from, outline, wave, tolerance, ranks = arguments
     pieces = {}
@@ -192,6 +198,7 @@ def _compress_level(
             tolerance,
             ranks[part],
         )
+        advance(stop - start)
 
     workers.split(work, len(spans), min(_NODES_PER_TASK, len(spans) // 8 + 1))
     return [pieces[start] for start in sorted(pieces)]

@@ -116,11 +116,14 @@ class IntegralMethod(Method):
     def _currents(
         self, problem: IntegralProblem, workers: Workers, refinements: int = 0
     ) -> dict[str, Currents]:
-        solve = self.solver().solve
-        return {
-            name: solve(stage.problem, plan_mesh(stage.problem).mesh(stage.level), workers)
-            for name, stage in refinement.stages(problem, refinements).items()
-        }
+        solve, solved = self.solver().solve, {}
+        stages = refinement.stages(problem, refinements)
+        for number, (name, stage) in enumerate(stages.items(), 1):
+            again = f"refinement {refinements}, " * bool(refinements)
+            with workers.in_stage(f"{again}{name} ({number} of {len(stages)})"):
+                mesh = plan_mesh(stage.problem).mesh(stage.level)
+                solved[name] = solve(stage.problem, mesh, workers)
+        return solved
 
     def solve(self, problem: Problem, workers: Workers) -> Shared:
         return packed(self._currents(self.posed(problem), workers))
@@ -143,10 +146,11 @@ class IntegralMethod(Method):
         window_s = receiver_window_s(posed, receivers) if posed.is_pulse else 0.0
 
         def listen(some: Receivers) -> tuple[NDArray[Any], Floats | None]:
-            field, *check = (
-                receive(stage.problem, solved[name], some, window_s, workers)
-                for name, stage in refinement.stages(posed).items()
-            )
+            fields = []
+            for name, stage in refinement.stages(posed).items():
+                with workers.in_stage(name):
+                    fields.append(receive(stage.problem, solved[name], some, window_s, workers))
+            field, *check = fields
             floor = refinement.floor(posed, some, solved["result"])
             return field, refinement.difference(field, check[0], floor) if check else None
 

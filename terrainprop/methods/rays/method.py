@@ -4,6 +4,7 @@ import importlib
 
 import numpy as np
 
+from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.methods.rays.utd import receive
@@ -13,6 +14,11 @@ from terrainprop.runtime.workers import Workers
 
 _MOST_CORNERS = 24  # for multiple diffraction, whose paths multiply with them
 _RECEIVER_S = 2e-4
+_WEDGES_CORNERS = 3  # two wedges: as far as single diffraction has been validated
+
+
+def _corners(problem: Problem) -> int:
+    return len(problem.profile.corners_only().distance_m) - 2
 
 
 class Rays(Method):
@@ -25,7 +31,7 @@ class Rays(Method):
 
     def admit(self, problem: Problem) -> None:
         diffraction = problem.scenario.diffraction
-        corners = len(problem.profile.corners_only().distance_m) - 2
+        corners = _corners(problem)
         if diffraction != "single" and corners > _MOST_CORNERS:
             raise InputError(
                 f"diffraction: {diffraction} takes at most {_MOST_CORNERS} corners, and this "
@@ -48,4 +54,14 @@ class Rays(Method):
     ) -> Field:
         window_s = receiver_window_s(problem, receivers) if self.pulse else 0.0
         values = receive(problem, receivers, window_s, workers)
-        return Field(values, reached=np.abs(values).reshape(len(receivers), -1).max(axis=1) > 0)
+        reached = np.abs(values).reshape(len(receivers), -1).max(axis=1) > 0
+        return Field(values, reached=reached, is_doubtful=_corners(problem) > _WEDGES_CORNERS)
+
+    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
+        if _corners(problem) <= _WEDGES_CORNERS:
+            return []
+        return [
+            f"The terrain has {_corners(problem)} corners, and rays suit a few wedges. On real "
+            "ground they can be tens of dB out, so no receiver has `flag` 0. Set `method` to "
+            f"{'mfie_ift' if self.pulse else 'mfie'}."
+        ]

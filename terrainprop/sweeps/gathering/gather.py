@@ -15,6 +15,7 @@ import numpy as np
 
 from terrainprop._version import __version__
 from terrainprop.arrays import Floats
+from terrainprop.results.conventions import file_attributes, variable_attributes
 from terrainprop.results.netcdf import add_variable
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
@@ -50,7 +51,7 @@ def _describe(target: netCDF4.Dataset, plan: Plan, union: Union) -> None:
         about["coordinates"] = " ".join(columns)
     for name in sorted(union.axes):
         add_variable(target, name, Variable((name,), union.axes[name], union.variables[name][1]))
-    target.setncatts(about)
+    target.setncatts(file_attributes(about))
 
 
 def _declare(
@@ -72,7 +73,7 @@ def _declare(
         variables[name] = target.createVariable(
             label, "f8", (*swept, *dims), fill_value=np.nan, **packing
         )
-        variables[name].setncatts(about)
+        variables[name].setncatts(variable_attributes(label, about))
         variables[name].set_auto_maskandscale(False)
     return variables
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from terrainprop.errors import InputError
-from terrainprop.scenario.loading import dotted_keys, is_dotted_key
+from terrainprop.scenario.keys import dotted_keys, is_dotted_key
+from terrainprop.scenario.quantities import in_key_units
 from terrainprop.sweeps.planning.options import Distribution, Draws, Glob, Span, StudyOptions, Table
 from terrainprop.sweeps.planning.values import CASE, DRAW, Label, holds, labelled, text_of
 
@@ -124,6 +125,13 @@ def _beside_table(key: str, value: Any, table: Path, folder: Path) -> Any:
     return value if (folder / value).exists() and not (folder / own).exists() else str(own)
 
 
+def _in_units(row: dict[str, Any], origin: str) -> dict[str, Any]:
+    try:
+        return {key: in_key_units(key, value) for key, value in row.items()}
+    except ValueError as error:
+        raise InputError(f"{origin}: {error}.") from None
+
+
 def _table(table: Table, folder: Path) -> Axis:
     notes: list[str] = []
     if isinstance(table, str):
@@ -132,6 +140,7 @@ def _table(table: Table, folder: Path) -> Axis:
         path = Path(table).expanduser() if table.startswith("~/") else Path(table)
         rows, origins = read_cases(folder / path, _column_fault, _TEXT_KEYS, notes)
         rows = [{k: _beside_table(k, v, path, folder) for k, v in row.items()} for row in rows]
+        rows = [_in_units(row, origin) for row, origin in zip(rows, origins, strict=True)]
         notes = [f"{table}: {note}" for note in dict.fromkeys(notes)]
     else:
         rows, origins = [dict(row) for row in table], []

@@ -10,8 +10,9 @@ from pydantic import Field, field_validator
 from terrainprop.errors import InputError
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.base import Model, Positive
+from terrainprop.scenario.documents import read_yaml, refuse_old_numbers
 from terrainprop.scenario.files import portable_path
-from terrainprop.scenario.loading import read_yaml, validate
+from terrainprop.scenario.loading import validate
 from terrainprop.sweeps.planning.values import holds
 
 STUDY_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
@@ -100,6 +101,8 @@ def read_config(given: Mapping[str, Any], files: Iterable[str | Path], shipped: 
     """`given` is what Snakemake read from `files` and the command line. Unless it brings studies of
     its own, it adds to config.yaml in the folder `shipped`."""
     contents = [(Path(path), read_yaml(Path(path))) for path in files]
+    for path, _ in contents:
+        refuse_old_numbers(path)
     default = shipped / "config.yaml"
     own_studies = any("studies" in content for _, content in contents)
     own_studies = own_studies or ("studies" in given and not _amends(given, default))

@@ -2,9 +2,19 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from terrainprop.scenario.base import Count, Model, Number, Positive
+from terrainprop.scenario.quantities import in_key_units
+
+
+def _by_key(values: Any) -> Any:
+    """Quantities under dotted keys as numbers, so that 1 km and 1000 m are one value."""
+    if isinstance(values, list):
+        return list(map(_by_key, values))
+    if not isinstance(values, dict):
+        return values
+    return {key: in_key_units(str(key), value) for key, value in values.items()}
 
 
 class Span(Model):
@@ -75,6 +85,8 @@ class Draws(Model):
     keys: Annotated[dict[str, Distribution], Field(min_length=1)]
     """Dotted scenario keys, each with its distribution. They are drawn independently."""
 
+    _in_units = field_validator("keys", mode="before")(_by_key)
+
 
 class StudyOptions(Model):
     sweep: dict[str, Values] = Field(default_factory=dict)
@@ -89,3 +101,5 @@ class StudyOptions(Model):
     """Which jobs take every local core, so that no other job distorts their times."""
     figures: list[str] = Field(default_factory=list)
     """Figure sets of the shipped studies, beside the figures that every study gets."""
+
+    _in_units = field_validator("sweep", "cases", "exclude", mode="before")(_by_key)

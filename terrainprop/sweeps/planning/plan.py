@@ -59,7 +59,7 @@ class Plan:
 
     def save(self, path: Path) -> None:
         details = {name: getattr(self, name) for name in _DETAILS}
-        details |= {"axes": self.axes, "notes": [profile.notes for profile in self.profiles]}
+        details |= {"axes": self.axes, "notes": [(p.notes, p.warnings) for p in self.profiles]}
         texts = {name: "\n".join(getattr(self, name)) for name in _NAMES}
         texts["details"] = as_json(details)
         arrays: dict[str, Any] = {name: getattr(self, name) for name in _ARRAYS}
@@ -80,7 +80,7 @@ class Plan:
         except (OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile):
             raise InputError(f"{path} is missing or damaged. Run snakemake again.") from None
         pairs = zip(points, details.pop("notes"), strict=True)
-        profiles = [Profile(x, z, tuple(notes)) for (x, z), notes in pairs]
+        profiles = [Profile(x, z, tuple(said), tuple(warned)) for (x, z), (said, warned) in pairs]
         axes = [Axis(*axis) for axis in details.pop("axes")]
         return cls(axes=axes, profiles=profiles, **details, **fields)
 

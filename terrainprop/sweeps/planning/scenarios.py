@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.keys import with_value
 from terrainprop.scenario.loading import validate
-from terrainprop.sweeps.planning.values import with_value
 
 Settings = Mapping[int, dict[str, Any]]
 

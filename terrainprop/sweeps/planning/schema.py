@@ -3,16 +3,16 @@
 from typing import Any
 
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.quantities import PATTERN
 from terrainprop.sweeps.outputs import FigureSets
 from terrainprop.sweeps.planning.config import STUDY_NAME, Config
 from terrainprop.sweeps.planning.options import StudyOptions
-from terrainprop.sweeps.planning.values import NUMBER
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
 
 
 def _as_written(node: Any) -> Any:
-    """Allow for YAML, which reads 850e6 as text, and for `sweep`, which may supply any key."""
+    """Allow for numbers that are text, as 850e6 and 12 km are, and for keys that `sweep` sets."""
     if isinstance(node, list):
         return [_as_written(item) for item in node]
     if not isinstance(node, dict):
@@ -21,7 +21,7 @@ def _as_written(node: Any) -> Any:
     dropped = ("required", "title")
     node = {renamed.get(k, k): _as_written(v) for k, v in node.items() if k not in dropped}
     if node.get("type") == "number":
-        node |= {"type": ["number", "string"], "pattern": NUMBER}
+        node |= {"type": ["number", "string"], "pattern": PATTERN}
     return node
 
 

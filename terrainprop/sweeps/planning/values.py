@@ -69,16 +69,3 @@ def holds(content: Any, key: str) -> bool:
     return (
         isinstance(content, dict) and head in content and (not rest or holds(content[head], rest))
     )
-
-
-def with_value(content: Any, key: str, value: Any) -> Any:
-    """A copy of `content` with the dotted `key` set. A number in it counts list items from 0."""
-    head, _, rest = key.partition(".")
-    if isinstance(content, list):
-        if not (head.isdecimal() and int(head) < len(content)):
-            raise InputError(f"{head!r} is not an item of the list. Use 0 to {len(content) - 1}.")
-        items, at = list(content), int(head)
-        items[at] = with_value(items[at], rest, value) if rest else value
-        return items
-    mapping = content if isinstance(content, dict) else {}
-    return mapping | {head: with_value(mapping.get(head), rest, value) if rest else value}

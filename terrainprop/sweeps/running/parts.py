@@ -34,7 +34,7 @@ class Part(NamedTuple):
     base: dict[str, Any]
     folder: str
     axes: list[dict[str, dict[str, Any]]]  # the settings, at the indices that occur here
-    profiles: dict[str, tuple[list[float], list[float], list[str]]]
+    profiles: dict[str, tuple[list[float], list[float], list[str], list[str]]]
     files: dict[str, str]  # the signatures of the study's patterns, waveforms and measurements
     packs: list[str]  # how the names of the packs that hold its currents begin
     after: list[int]  # the batches that solve its currents
@@ -85,8 +85,8 @@ def part_of(
         portable_path(study.source.folder.absolute()),
         axes,
         {
-            str(number): (profile.distance_m.tolist(), profile.height_m.tolist(), [*profile.notes])
-            for number, profile in profiles.items()
+            str(number): (p.distance_m.tolist(), p.height_m.tolist(), [*p.notes], [*p.warnings])
+            for number, p in profiles.items()
         },
         plan.read_by_jobs,
         sorted(packs) + [pack_prefix(run, number) for number in after],

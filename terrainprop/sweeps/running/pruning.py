@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from terrainprop.errors import InputError
-from terrainprop.scenario.loading import read_yaml
+from terrainprop.scenario.documents import read_yaml
 from terrainprop.store.shelf import DamagedError, Shelf
 from terrainprop.sweeps.layout import RESULTS, Layout
 from terrainprop.sweeps.planning.plan import Plan

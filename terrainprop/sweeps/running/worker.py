@@ -81,8 +81,8 @@ class _Batch:
         axes = [{int(at): settings for at, settings in axis.items()} for axis in part.axes]
         self._scenarios = Scenarios(part.base, Path(part.folder), axes)
         self._profiles = {
-            int(number): Profile(np.array(x), np.array(z), tuple(notes))
-            for number, (x, z, notes) in part.profiles.items()
+            int(number): Profile(np.array(x), np.array(z), tuple(notes), tuple(warnings))
+            for number, (x, z, notes, warnings) in part.profiles.items()
         }
         self._signature = functools.cache(signature)
         self.saver = _Saver(part, layout)

@@ -1,7 +1,6 @@
 import csv
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -10,7 +9,7 @@ from projects import REPOSITORY
 
 from terrainprop import open_result
 from terrainprop.plots.drawing import draw_study
-from terrainprop.scenario.loading import read_yaml
+from terrainprop.scenario.documents import read_yaml
 from terrainprop.sweeps.gathering import blocks, percentiles, tables
 from terrainprop.sweeps.layout import Layout
 
@@ -36,12 +35,12 @@ def test_the_layout_is_that_of_the_released_sample(gathered):
         read_yaml(REPOSITORY / "tests/released/project_1/config/tiny.yaml")["studies"]["tiny_pulse"]
     )
     sample = REPOSITORY / "tests/released/sweep_1.nc"
-    with netCDF4.Dataset(sample) as old, netCDF4.Dataset(SWEEP) as new:
-        assert (new.ncattrs(), new.swept_keys) == (old.ncattrs(), old.swept_keys)
-        for name, variable in old.variables.items():
-            assert (new[name].dimensions, new[name].dtype) == (variable.dimensions, variable.dtype)
-            assert (new[name].units, new[name].shape) == (variable.units, variable.shape)
-    old, new = (xr.load_dataset(path).field for path in (sample, SWEEP))
+    old, new = open_result(sample), open_result(SWEEP)
+    assert (list(new.attrs), new.swept_keys) == (list(old.attrs), old.swept_keys)
+    for name, variable in old.variables.items():
+        assert (new[name].sizes, new[name].dtype) == (variable.sizes, variable.dtype)
+        assert (new[name].dims, new[name].units) == (variable.dims, variable.attrs["units"])
+    old, new = old.field, new.field
     xr.testing.assert_allclose(new, old, atol=1e-6 * float(old.max()))
 
 

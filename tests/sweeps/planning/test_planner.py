@@ -8,8 +8,8 @@ from cases import currents_of, plans_of, route_case, short_case
 from projects import REPOSITORY
 
 from terrainprop import InputError
+from terrainprop.scenario.keys import with_value
 from terrainprop.sweeps.planning.config import Source, read_config
-from terrainprop.sweeps.planning.values import with_value
 
 
 def plan_of(study):

@@ -1,0 +1,31 @@
+"""What the CF conventions ask of a file. It is added on writing, and taken off on opening."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+_DECIBEL = "0.1 lg(re 1)"  # UDUNITS has no other name for it
+_HEIGHT = {"standard_name": "height", "positive": "up"}
+_FILE = {
+    "Conventions": "CF-1.8",
+    "title": "Propagation over irregular terrain",
+    "history": "Computed by terrainprop",
+}
+
+
+def file_attributes(own: Mapping[Any, Any]) -> dict[Any, Any]:
+    return _FILE | dict(own)
+
+
+def variable_attributes(name: Hashable, own: Mapping[Any, Any]) -> dict[Any, Any]:
+    if own.get("units") in ("dB", "dBi"):
+        return {**own, "units": _DECIBEL, "customary_units": own["units"]}
+    return _HEIGHT | dict(own) if name == "height" else dict(own)
+
+
+def as_in_memory(stored: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The attributes of a file, or of one of its variables, as they were before writing."""
+    added = _FILE | _HEIGHT
+    own = {k: v for k, v in stored.items() if not (isinstance(v, str) and added.get(k) == v)}
+    if "customary_units" in own:
+        own["units"] = own.pop("customary_units")
+    return own

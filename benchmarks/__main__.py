@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import frequency, marching, startup, sweeps
+from benchmarks import frequency, marching, parabolic, startup, sweeps
 from benchmarks.measuring import Setting
 from terrainprop.runtime.files import write_text
 from terrainprop.runtime.hardware import processor
@@ -12,6 +12,7 @@ from terrainprop.runtime.workers import available_cores
 GROUPS = {
     "marching": marching.run,
     "frequency": frequency.run,
+    "parabolic": parabolic.run,
     "startup": startup.run,
     "sweeps": sweeps.run,
     "reproduction": sweeps.reproduction,

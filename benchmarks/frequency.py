@@ -1,19 +1,15 @@
 """The dense and the fast solver, maps, and a pulse over a long route."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.cases import ROUTE_M, THESIS, route
-from benchmarks.measuring import Row, Setting, fastest, peak_mb
+from benchmarks.measuring import Row, Setting, fastest, solve_peak_mb
 from terrainprop.arrays import LIGHT_SPEED
 from terrainprop.plots import style
 
 _SIZES = (2_000, 6_000, 20_000, 60_000, 200_000, 600_000, 2_000_000)
 _LARGEST_DENSE = 200_000
-_SOLVE = (
-    "import json, sys, terrainprop; terrainprop.simulate(json.loads(sys.argv[1]), progress=False)"
-)
 
 
 def _with_segments(scenario: dict[str, Any], count: int) -> dict[str, Any]:
@@ -51,9 +47,7 @@ def _scaling(setting: Setting) -> Iterator[Row]:
 
 def _memory(setting: Setting) -> Iterator[Row]:
     base = route(setting.danish_data) | {"solver": "fast"}
-    idle, small, large = (
-        peak_mb(_SOLVE, json.dumps(_with_segments(base, n))) for n in (500, 200_000, 2_000_000)
-    )
+    idle, small, large = (solve_peak_mb(_with_segments(base, n)) for n in (500, 200_000, 2_000_000))
     measured = (
         f"{large - idle:.0f} MB, {small - idle:.0f} MB above the {idle:.0f} MB of a tiny solve"
     )

@@ -1,5 +1,6 @@
 """Timing, peak memory, and the rows of the report."""
 
+import json
 import subprocess
 import sys
 import time
@@ -14,6 +15,9 @@ from terrainprop import AccuracyWarning, simulate
 
 # ru_maxrss survives exec, so it would report the parent's peak. VmHWM starts afresh.
 _PEAK = "print([l.split()[1] for l in open('/proc/self/status') if 'VmHWM' in l][0])"
+_SOLVE = (
+    "import json, sys, terrainprop; terrainprop.simulate(json.loads(sys.argv[1]), progress=False)"
+)
 
 
 class Row(NamedTuple):
@@ -63,3 +67,7 @@ def python(arguments: Sequence[str], folder: Path | None = None) -> str:
 def peak_mb(code: str, *arguments: str, folder: Path | None = None) -> float:
     """The most memory that a new process holds while it runs `code`. Linux only."""
     return int(python(["-c", f"{code}\n{_PEAK}", *arguments], folder).split()[-1]) * 1024 / 1e6
+
+
+def solve_peak_mb(scenario: dict[str, Any]) -> float:
+    return peak_mb(_SOLVE, json.dumps(scenario))

@@ -62,6 +62,6 @@ def _figure(names: dict[str, Any], reference: str) -> Figure:
 
 
 def draw_all(folder: Path) -> None:
-    for page in ("mfie", "efie", "inverse_transform", "marching", "rays"):
+    for page in ("mfie", "efie", "inverse_transform", "marching", "parabolic", "rays"):
         figure = _figure(_run(page), "efie_ift" if page == "rays" else "exact")
         style.save(figure, folder / f"example_{page}.png")

@@ -107,6 +107,24 @@ def _rays(axes: Axes) -> None:
         _text(axes, edge + (radius + 0.25) * np.exp(1j * angles[22]), name)
 
 
+def _parabolic(axes: Axes) -> None:
+    _path(axes)
+    foot, end = _HILLS[1:3]
+    tangent, top = (end - foot) / abs(end - foot), foot + 2j
+    for base, name in ((foot, "$u$"), (end, r"$u_\mathrm{next}$")):
+        _line(axes, [base, base.real + 3j], color=_BLUE, lw=2)
+        _text(axes, base.real + 3.25j, name, _BLUE)
+    image = foot + tangent**2 * (top - foot).conjugate()
+    _line(axes, [foot, foot + 0.45 * (image - foot)], color=_RED, lw=2, ls="--")
+    _text(axes, foot + 1.15 - 0.5j, "image", _RED)
+    bounce = foot + 1.4 * tangent
+    incident = bounce - (foot + 0.75j)
+    reflected = tangent**2 * incident.conjugate() / abs(incident)
+    _arrow(axes, foot + 0.75j, bounce, "black", r"$\theta'$")
+    _arrow(axes, bounce, bounce + 1.5 * reflected, "black", r"$\theta$", -0.25 + 0.15j)
+    _arrow(axes, foot.real + 2.7j, end.real + 2.7j, _GREY, r"$\Delta x$", -0.25j)
+
+
 def _data_flow(axes: Axes) -> None:
     for number, name in enumerate(("scenario", "problem", "method", "dataset", "sweep", "figure")):
         box = {"boxstyle": "round,pad=0.45", "fc": "#DEEBF7", "ec": _BLUE}
@@ -124,6 +142,7 @@ _SKETCHES: dict[str, Callable[[Axes], None]] = {
     "sketch_inverse_transform": _inverse_transform,
     "sketch_marching": _marching,
     "sketch_rays": _rays,
+    "sketch_parabolic": _parabolic,
     "data_flow": _data_flow,
 }
 

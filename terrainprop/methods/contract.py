@@ -78,6 +78,8 @@ class Method(ABC):
     """A name for what `load` compiles, the same for every method of its package."""
     smaller = "Use fewer receivers."
     """What to tell a user whose problem is too big for memory."""
+    below_the_floor = ""
+    """What to tell a user whose receivers lie in its numerical floor."""
 
     # Which keys it reads.
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _ROWS = {
     "mfie": "terrainprop.methods.frequency:MFIE",
     "efie": "terrainprop.methods.frequency:EFIE",
+    "pe": "terrainprop.methods.parabolic:PE",
     "utd": "terrainprop.methods.rays:UTD",
     "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
     "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",

@@ -7,9 +7,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from terrainprop.arrays import Floats, Integers
-from terrainprop.plots.style import GROUND, REFERENCE
+from terrainprop.plots.style import GROUND, REFERENCE, scenario_of
 from terrainprop.results.trust import FLOOR, MISSES_TOLERANCE
 
+_TREES = "#1B5E20"
 _MARKED_POINTS = 12
 _MOST_MARKS = 70
 _FLAG_MARKS: dict[int, dict[str, Any]] = {
@@ -47,6 +48,13 @@ def draw_terrain(axes: Axes, result: xr.Dataset, receivers: bool = True) -> None
     top = max(z.max(), source, float(result["altitude_m"].max()))
     axes.fill_between(x, z.min() - 0.08 * (top - z.min()), z, color=GROUND, lw=0, zorder=2)
     axes.plot(x, z, color="#5A4F3C", lw=0.8, zorder=2)
+    for number, stand in enumerate(scenario_of(result).get("clutter", ())):
+        along = np.clip(
+            np.union1d(x, [stand["from_m"], stand["to_m"]]), stand["from_m"], stand["to_m"]
+        )
+        foot, label = np.interp(along, x, z), "" if number else "clutter"
+        look: dict[str, Any] = {"fc": "none", "ec": _TREES, "hatch": "||||", "lw": 0.8, "zorder": 2}
+        axes.fill_between(along, foot, foot + stand["height_m"], label=label, **look)
     mast: dict[str, Any] = {"marker": "^", "markevery": [1], "clip_on": False, "zorder": 3}
     axes.plot([0, 0], [z[0], source], color=REFERENCE, label="transmitter", **mast)
     if receivers:

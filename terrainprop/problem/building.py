@@ -59,6 +59,12 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
             f"ground: the stretch from {ground.starts_m[-1]:g} m lies beyond the profile, which "
             f"ends at {profile.length_m:g} m. Remove it."
         )
+    for key, stretches in (("clutter", scenario.clutter), ("atmosphere", scenario.airs)):
+        if stretches and stretches[-1].from_m >= profile.length_m:
+            raise InputError(
+                f"{key}: the stretch from {stretches[-1].from_m:g} m lies beyond the profile, "
+                f"which ends at {profile.length_m:g} m. Remove it."
+            )
     if isinstance(scenario.earth, RoundEarth):
         profile = profile.curved(scenario.earth.k_factor)
     vertical = scenario.polarization == "vertical"
@@ -70,6 +76,7 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
         ground=ground,
         vertical=vertical,
         scenario=scenario,
+        airs=tuple(inputs.air(air)[0] for air in scenario.airs),
     )
 
 
@@ -133,6 +140,7 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     _, gain_dbi, pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *pulse_notes]
+    notes += [note for air in scenario.airs for note in inputs.air(air)[1]]
     if scenario.transmitter.gain_dbi is not None:
         gain_dbi = scenario.transmitter.gain_dbi
 

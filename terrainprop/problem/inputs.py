@@ -10,6 +10,7 @@ import numpy as np
 from terrainprop.errors import InputError
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.readers.units import LENGTH
+from terrainprop.scenario.air import Atmosphere
 from terrainprop.scenario.antennas import GaussianBeam, MeasurementFile, PatternFile, PatternSpec
 from terrainprop.scenario.terrain import OPTIONS, Constants, GroundSpec, Stretch, Terrain
 from terrainprop.sources import antennas
@@ -104,12 +105,24 @@ def _measurements(
     return read_measurements(path, link=link, **options)
 
 
+def _air(spec: Atmosphere) -> tuple[Atmosphere, tuple[str, ...]]:
+    """The same, with a table in place of a file, and notes on reading that."""
+    if spec.file is None:
+        return spec, ()
+    from terrainprop.readers.soundings import read_sounding
+
+    read = read_sounding(spec.file, spec.row)
+    table = {"altitude_m": tuple(read.altitude_m.tolist()), "m_units": tuple(read.m_units.tolist())}
+    return spec.model_copy(update=table | {"file": None, "row": None}), read.notes
+
+
 class Inputs:
     """Reads each file once, however many scenarios name it."""
 
     def __init__(self) -> None:
         self.terrain: Callable[[Terrain], Profile] = functools.cache(read_terrain)
         self.pulse = functools.cache(build_pulse)
+        self.air = functools.cache(_air)
         self.pattern = functools.cache(_pattern)
         self.measurements = functools.cache(_measurements)
 

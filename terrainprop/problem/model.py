@@ -6,6 +6,7 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.air import Atmosphere
 from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.ground import Ground
@@ -25,6 +26,7 @@ class Problem:
     ground: Ground
     vertical: bool
     scenario: Scenario  # for the keys that a method says it reads
+    airs: tuple[Atmosphere, ...]  # along the path, with their files read
 
     @property
     def pulse(self) -> Pulse:

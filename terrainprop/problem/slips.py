@@ -49,6 +49,8 @@ def refuse_wrong_units(problem: Problem, terrain: Profile, reach_m: float) -> No
 
 def _of_the_earth(problem: Problem, reach_m: float) -> list[str]:
     earth = problem.scenario.earth
+    if problem.scenario.atmosphere:
+        return []
     if isinstance(earth, RoundEarth):
         if 0.3 <= earth.k_factor <= 100 or earth.k_factor >= _FLAT_ENOUGH_K:
             return []

@@ -121,7 +121,9 @@ def build_record(case: Case, method: Method, outcome: Field) -> Record:
     )
     warnings = [
         *case.warnings,
-        *trust.flag_warnings(flag, scenario.tolerance_db, "error_db" in entries),
+        *trust.flag_warnings(
+            flag, scenario.tolerance_db, "error_db" in entries, method.below_the_floor
+        ),
     ]
     warnings += method.warnings(problem, case.receivers, free_db - loss_db)
     attributes = {

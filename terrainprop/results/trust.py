@@ -21,7 +21,9 @@ def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
     return np.where(field.reached, reached, NO_RAY).astype(np.int8)
 
 
-def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float, has_error: bool) -> list[str]:
+def flag_warnings(
+    flag: NDArray[np.int8] | None, tolerance_db: float, has_error: bool, cure: str
+) -> list[str]:
     if flag is None or not flag.any():
         return []
     counts = np.bincount(flag, minlength=4)
@@ -33,7 +35,8 @@ def flag_warnings(flag: NDArray[np.int8] | None, tolerance_db: float, has_error:
     if not has_error:
         return []
     floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
-    return [
+    text = (
         f"Of {len(flag)} receivers, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
         f"{tolerance_db:g} dB (see `flag` and `error_db`)."
-    ]
+    )
+    return [f"{text} {cure}" if floor and cure else text]

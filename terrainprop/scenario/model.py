@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from terrainprop.methods.table import is_method, method_named, method_names
+from terrainprop.scenario.air import Atmosphere, AtmosphereSpec, ClutterSpec
 from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmitter
 from terrainprop.scenario.base import Count, Model, Positive
 from terrainprop.scenario.pulse import Frequency, PulseSpec
@@ -57,6 +58,9 @@ class Scenario(Model):
     polarization: Literal["vertical", "horizontal"] = "vertical"
     ground: GroundSpec = "ideal"
     earth: EarthSpec = "flat"
+    atmosphere: AtmosphereSpec | None = None
+    """In place of `earth`."""
+    clutter: ClutterSpec | None = None
     backscatter: bool = False
     max_iterations: Annotated[Count, Field(ge=1, le=500)] = 50
     """Of the backscatter iteration."""
@@ -70,10 +74,17 @@ class Scenario(Model):
             return all(stretch.ground == "ideal" for stretch in self.ground)
         return self.ground == "ideal"
 
+    @property
+    def airs(self) -> tuple[Atmosphere, ...]:
+        air = self.atmosphere
+        return air if isinstance(air, tuple) else (air,) if air else ()
+
     def asks_for(self, option: str) -> bool:
         """Whether an optional key has a value that a method must know of to honour."""
         if option == "ground":
             return not self.ideal_ground
+        if option == "clutter":
+            return bool(self.clutter)
         if option == "solver":  # to sum every pair is what a method does anyway
             return self.solver == "fast"
         if option == "max_iterations":  # it only qualifies `backscatter`
@@ -111,6 +122,10 @@ class Scenario(Model):
             )
         if self.measurements and pulse:
             raise ValueError("measurements: they are compared with a continuous wave only")
+        if self.atmosphere and self.earth != "flat":
+            raise ValueError(
+                "earth: M units include the curvature, so with atmosphere, remove earth"
+            )
         gains = self.transmitter.gain_dbi, self.receivers.gain_dbi
         if self.transmitter.power_dbm is None and gains != (None, None):
             raise ValueError("gain_dbi only enters the received power. Give transmitter.power_dbm")

@@ -18,6 +18,7 @@ from terrainprop.readers.dem import cut_profile
 from terrainprop.readers.patterns import read_pattern
 from terrainprop.readers.profiles import read_profile
 from terrainprop.readers.series import read_measurements, read_waveform
+from terrainprop.readers.soundings import read_sounding
 
 INPUTS = Path(__file__).parents[1] / "slips" / "inputs"
 METRES = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344, "yd": 0.9144, "nmi": 1852}
@@ -28,6 +29,7 @@ READERS = {
     "pattern": (read_pattern, "pattern-*/*"),
     "cases": (lambda path: read_cases(path, lambda _: "", (), []), "measurement-*/*"),
     "dem": (lambda path: cut_profile(path, (46.6243, 7.4012), (46.605, 7.4015)), "dem-*/*.tif"),
+    "sounding": (read_sounding, "../../readers/soundings/*"),
     "scenario": (load_scenario, "*/link.yaml"),
 }
 PIECES = b'\n|\r|,|;|\t| |"|#|-|.|0|1e999|1e-999|nan|\xff|\0|<|>|[|{|&a |*a|!!|: | km|(ft)'.split(

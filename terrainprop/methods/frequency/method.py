@@ -25,6 +25,7 @@ def uses_tree(problem: IntegralProblem, segments: float) -> bool:
 class Continuous(IntegralMethod):
     kernels = "frequency"
     lumps_segments, has_wide_angle = False, True
+    below_the_floor = "`method: pe` has no such floor."
 
     def __init__(self, equation: str, colour: str) -> None:
         super().__init__(equation, colour)
@@ -67,6 +68,7 @@ class InverseTransform(Continuous):
     """A continuous wave at each harmonic of the pulse."""
 
     pulse = True
+    below_the_floor = ""
 
     def shared_part(self, scenario: Scenario) -> Scenario:
         assert scenario.pulse

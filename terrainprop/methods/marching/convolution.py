@@ -1,6 +1,5 @@
 """Causal convolution by pyFFTW."""
 
-import threading
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,9 @@ import pyfftw
 from numpy.typing import DTypeLike, NDArray
 
 from terrainprop.arrays import Floats
+from terrainprop.runtime.fftw import PLANNING
 from terrainprop.runtime.jit import kernel
 
-_PLANNING = threading.Lock()  # FFTW's planner is not thread-safe
 _FLAGS = ("FFTW_ESTIMATE",)  # measured plans differ from run to run, and so do their last bits
 
 
@@ -39,7 +38,7 @@ class FilterSum:
         self._spectra = pyfftw.zeros_aligned((count, size // 2 + 1), spectral)
         self._mixed = pyfftw.zeros_aligned(size // 2 + 1, spectral)
         self._result = pyfftw.zeros_aligned(size, dtype)
-        with _PLANNING:
+        with PLANNING:
             self._forward = pyfftw.FFTW(self._signals, self._spectra, flags=_FLAGS)
             self._inverse = pyfftw.FFTW(
                 self._mixed, self._result, direction="FFTW_BACKWARD", flags=_FLAGS

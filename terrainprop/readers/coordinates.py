@@ -197,7 +197,7 @@ def _refuse_site_grid(table: _Table, first: Floats, second: Floats, third: Float
     if len(np.unique(third)) <= 3 or first[-1] == first[0]:
         return
     line = second[0] + (second[-1] - second[0]) * (first - first[0]) / (first[-1] - first[0])
-    straight = np.abs(second - line).max() <= 0.02 * np.ptp(second)
+    straight = np.abs(second - line).max() <= 0.02 * np.ptp(second) + 0.01
     if straight or (first[0] != 0 and _is_one_way(second)):
         raise table.doubt(
             "the first two columns may be a distance and a height, or an easting and a northing"

@@ -81,9 +81,9 @@ def numbers_the_columns(grid: Grid, data: list[Row]) -> bool:
         return True
     jumps = (np.abs(steps[0, 1:]) > _OUTLIER * np.abs(steps[1:, 1:]).max(axis=0) + 1).any()
     has_decimals = all(re.search(r"[.,eE]", cell) for row in rest for cell in row.cells)
-    if jumps and not has_decimals:
+    if jumps != has_decimals:
         raise InputError(
-            f"{grid.where(data[0])}: this may be a header that numbers the columns, or a point far "
-            f"from the others. Start it with # if it is a header, or write {first[0]}.0 if not."
+            f"{grid.where(data[0])}: this may be a header that numbers the columns, or a point "
+            f"unlike the others. Start it with # if it is a header, or write {first[0]}.0 if not."
         )
     return bool(jumps)

@@ -22,7 +22,9 @@ _RATIOS = {
 _LEVEL_WORDS = (
     "dbm|dbw|dbu|dbuv|rssi|rsrp|rscp|rxlev|rsl|received|level|field|strength|power|signal"
 )
-_LEVEL = Role("received level", _LEVEL_WORDS, "p?rx|pr", unless="tx|transmit\\w*|sea|ground|noise")
+_LEVEL = Role(
+    "received level", _LEVEL_WORDS, "p?rx|pr|e", unless="tx|transmit\\w*|sea|ground|noise"
+)
 _ROLES = _RATIOS | {_POWER: _LEVEL, _FIELD: _LEVEL}
 _PER_METRE = re.compile(r"(?i)db\W*[uµμ]v(?:\W*|\W*per\W*|_per_|_)m(?![a-z])|dbu(?![a-z])")
 _OTHER_UNIT = re.compile(r"(?i)db\W*[uµμm]v|dbf|dbfs|(?<![a-z])[munpµμ]?[wv](?![a-z])")
@@ -57,9 +59,10 @@ def _level_in(text: str) -> tuple[str, float] | None:
     found = set(words(text))
     if _PER_METRE.search(text):
         return _FIELD, 0.0
-    if "dbw" in found and not re.search(r"(?i)dbw\W*m", text):
+    if re.search(r"(?i)dbw(?!\W*m|[a-z])", text):
         return _POWER, 30.0
-    return (_POWER, 0.0) if found & {"dbm", "rssi", "rsrp", "rscp", "rsl"} else None
+    in_dbm = re.search(r"(?i)dbm(?![a-z])", text) or found & {"rssi", "rsrp", "rscp", "rsl"}
+    return (_POWER, 0.0) if in_dbm else None
 
 
 def _stated(level: Column) -> tuple[list[str], float]:
@@ -76,11 +79,18 @@ def _stated(level: Column) -> tuple[list[str], float]:
     return [], 0.0
 
 
-def _by_sign(level: Column, values: Floats, notes: list[str]) -> str:
+def _by_sign(level: Column, distance_m: Floats, values: Floats, notes: list[str]) -> str:
     if _LEVEL.match(level.heading) or _OTHER_UNIT.search(level.heading):
         raise InputError(
             f"{level.where_heading}: the header {level.heading!r} may be a received level, but not "
             f"in dBm or dBµV/m. Set {_OPTION} to one of {', '.join(_ROLES)}."
+        )
+    near, far = np.array_split(values[np.argsort(distance_m)], 2) if len(values) > 5 else ([0], [0])
+    titles = " ".join(cell for row in level.layout.titles for cell in row.cells)
+    if values[0] > 0 and (np.mean(near) > np.mean(far) + 3 or "field strength" in titles.lower()):
+        raise InputError(
+            f"{level.where(0)}: these values may be a field strength or a received level, which "
+            f"falls with distance, and not a loss. Set {_OPTION} to one of {', '.join(_ROLES)}."
         )
     odd = np.flatnonzero(values * values[0] <= 0)
     if odd.size:
@@ -122,7 +132,7 @@ def _from_level(
 
 
 def path_loss_db(
-    level: Column, quantity: str | None, link: Link | None, notes: list[str]
+    level: Column, distance_m: Floats, quantity: str | None, link: Link | None, notes: list[str]
 ) -> Floats:
     named, offset_db = _stated(level)
     values = to_floats(level.values) + offset_db
@@ -133,7 +143,9 @@ def path_loss_db(
             f"{level.where_heading}: the header {level.heading!r} contradicts {_OPTION}. "
             "Remove or correct one."
         )
-    quantity = quantity or (named[0] if len(named) == 1 else _by_sign(level, values, notes))
+    quantity = quantity or (
+        named[0] if len(named) == 1 else _by_sign(level, distance_m, values, notes)
+    )
     if quantity in _RATIOS:
         loss_db = 0.0 - values if quantity == "path_gain_db" else values
     else:

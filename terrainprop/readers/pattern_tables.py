@@ -60,10 +60,13 @@ def _kind_of_values(gain: Column, angle: Column, given: str | None, notes: list[
             f"{gain.where_heading}: the header {gain.heading!r} contradicts `{KEY}.values`. "
             "Remove or correct one."
         )
-    if given or stated:
+    peaks_at_1 = values.min() >= 0 and values.max() == 1 and values.min() < 0.5
+    if given or (stated and not (stated == "db" and peaks_at_1)):
         return given or stated or ""
-    nearest = int(np.abs(to_floats(angle.values)).argmin())
+    degrees = to_floats(angle.values)
+    nearest = int(np.abs(degrees).argmin())
     like_ratios = values.max() <= 1.001 or values.max() == 100 or values.min() < values.max() / 5
+    like_ratios |= np.ptp(degrees) >= 120 and np.ptp(values) > 0  # decibels would go below 0
     doubtful = values.min() >= 0 and values.any() and (like_ratios or values[nearest] == 0)
     if doubtful or named & _RATIO or "%" in gain.heading:
         raise InputError(

@@ -37,7 +37,7 @@ _OPTIONS = {
 }
 _FORMAT_OF_SUFFIX = {".gp": "splat", ".pfl": "itm"}
 _RASTER_SUFFIXES = (".tif", ".tiff", ".hgt", ".bil", ".dt0", ".dt1", ".dt2", ".sdf")
-_RASTER_START = re.compile(r'(?i)[\s"]*(?:ncols|nrows|dsaa|north:)(?:[\s,;]|$)')
+_RASTER_START = re.compile(r'(?i)[\s"]*(?:ncols|nrows|dsaa)(?:[\s,;]|$)')
 
 
 @dataclass
@@ -106,7 +106,7 @@ def _recognise(
     if is_workbook(content):
         raise InputError(f"{path}: this is a workbook, not {format}. Remove `terrain.format`.")
     lines = decode_lines(path, content, notes)
-    if _RASTER_START.match(lines[0]):
+    if any(map(_RASTER_START.match, lines[:5])):
         raise not_a_profile(path)
     format = format or tracks.track_format(lines) or _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "")
     format = format or ("itm" if itm.is_itm(lines) else "")

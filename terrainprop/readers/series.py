@@ -59,7 +59,7 @@ def read_measurements(
     distance, level = read_columns(grid, roles, columns, "measurements", notes)
     option = "measurements.distance_unit"
     distance_m, assumed = _convert(distance, LENGTH, distance_unit, option, notes)
-    loss_db = path_loss_db(level, quantity, link, notes)
+    loss_db = path_loss_db(level, distance_m, quantity, link, notes)
     if distance_m.min() < 0:
         raise InputError(
             f"{distance.where(int(distance_m.argmin()))}: the distance is negative. "

@@ -7,7 +7,7 @@ from terrainprop.readers.layout import Role
 from terrainprop.readers.rows import Row
 from terrainprop.readers.units import Units
 
-_CLAUSE = re.compile(r"(?i)[,;]|\band\b|(?<=[)\]])")
+_CLAUSE = re.compile(r"(?i)[,;]| / |\band\b|(?<=[)\]])")
 _OF_ALL = re.compile(r"(?i)\b(?:all|both)\b.*\bin\b")
 _LONGEST_TITLE = 500
 

@@ -113,6 +113,7 @@ LINK = Link(300e6, eirp_dbm=60, receiver_gain_dbi=3)
     [
         ("distance,E (dBµV/m)", 104.77, None),
         ("distance,field_strength_dbuv_per_m", 104.77, None),
+        ("distance,RxPowerdBm", -18.99, None),
         ("distance,RSSI", -18.99, None),
         ("distance,Prx [dBW]", -48.99, None),
         ("# levels in dBm\ndistance,value", -18.99, None),
@@ -127,10 +128,15 @@ def test_levels_become_losses_or_are_refused(write, header, value, quantity):
         read_measurements(path, quantity=quantity)
 
 
-@pytest.mark.parametrize("name", ["signal level", "U (dBµV)", "E (mV/m)"])
+@pytest.mark.parametrize("name", ["signal level", "E", "U (dBµV)", "E (mV/m)"])
 def test_a_level_in_no_known_unit_is_refused(write, name):
     with pytest.raises(InputError, match=r"measurements\.quantity"):
         read_measurements(write(f"distance,{name}\n1000,60\n"), link=LINK)
+
+
+def test_a_loss_that_falls_with_distance_is_doubted(write):
+    with pytest.raises(InputError, match="may be a field strength"):
+        read_measurements(write("".join(f"{200 * n},{90 - 4 * n}\n" for n in range(1, 9))))
 
 
 def test_a_column_of_loss_wins_over_levels(write):

@@ -75,6 +75,8 @@ def test_nec_gives_the_gain(write):
         (table("", value=field), "pattern.values"),
         (table("Angle,Gain (linear)\n", value=lambda g: 8 * field(g)), "pattern.values"),
         (table("Angle,Gain\n", value=lambda g: -g), "pattern.values"),
+        (table("Angle,Gain\n", value=lambda g: 2 + field(g)), "pattern.values"),
+        (table("Angle,Gain (dB)\n", value=field), "pattern.values"),
         (table("Theta,Gain (dB)\n"), "pattern.angles"),
         (table("Elevation,Gain (dB)\n", lambda e: 90 - e), "pattern.angles"),
         (table("Angle,Gain (dB)\n", np.radians), "radians"),

@@ -116,6 +116,7 @@ def test_a_winding_track_needs_a_choice(write):
         ("lat,lon,speed\n" + lines("{lat},{lon},{h}"), "terrain.dem"),
         ("lat,lon,height\n" + lines("{lon},{lat},{h}"), "not on the earth"),
         (lines("{lat},{lon},{h},{ft}"), "which column is the height"),
+        (lines("{lon},{lat},{h}", lat=51.5, lon=0, azimuth=90), "terrain.coordinates"),
         (lines("{d},0,{h}"), "easting and a northing"),
         (GPX.format(TRACK.replace("<ele>131.0</ele>", "")), "point 3: a value is missing"),
         (GPX.format(TRACK)[:-20], "whole XML"),

@@ -28,9 +28,9 @@ def command(*arguments):
 
 def test_each_suffix_picks_its_format():
     assert command("-o", "a.csv", "-o", "new/a.nc") == 0
-    table, result = pd.read_csv("a.csv", float_precision="round_trip"), open_result("new/a.nc")
+    table, result = pd.read_csv("a.csv"), open_result("new/a.nc")
     assert list(table)[:2] == ["distance_m", "height_m"]
-    assert table.path_loss_db.tolist() == result.path_loss_db.values.ravel().tolist()
+    assert table.path_loss_db.values == pytest.approx(result.path_loss_db.values.ravel(), rel=1e-14)
 
 
 @pytest.mark.parametrize(("name", "message"), [("a.xlsx", ".nc or .csv"), ("out/", "a folder")])

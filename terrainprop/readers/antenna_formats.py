@@ -32,14 +32,6 @@ class Cut(NamedTuple):
     where: Callable[[int], str]
 
 
-def _text(row: Row) -> str:
-    return " ".join(" ".join(row.cells).lower().split())
-
-
-def _live(grid: Grid) -> list[Row]:
-    return [row for row in grid.rows if not row.is_comment]
-
-
 def from_ratio(column: Column, decibels_per_decade: int) -> Floats:
     values = to_floats(column.values)
     if values.min() < 0 or not values.any():
@@ -67,8 +59,8 @@ def azimuth_only(where: object) -> InputError:
 
 def format_of(grid: Grid) -> str:
     """msi, nec, radio_mobile, splat or table."""
-    rows, suffix = _live(grid), grid.path.suffix.lower()
-    texts = list(map(_text, rows))
+    rows, suffix = grid.uncommented, grid.path.suffix.lower()
+    texts = [row.folded for row in rows]
     if suffix in (".msi", ".pln") or any(
         re.fullmatch(r"(horizontal|vertical) \d+", text) for text in texts
     ):
@@ -93,16 +85,16 @@ def format_of(grid: Grid) -> str:
 
 
 def read_msi(grid: Grid, notes: list[str]) -> Cut:
-    rows = _live(grid)
-    starts = [i for i, row in enumerate(rows) if re.fullmatch(r"vertical \d+", _text(row))]
+    rows = grid.uncommented
+    starts = [i for i, row in enumerate(rows) if re.fullmatch(r"vertical \d+", row.folded)]
     if len(starts) != 1:
         raise InputError(
             f"{grid.path}: an MSI file needs one line such as `VERTICAL 360`, and this has "
             f"{len(starts)}. Check that `{KEY}.file` is one whole pattern."
         )
     title, *data = rows[starts[0] :]
-    data = data[: next((i for i, row in enumerate(data) if _text(row)[:1].isalpha()), None)]
-    if not data or _text(title) != f"vertical {len(data)}":
+    data = data[: next((i for i, row in enumerate(data) if row.folded[:1].isalpha()), None)]
+    if not data or title.folded != f"vertical {len(data)}":
         raise InputError(
             f"{grid.where(title)}: {len(data)} values follow, not as many as announced. "
             "Restore the missing lines or correct the number."
@@ -114,11 +106,11 @@ def read_msi(grid: Grid, notes: list[str]) -> Cut:
 
 
 def _msi_gain_dbi(grid: Grid, rows: list[Row], notes: list[str]) -> float | None:
-    row = next((row for row in rows if re.match(r"gain\b.*\d", _text(row))), None)
+    row = next((row for row in rows if re.match(r"gain\b.*\d", row.folded)), None)
     if row is None:
         notes.append("The file gives no GAIN.")
         return None
-    match = _MSI_GAIN.fullmatch(_text(row))
+    match = _MSI_GAIN.fullmatch(row.folded)
     if match is None:
         raise InputError(f"{grid.where(row)}: the gain is unclear. Write it as `GAIN 17.5 dBi`.")
     gain = float(match[2].replace(",", "."))
@@ -130,7 +122,7 @@ def _msi_gain_dbi(grid: Grid, rows: list[Row], notes: list[str]) -> float | None
 
 def read_splat(grid: Grid, notes: list[str]) -> Cut:
     """A line of mechanical tilt and its azimuth, then fields at angles below the horizon."""
-    rows, tilt = _live(grid), Decimal(0)
+    rows, tilt = grid.uncommented, Decimal(0)
     notes.append("Read a SPLAT! elevation pattern: fields from 0 to 1, at angles that run down.")
     first, second = (rough_value(row.cells[0]) for row in rows[:2])
     if not (first == -10 < second and len(rows[0].cells) == 2):
@@ -148,7 +140,7 @@ def read_splat(grid: Grid, notes: list[str]) -> Cut:
 
 def read_radio_mobile(grid: Grid, notes: list[str]) -> Cut:
     """360 gains in azimuth, then 360 that go from the zenith down the front and up the back."""
-    rows = _live(grid)
+    rows = grid.uncommented
     if len(rows) != 720:
         raise InputError(
             f"{grid.path}: it has one column of {len(rows)} values. A Radio Mobile .ant file with "
@@ -162,14 +154,14 @@ def read_radio_mobile(grid: Grid, notes: list[str]) -> Cut:
 
 
 def _nec_rows(grid: Grid, notes: list[str]) -> list[Row]:
-    rows = _live(grid)
-    starts = [i for i, row in enumerate(rows) if _NEC_HEADER.fullmatch(_text(row))]
+    rows = grid.uncommented
+    starts = [i for i, row in enumerate(rows) if _NEC_HEADER.fullmatch(row.folded)]
     if len(starts) > 1:
         raise InputError(
             f"{grid.where(rows[starts[1]])}: this NEC output holds {len(starts)} patterns. "
             "Run it for one frequency, with one RP card."
         )
-    below = [row._replace(cells=_text(row).split()) for row in rows[starts[0] + 2 :]]
+    below = [row._replace(cells=row.folded.split()) for row in rows[starts[0] + 2 :]]
     count = next((i for i, row in enumerate(below) if not is_number(row.cells[0])), len(below))
     if not count:
         raise InputError(f"{grid.where(rows[starts[0]])}: no gains follow NEC's header.")

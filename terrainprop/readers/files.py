@@ -70,6 +70,15 @@ def decode_lines(path: Path, content: bytes, notes: list[str]) -> list[str]:
     return text.split("\n")
 
 
+def chosen_index(path: Path, count: int, row: int | None, what: str, key: str) -> int:
+    """Which of the `count` things in a file the option `row`, counted from 1, stands for."""
+    if (row is None and count > 1) or (row is not None and not 1 <= row <= count):
+        raise InputError(
+            f"{path}: the file holds {count} {what}. Set `{key}.row` to a number from 1 to {count}."
+        )
+    return (row or 1) - 1
+
+
 def too_many_rows(path: Path) -> InputError:
     return InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows. Thin out the points.")
 

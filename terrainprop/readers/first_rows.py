@@ -7,7 +7,7 @@ import numpy as np
 from terrainprop.errors import InputError
 from terrainprop.readers.numerals import is_number, rough_value
 from terrainprop.readers.rows import Grid, Row
-from terrainprop.readers.units import QUANTITY, UNIT_WORD
+from terrainprop.readers.units import QUANTITY, UNIT_WORD, is_quantity
 
 _LOOK_AT_ROWS = 1000
 _OUTLIER = 5  # times the largest step between the other rows
@@ -19,7 +19,7 @@ def _cells(row: Row) -> list[str]:
         return row.cells
     cells: list[str] = []
     for cell in row.cells:
-        if cells and not is_number(cell) and QUANTITY.fullmatch(f"{cells[-1]} {cell}"):
+        if cells and not is_number(cell) and is_quantity(f"{cells[-1]} {cell}"):
             cells[-1] += f" {cell}"
         else:
             cells.append(cell)
@@ -27,7 +27,7 @@ def _cells(row: Row) -> list[str]:
 
 
 def _shape(row: Row) -> list[bool]:
-    return [is_number(cell) or bool(QUANTITY.fullmatch(cell)) for cell in _cells(row)]
+    return [is_number(cell) or is_quantity(cell) for cell in _cells(row)]
 
 
 def _is_a_point(row: Row, following: Row) -> bool:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from terrainprop.errors import InputError
-from terrainprop.readers.files import MAX_ROWS, too_many_rows
+from terrainprop.readers.files import MAX_ROWS, chosen_index, too_many_rows
 from terrainprop.readers.layout import Layout
 from terrainprop.readers.numerals import decimal_mark, is_number, parse_numbers
 from terrainprop.readers.rows import COMMENT, Grid, Row, make_row
@@ -31,12 +31,7 @@ def read_itm(
     if not _is_whole(records[0]):
         wrapped = Row(records[0].number, [cell for each in records for cell in each.cells])
         records = [wrapped] if _is_whole(wrapped) else records
-    if (row is None and len(records) > 1) or (row is not None and not 1 <= row <= len(records)):
-        raise InputError(
-            f"{path}: the file holds {len(records)} ITM profile(s), one a line. "
-            f"Set `terrain.row` to a number from 1 to {len(records)}."
-        )
-    record = records[(row or 1) - 1]
+    record = records[chosen_index(path, len(records), row, "ITM profile(s), one a line", "terrain")]
     grid = Grid(path, [record])
     if len(record.cells) > MAX_ROWS:
         raise too_many_rows(path)

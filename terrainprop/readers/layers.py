@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from terrainprop.arrays import Booleans, Floats
+from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.readers.tiles import Tile, sample
 
@@ -19,10 +19,6 @@ _APART_M = 30.0  # two models of one ground are nearer than this, and a share of
 _PIXEL_SHARE = 0.3
 
 
-def _cover(tile: Tile, lon: Floats, lat: Floats) -> Booleans:
-    return tile.covers(*tile.to_pixel(lon, lat))
-
-
 def heights_only(tiles: list[Tile], lon: Floats, lat: Floats, notes: list[str]) -> list[Tile]:
     """Leave out what is named as a companion, if other rasters hold the heights, and 8-bit rasters
     of ground that a deeper one covers."""
@@ -31,8 +27,8 @@ def heights_only(tiles: list[Tile], lon: Floats, lat: Floats, notes: list[str]) 
     if any(tile.is_8_bit for tile in kept):
         deep = np.zeros(len(lon), bool)
         for tile in kept:
-            deep |= not tile.is_8_bit and _cover(tile, lon, lat)
-        kept = [t for t in kept if not (t.is_8_bit and deep[_cover(t, lon, lat)].sum() > 2)]
+            deep |= not tile.is_8_bit and tile.holds(lon, lat)
+        kept = [t for t in kept if not (t.is_8_bit and deep[t.holds(lon, lat)].sum() > 2)]
     if left := [tile for tile in tiles if tile not in kept]:
         notes.append(
             f"Ignored {len(left)} raster(s) that are not heights, such as {left[0].path.name}."
@@ -42,7 +38,7 @@ def heights_only(tiles: list[Tile], lon: Floats, lat: Floats, notes: list[str]) 
 
 def require_agreement(resolution_m: dict[Tile, float], lon: Floats, lat: Floats) -> None:
     """Rasters of the same ground must show much the same heights along the route."""
-    covers = {tile: _cover(tile, lon, lat) for tile in resolution_m}
+    covers = {tile: tile.holds(lon, lat) for tile in resolution_m}
     pairs = (
         p for p in itertools.combinations(covers, 2) if (covers[p[0]] & covers[p[1]]).sum() > 20
     )

@@ -20,6 +20,7 @@ from terrainprop.readers.layout import Role
 from terrainprop.readers.numerals import to_floats
 from terrainprop.readers.rows import Grid
 from terrainprop.readers.table import Column, read_columns
+from terrainprop.readers.titles import without_quantities
 from terrainprop.readers.units import words
 
 _ANGLE = Role("elevation", r"elev\w*|el|theta|θ|zenith|depression", "angle|deg|degrees")
@@ -43,7 +44,7 @@ def _kind_of_values(gain: Column, angle: Column, given: str | None, notes: list[
     """db, attenuation, field or power."""
     named, values = set(words(gain.heading)), to_floats(gain.values)
     if not named & (_DECIBELS | _FIELD | _RATIO | {"power"}):
-        titles = re.sub(r"\d\s*[^\W\d]+", "", _titles(gain))
+        titles = without_quantities(_titles(gain))
         named |= set(words(titles)) & _DECIBELS
         named |= (
             {"field"} if re.search(r"(relative|normali[sz]ed) (field|voltage)", titles) else set()

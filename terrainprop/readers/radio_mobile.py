@@ -7,13 +7,9 @@ from terrainprop.readers.rows import Grid, Row
 from terrainprop.readers.table import Column, parse_columns
 
 
-def _text(row: Row) -> str:
-    return " ".join(" ".join(row.cells).lower().split())
-
-
 def _section(grid: Grid) -> int | None:
     return next(
-        (i for i, r in enumerate(grid.rows[:100]) if _text(r) == "** path profile **"), None
+        (i for i, r in enumerate(grid.rows[:100]) if r.folded == "** path profile **"), None
     )
 
 
@@ -25,7 +21,7 @@ def read_radio_mobile(grid: Grid, notes: list[str]) -> tuple[Column, Column]:
     """Under `Start` come the distance, the elevation, and columns of land cover and loss."""
     start = _section(grid)
     rows = [] if start is None else grid.rows[start + 1 :]
-    data = [row for row in rows[1:] if _text(row) not in ("start", "end", "stop")]
+    data = [row for row in rows[1:] if row.folded not in ("start", "end", "stop")]
     if not data or any(map(is_number, rows[0].cells)):
         raise InputError(
             f"{grid.path}: a Radio Mobile profile needs the line `** Path Profile **`, a header "

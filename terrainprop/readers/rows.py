@@ -28,6 +28,11 @@ class Row(NamedTuple):
     is_comment: bool = False
     text: str = ""  # the line before splitting, where blanks separate the cells
 
+    @property
+    def folded(self) -> str:
+        """The whole row in lower case, with single blanks: for knowing a format by its lines."""
+        return " ".join(" ".join(self.cells).lower().split())
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -37,6 +42,10 @@ class Grid:
     rows: list[Row]
     separator: str | None = None
     sheet: str | None = None
+
+    @property
+    def uncommented(self) -> list[Row]:
+        return [row for row in self.rows if not row.is_comment]
 
     def where(self, row: Row, column: int | None = None) -> str:
         if self.sheet is None:

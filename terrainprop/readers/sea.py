@@ -63,7 +63,7 @@ def is_open_sea(tiles: list[Tile], lon: Floats, lat: Floats, first: int, last: i
     if first == 0 or last == len(lon):
         return False
     for inside, outside in ((first - 1, first), (last, last - 1)):
-        shore = [t for t in tiles if t.covers(*t.to_pixel(lon[[inside]], lat[[inside]]))[0]]
+        shore = [t for t in tiles if t.holds(lon[[inside]], lat[[inside]])[0]]
         if _in_depression(lon[[inside]], lat[[inside]])[0]:
             return False
         if not all(_ends_in_sea(tile, lon[[outside]], lat[[outside]]) for tile in shore):

@@ -8,7 +8,7 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.files import chosen_index, decode_lines, read_bytes
 from terrainprop.readers.numerals import is_number, to_floats
 from terrainprop.readers.rows import Grid, split_lines
 from terrainprop.readers.table import cell_of, numbers_in
@@ -43,18 +43,9 @@ def refractivity(pressure_hpa: Floats, temperature_c: Floats, dew_point_c: Float
     return (77.6 * pressure_hpa - 5.6 * vapour + 3.75e5 * vapour / kelvin) / kelvin
 
 
-def _chosen(path: Path, count: int, row: int | None) -> int:
-    if (row is None and count > 1) or (row or 1) > count:
-        raise InputError(
-            f"{path}: the file holds {count} ascent(s). "
-            f"Set `atmosphere.row` to a number from 1 to {count}."
-        )
-    return (row or 1) - 1
-
-
 def _igra(path: Path, lines: list[str], row: int | None) -> tuple[Floats, list[int]]:
     starts = [at for at, line in enumerate(lines) if line.startswith("#")]
-    chosen = _chosen(path, len(starts), row)
+    chosen = chosen_index(path, len(starts), row, "ascent(s)", "atmosphere")
     end = [*starts, len(lines)][chosen + 1]
     numbers = [at + 1 for at in range(starts[chosen] + 1, end) if lines[at].strip()]
     levels = np.empty((len(numbers), 4))
@@ -72,7 +63,7 @@ def _igra(path: Path, lines: list[str], row: int | None) -> tuple[Floats, list[i
 
 
 def _wyoming(grid: Grid, row: int | None, notes: list[str]) -> tuple[Floats, list[int]]:
-    rows = [each for each in grid.rows if not each.is_comment]
+    rows = grid.uncommented
     headers = [i for i, r in enumerate(rows) if {*_WYOMING} <= {cell.lower() for cell in r.cells}]
     if not headers:
         raise InputError(
@@ -80,7 +71,7 @@ def _wyoming(grid: Grid, row: int | None, notes: list[str]) -> tuple[Floats, lis
             f"with the columns {', '.join(_WYOMING)}. Check `atmosphere.file`, or give "
             "`altitude_m` and `m_units`."
         )
-    chosen = _chosen(grid.path, len(headers), row)
+    chosen = chosen_index(grid.path, len(headers), row, "ascent(s)", "atmosphere")
     header, *data = rows[headers[chosen] : [*headers, len(rows)][chosen + 1]]
     names, levels = [cell.lower() for cell in header.cells], np.full((len(data), 4), np.nan)
     every = [cell for each in data for cell in each.cells if is_number(cell)]

@@ -67,6 +67,9 @@ class Tile:
             np.abs(column - (columns - 1) / 2) <= columns / 2 + _ROUNDING
         )
 
+    def holds(self, lon: Floats, lat: Floats) -> Booleans:
+        return self.covers(*self.to_pixel(lon, lat))
+
     def resolution_m(self, row: float, column: float) -> float:
         """The shorter side of a pixel on the ground."""
         lon, lat = self.to_lon_lat(

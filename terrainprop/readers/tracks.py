@@ -14,7 +14,7 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.readers.files import MAX_FILE_BYTES, MAX_ROWS, too_many_rows
+from terrainprop.readers.files import MAX_FILE_BYTES, MAX_ROWS, chosen_index, too_many_rows
 from terrainprop.readers.numerals import parse_numbers, to_floats
 from terrainprop.readers.positions import Positions
 
@@ -86,12 +86,7 @@ def _root(path: Path, lines: list[str]) -> Element:
 
 
 def _one(path: Path, tracks: list[Element], row: int | None) -> Element:
-    if (row is None and len(tracks) > 1) or (row or 1) > len(tracks):
-        raise InputError(
-            f"{path}: the file holds {len(tracks)} path(s). "
-            f"Set `terrain.row` to a number from 1 to {len(tracks)}."
-        )
-    return tracks[(row or 1) - 1]
+    return tracks[chosen_index(path, len(tracks), row, "path(s)", "terrain")]
 
 
 def _gpx(path: Path, root: Element, row: int | None, notes: list[str]) -> Iterator[Point]:

@@ -1,5 +1,6 @@
 """A result as a flat table."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,9 +43,7 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
     chosen = result[names]
     last = [dim for dim in (*GRID, *wanted) if dim in chosen.dims]
     order = [dim for dim in chosen.dims if dim not in last] + last
-    rows = 1
-    for dim in order:
-        rows *= chosen.sizes[dim]
+    rows = math.prod(chosen.sizes.values())
     cells = rows * (len(chosen.variables) + len(order))
     require_memory(cells * _CELL_BYTES, f"{rows:,} rows", "Select a part of the result first.")
     if not order:

@@ -10,6 +10,8 @@ from pydantic import BaseModel
 from terrainprop.errors import InputError
 from terrainprop.scenario.model import Scenario
 
+PATH_KEYS = ("file", "dem")  # the last parts of the keys that name a file or a folder
+
 
 def _keys_in(annotation: Any) -> Iterator[str]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):

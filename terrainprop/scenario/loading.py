@@ -10,12 +10,10 @@ from terrainprop.errors import InputError
 from terrainprop.scenario.base import all_keys
 from terrainprop.scenario.documents import parse_yaml, plain, read_yaml
 from terrainprop.scenario.faults import as_input_error
-from terrainprop.scenario.keys import with_value
+from terrainprop.scenario.keys import PATH_KEYS, with_value
 from terrainprop.scenario.model import Scenario
 
 _M = TypeVar("_M", bound=BaseModel)
-
-_PATH_KEYS = ("file", "dem")
 
 
 def validate(
@@ -49,7 +47,7 @@ def _from_here(key: str, value: Any) -> Any:
     """A path on the command line starts at the working folder, not at the scenario's."""
     if isinstance(value, dict):
         return {inner: _from_here(str(inner), each) for inner, each in value.items()}
-    is_path = key.rpartition(".")[2] in _PATH_KEYS and isinstance(value, str)
+    is_path = key.rpartition(".")[2] in PATH_KEYS and isinstance(value, str)
     return str(Path.cwd() / value) if is_path and not value.startswith("~/") else value
 
 
@@ -57,7 +55,7 @@ def _with_setting(content: dict[str, Any], setting: str) -> Any:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not (key and equals and text):
         raise InputError(f"--set {setting}: write key=value, such as transmitter.height_m=30.")
-    is_text = key.rpartition(".")[2] in (*_PATH_KEYS, "sheet") and text != "null"
+    is_text = key.rpartition(".")[2] in (*PATH_KEYS, "sheet") and text != "null"
     value = text if is_text else parse_yaml(text, f"--set {key}")
     try:
         return with_value(content, key, _from_here(key, value), removes=value is None)

@@ -22,6 +22,7 @@ from terrainprop.methods.parabolic.spectra import (
     Workspace,
     fast_length,
     interpolation_table,
+    weights,
 )
 from terrainprop.problem.model import Problem, Receivers
 
@@ -120,8 +121,8 @@ class _March:
         waves = problem.pattern(angle) * np.exp(1j * k_h * sine)
         if problem.source_height_m > step.mirrored_m:
             return waves * weight / cosine, None
-        into, window = 2 * step.slope - angle, step.window
-        kept = erfc((np.abs(np.sin(into)) - window.centre) / window.edge) / 2 * (np.cos(into) > 0)
+        into = 2 * step.slope - angle
+        kept = weights(step.window, np.sin(into)) * (np.cos(into) > 0)
         grazing = step.admittance * np.sin(angle - step.slope)
         image = problem.pattern(into) * np.exp(1j * k_h * np.sin(into))
         waves += (grazing - 1) / (grazing + 1) * kept * image

@@ -41,7 +41,7 @@ def _excess_of(stand: Stand, frequency_hz: float) -> complex:
 class Medium:
     def __init__(self, problem: Problem) -> None:
         self._airs = problem.airs
-        self._tables = {air: _table(air) for air in self._airs if air.altitude_m}
+        self._tables = {air.from_m: _table(air) for air in self._airs if air.altitude_m}
         self._stands = problem.scenario.clutter or ()
         self._k = 2 * np.pi / problem.wavelength_m
         self._excess = {stand: _excess_of(stand, problem.frequency_hz) for stand in self._stands}
@@ -72,7 +72,7 @@ class Medium:
         if air and air.evaporation_duct_m is not None:
             excess += 1e-6 * _evaporation(air.evaporation_duct_m, height_m, cell_m)
         elif air:
-            excess += 1e-6 * np.interp(ground_m + height_m, *self._tables[air])
+            excess += 1e-6 * np.interp(ground_m + height_m, *self._tables[air.from_m])
         if stand:
             excess += self._excess[stand] * np.clip(
                 (stand.height_m - height_m) / cell_m + 0.5, 0, 1
@@ -83,8 +83,8 @@ class Medium:
         longest = math.inf
         if air := self._air_at(x_m):
             gradient = _NEUTRAL_M_PER_M * max(air.evaporation_duct_m or 1, 1)
-            if air in self._tables:
-                altitude, m = self._tables[air]
+            if air.altitude_m:
+                altitude, m = self._tables[air.from_m]
                 gradient = np.abs(np.diff(m) / np.diff(altitude)).max()
             # The range in which that gradient bends a wave by its own angle of diffraction.
             longest = (2 / (self._k * (1e-6 * gradient) ** 2)) ** (1 / 3) / _STEPS_PER_BEND

@@ -72,13 +72,15 @@ def _emphasis(length: int) -> Floats:
     return 1 / coarse(np.arange(length // 2) / length - 0.25)
 
 
+def weights(window: Window, sine: Floats) -> Floats:
+    return erfc((np.abs(sine) - window.centre) / window.edge) / 2
+
+
 def _band(window: Window, sine_step: float) -> Floats:
     """The rows σ, cos θ and W."""
     half = int((window.centre + FLAT_EDGES * window.edge) / sine_step)
-    sine = np.arange(-half, half + 1) * sine_step
-    return np.array(
-        [sine, np.sqrt(1 - sine**2), erfc((np.abs(sine) - window.centre) / window.edge) / 2]
-    )
+    sine = np.arange(-half, half + 1, dtype=float) * sine_step
+    return np.array([sine, np.sqrt(1 - sine**2), weights(window, sine)])
 
 
 def _taper(k_dz_edge: float) -> Floats:

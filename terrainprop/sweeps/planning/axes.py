@@ -11,14 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from terrainprop.errors import InputError
-from terrainprop.scenario.keys import dotted_keys, is_dotted_key
+from terrainprop.scenario.keys import PATH_KEYS, dotted_keys, is_dotted_key
 from terrainprop.scenario.quantities import in_key_units
 from terrainprop.sweeps.planning.options import Distribution, Draws, Glob, Span, StudyOptions, Table
 from terrainprop.sweeps.planning.values import CASE, DRAW, Label, holds, labelled, text_of
 
 MOST_CASES = 100_000
-_PATH_KEYS = ("file", "dem")
-_TEXT_KEYS = (*_PATH_KEYS, "sheet", CASE)
+_TEXT_KEYS = (*PATH_KEYS, "sheet", CASE)
 
 
 class Axis(NamedTuple):
@@ -119,7 +118,7 @@ def _column_fault(name: str) -> str:
 
 def _beside_table(key: str, value: Any, table: Path, folder: Path) -> Any:
     """A path in a table is relative to the table, unless only the config's folder holds it."""
-    if key.rpartition(".")[2] not in _PATH_KEYS or value.startswith("~"):
+    if key.rpartition(".")[2] not in PATH_KEYS or value.startswith("~"):
         return value
     own = table.parent / value
     return value if (folder / value).exists() and not (folder / own).exists() else str(own)

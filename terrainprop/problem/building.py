@@ -77,6 +77,7 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
         vertical=vertical,
         scenario=scenario,
         airs=tuple(inputs.air(air)[0] for air in scenario.airs),
+        stands=scenario.clutter or (),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.air import Atmosphere
+from terrainprop.scenario.air import Atmosphere, Stand
 from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.ground import Ground
@@ -27,6 +27,7 @@ class Problem:
     vertical: bool
     scenario: Scenario  # for the keys that a method says it reads
     airs: tuple[Atmosphere, ...]  # along the path, with their files read
+    stands: tuple[Stand, ...] = ()  # in order, each with its height and constants
 
     @property
     def pulse(self) -> Pulse:

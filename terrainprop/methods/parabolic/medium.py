@@ -42,7 +42,7 @@ class Medium:
     def __init__(self, problem: Problem) -> None:
         self._airs = problem.airs
         self._tables = {air.from_m: _table(air) for air in self._airs if air.altitude_m}
-        self._stands = problem.scenario.clutter or ()
+        self._stands = problem.stands
         self._k = 2 * np.pi / problem.wavelength_m
         self._excess = {stand: _excess_of(stand, problem.frequency_hz) for stand in self._stands}
 

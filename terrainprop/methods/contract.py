@@ -72,6 +72,8 @@ class Method(ABC):
     """The optional keys that it honours. Any other must keep its default."""
     tolerates: frozenset[str] = frozenset()
     """Optional keys that have no meaning for it, so that a sweep may set them for other methods."""
+    includes_scatter = False
+    """Whether its own field holds the scatter and the gases, so that nothing is added to it."""
     shares = False
     """Whether it has a `solve` that receivers share."""
     kernels = ""

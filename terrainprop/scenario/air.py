@@ -1,4 +1,4 @@
-"""The scenario's `atmosphere` and `clutter`."""
+"""The scenario's `atmosphere`, `troposcatter` and `clutter`."""
 
 import itertools
 from typing import Annotated, Any, Self
@@ -51,6 +51,13 @@ class Atmosphere(Model):
                 f"add {_EARTH_M_PER_M} times the altitude in metres"
             )
         return self
+
+
+class Troposcatter(Model):
+    """Scatter from the troposphere, and absorption by its gases."""
+
+    n0: Annotated[Number, Field(ge=250, le=450)] = 325.0
+    """The refractivity at sea level in the middle of the path, in N units."""
 
 
 class Stand(Model):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from terrainprop.methods.table import is_method, method_named, method_names
-from terrainprop.scenario.air import Atmosphere, AtmosphereSpec, ClutterSpec
+from terrainprop.scenario.air import Atmosphere, AtmosphereSpec, ClutterSpec, Troposcatter
 from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmitter
 from terrainprop.scenario.base import Count, Model, Positive
 from terrainprop.scenario.pulse import Frequency, PulseSpec
@@ -60,6 +60,7 @@ class Scenario(Model):
     earth: EarthSpec = "flat"
     atmosphere: AtmosphereSpec | None = None
     """In place of `earth`."""
+    troposcatter: Troposcatter | None = None
     clutter: ClutterSpec | None = None
     backscatter: bool = False
     max_iterations: Annotated[Count, Field(ge=1, le=500)] = 50

@@ -27,7 +27,7 @@ class Problem:
     vertical: bool
     scenario: Scenario  # for the keys that a method says it reads
     airs: tuple[Atmosphere, ...]  # along the path, with their files read
-    stands: tuple[Stand, ...] = ()  # in order, each with its height and constants
+    stands: tuple[Stand, ...]  # in order, each with its height and constants
 
     @property
     def pulse(self) -> Pulse:

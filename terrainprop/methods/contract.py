@@ -85,6 +85,10 @@ class Method(ABC):
 
     # Which keys it reads.
 
+    def takes(self, pulse: bool) -> bool:
+        """Whether it takes a pulse, or else a continuous wave."""
+        return pulse == self.pulse
+
     def check(self, scenario: Scenario) -> None:  # noqa: B027 (most need no check)
         """Raise ValueError for values that it cannot honour together."""
 
@@ -122,6 +126,15 @@ class Method(ABC):
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Field:
         """`shared` may come from the store, and from a problem with the same `shared_part`."""
+
+    def radial(self, problem: Problem, receivers: Receivers) -> Field:
+        """One radial of an area, on the calling thread. The receivers are at one height above the
+        ground, in order of distance, and only their mean power is used.
+
+        `admit` is not asked first: one cliff must not cost the whole map, so it is flagged here.
+        """
+        workers = Workers()
+        return self.field(problem, self.solve(problem, workers), receivers, workers)
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
         """What to distrust that the error does not show, given the level at each receiver."""

@@ -83,7 +83,7 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
 
 def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]:
     """The receivers' distances, their heights as given, and each one's height above the ground."""
-    grid = scenario.receivers
+    grid = scenario.grid
     count = axis_length(grid.distance_m, terrain.length_m) * axis_length(grid.height_m)
     if count > 1e6:
         require_memory(count * RECEIVER_BYTES, f"{count:,} receivers", "Use a larger step.")
@@ -110,7 +110,7 @@ def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]
 def _survey(
     scenario: Scenario, inputs: Inputs, gain_dbi: float, notes: list[str]
 ) -> tuple[Survey | None, float]:
-    spec, grid = scenario.measurements, scenario.receivers
+    spec, grid = scenario.measurements, scenario.grid
     if spec is None:
         return None, 0.0
     heights = axis_values(grid.height_m)
@@ -166,7 +166,7 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         in_air,
         Receivers(x, problem.profile.height_at(x) + above),
         survey,
-        gain_dbi + (scenario.receivers.gain_dbi or 0.0),
+        gain_dbi + (scenario.grid.gain_dbi or 0.0),
         tuple(notes),
         (*terrain.warnings, *slips.doubts(problem, terrain, float(x.max()), float(above.max()))),
     )

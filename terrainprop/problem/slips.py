@@ -106,7 +106,7 @@ def _of_the_antennas(problem: Problem, terrain: Profile, highest_m: float) -> li
             f"`transmitter.power_dbm` is {power:g}, more than any transmitter has. For watts, "
             f"write `{power:g} W`."
         )
-    for key, antenna in (("transmitter", scenario.transmitter), ("receivers", scenario.receivers)):
+    for key, antenna in (("transmitter", scenario.transmitter), ("receivers", scenario.grid)):
         if abs(antenna.gain_dbi or 0) > _MOST_GAIN_DBI:
             found.append(f"`{key}.gain_dbi` is {antenna.gain_dbi:g}. It is in dB, not a ratio.")
     if max(problem.source_height_m, highest_m) > _HIGHEST_ANTENNA_M:

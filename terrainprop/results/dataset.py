@@ -116,8 +116,8 @@ def build_record(case: Case, method: Method, outcome: Field) -> Record:
         "terrain_height_m": (("terrain_point",), case.terrain.height_m),
     }
     variables = {name: described(name, *entry) for name, entry in entries.items()}
-    variables["height"].attrs["long_name"] += (
-        " above " + scenario.receivers.height_reference.replace("_", " ")
+    variables["height"].attrs["long_name"] += " above " + scenario.grid.height_reference.replace(
+        "_", " "
     )
     warnings = [
         *case.warnings,

@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from terrainprop.methods.table import is_method, method_named, method_names
 from terrainprop.scenario.air import Atmosphere, AtmosphereSpec, ClutterSpec, Troposcatter
 from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmitter
+from terrainprop.scenario.area import Area, check_extent
 from terrainprop.scenario.base import Count, Model, Positive
 from terrainprop.scenario.pulse import Frequency, PulseSpec
 from terrainprop.scenario.terrain import EarthSpec, GroundSpec, Terrain
@@ -24,7 +25,7 @@ def _list_methods(schema: dict[str, Any]) -> None:
 
 def _able(pulse: bool, option: str | None = None) -> str:
     methods = {name: method_named(name) for name in method_names()}
-    suited = (n for n, m in methods.items() if m.pulse == pulse and option in (None, *m.reads))
+    suited = (n for n, m in methods.items() if m.takes(pulse) and option in (None, *m.reads))
     return ", ".join(suited)
 
 
@@ -44,7 +45,9 @@ class Scenario(Model):
 
     terrain: Terrain
     transmitter: Transmitter
-    receivers: ReceiverGrid
+    receivers: ReceiverGrid | None = None
+    """Along a route; or give `area`."""
+    area: Area | None = None
     frequency_hz: Frequency | None = None
     """For a continuous wave; or give `pulse`."""
     pulse: PulseSpec | None = None
@@ -68,6 +71,12 @@ class Scenario(Model):
     diffraction: Literal["single", "double", "triple"] = "single"
     """For the ray methods. `single` is the thesis's set of rays."""
     measurements: MeasurementFile | None = None
+
+    @property
+    def grid(self) -> ReceiverGrid:
+        """The receivers of a route."""
+        assert self.receivers
+        return self.receivers
 
     @property
     def ideal_ground(self) -> bool:
@@ -112,11 +121,16 @@ class Scenario(Model):
         return ground
 
     @model_validator(mode="after")
+    def _one_extent(self) -> Self:
+        check_extent(self)
+        return self
+
+    @model_validator(mode="after")
     def _one_signal(self) -> Self:
         if (self.frequency_hz is None) == (self.pulse is None):
             raise ValueError("give exactly one of frequency_hz (a continuous wave) and pulse")
         pulse = self.pulse is not None
-        if method_named(self.method).pulse != pulse:
+        if not method_named(self.method).takes(pulse):
             raise ValueError(
                 f"method: {self.method} does not take {'a pulse' if pulse else 'frequency_hz'}. "
                 f"Use one of {_able(pulse)}"
@@ -127,7 +141,7 @@ class Scenario(Model):
             raise ValueError(
                 "earth: M units include the curvature, so with atmosphere, remove earth"
             )
-        gains = self.transmitter.gain_dbi, self.receivers.gain_dbi
+        gains = self.transmitter.gain_dbi, self.receivers and self.receivers.gain_dbi
         if self.transmitter.power_dbm is None and gains != (None, None):
             raise ValueError("gain_dbi only enters the received power. Give transmitter.power_dbm")
         return self
@@ -139,14 +153,14 @@ class Scenario(Model):
             if option not in method.reads | method.tolerates and self.asks_for(option):
                 raise ValueError(
                     f"{option}: {self.method} cannot honour this value. Methods that can: "
-                    f"{_able(method.pulse, option)}. Change the method, or remove {option}"
+                    f"{_able(bool(self.pulse), option)}. Change the method, or remove {option}"
                 )
         method.check(self)
         return self
 
 
 _DEFAULTS = {key: f.default for key, f in Scenario.model_fields.items() if not f.is_required()}
-_OF_EVERY_METHOD = ("frequency_hz", "pulse", "polarization", "measurements")
+_OF_EVERY_METHOD = ("receivers", "frequency_hz", "pulse", "polarization", "measurements")
 
 # A new key joins these by itself, so a method that does not know of it refuses it.
 OPTIONS = tuple(key for key in _DEFAULTS if key not in _OF_EVERY_METHOD)

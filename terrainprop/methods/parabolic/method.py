@@ -21,7 +21,9 @@ _LONGEST_S = 24 * 3600
 class Parabolic(Method):
     colour = "#009E73"
     kernels = "parabolic"
-    reads = frozenset({"tolerance_db", "ground", "earth", "atmosphere", "clutter"})
+    reads = frozenset(
+        {"tolerance_db", "ground", "earth", "atmosphere", "clutter", "troposcatter", "area"}
+    )
     tolerates = frozenset({"segments_per_wavelength"})
     smaller = "Lower `frequency_hz`, or leave out the highest receivers and those near the mast."
 

@@ -95,6 +95,6 @@ def _readable(scenario: Scenario, digest: str) -> str:
         parts.append(f"{scenario.pulse.sampling_rate_hz / 1e9:g}GHz")
     if isinstance(density := scenario.segments_per_wavelength, float):
         parts.append(f"{density:g}seg")
-    if isinstance(height := scenario.receivers.height_m, float):
+    if isinstance(height := scenario.grid.height_m, float):
         parts.append(f"h{height:g}m")
     return "-".join([*parts, digest]).replace(".", "p").replace("+", "")

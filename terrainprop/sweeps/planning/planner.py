@@ -139,10 +139,11 @@ class _Planner:
                 where = describe(axes, position)
                 raise InputError(f"{error} (In the case {where}.)" if where else error) from None
             others.update(identity.files_read(scenario))
-            ragged |= follows_profile(scenario.receivers.distance_m)
+            ragged |= follows_profile(scenario.grid.distance_m)
             rows.append((*names, numbers.setdefault(scenario.terrain, len(numbers)), *needs))
+        is_pulse = scenario.pulse is not None
         for each in options.figures:
-            require_suits(each, self._figure_sets[each], {axis.name for axis in axes}, method.pulse)
+            require_suits(each, self._figure_sets[each], {axis.name for axis in axes}, is_pulse)
 
         cases, currents, terrains, solving, receiving = map(list, zip(*rows, strict=True))
         labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in axes]

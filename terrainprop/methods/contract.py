@@ -57,8 +57,9 @@ class Field(NamedTuple):
     relative_error: Floats | None = None
     reached: Booleans | None = None
     segments: int = 0
-    attributes: Mapping[str, float] = MappingProxyType({})
+    attributes: Mapping[str, float | str] = MappingProxyType({})
     is_doubtful: bool = False  # with `reached`: being reached then says nothing of accuracy
+    notes: tuple[str, ...] = ()
 
 
 class Method(ABC):

@@ -1,0 +1,43 @@
+"""An area's result as a GeoTIFF, a KMZ, a page or a figure. A format imports only what it needs."""
+
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from terrainprop.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+__all__ = ["SUFFIXES", "draw", "write_map"]
+
+_WRITERS = {
+    ".tif": "geotiff",
+    ".tiff": "geotiff",
+    ".kmz": "kmz",
+    ".html": "page",
+    ".png": "figure",
+    ".pdf": "figure",
+    ".svg": "figure",
+}
+SUFFIXES = tuple(_WRITERS)
+
+
+def write_map(dataset: "xr.Dataset", path: str | Path) -> None:
+    """Write an area's result in the format that the suffix names: `.tif`, `.kmz`, `.html`, `.png`,
+    `.pdf` or `.svg`. The file appears whole or not at all, and its folder is made."""
+    from terrainprop.maps.sheet import Sheet
+
+    path = Path(path)
+    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"{path}: the name of a map must end in one of {', '.join(SUFFIXES)}.")
+    importlib.import_module(f"{__name__}.{writer}").write(Sheet(dataset), path)
+
+
+def draw(dataset: "xr.Dataset") -> "Figure":
+    """An area's result over hill shading, as a matplotlib figure."""
+    from terrainprop.maps.figure import map_figure
+    from terrainprop.maps.sheet import Sheet
+
+    return map_figure(Sheet(dataset))

@@ -1,0 +1,144 @@
+"""A KMZ: the picture warped to latitude and longitude, its legend, and the sites."""
+
+import html
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+from rasterio.transform import from_bounds
+from rasterio.warp import reproject
+
+from terrainprop.maps import colours, legend
+from terrainprop.maps.colours import CLEAR, Bytes, Scale
+from terrainprop.maps.geotiff import placement
+from terrainprop.maps.sheet import Sheet
+from terrainprop.runtime.files import written_aside
+
+# Viewers blur an overlay, so each pixel is drawn as several dots, as far as a texture holds them.
+_DOTS, _MOST_DOTS = 1200, 4096
+_NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_BLACK_AND_WHITE = np.array([[0, 0, 0], [255, 255, 255]], np.uint8)
+
+
+class _Box(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+def write(sheet: Sheet, path: Path) -> None:
+    scale, codes = colours.picture(sheet)
+    doubt = colours.doubts(sheet)
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    remarks = [*sheet.lines("description"), sheet.covered(), *sheet.lines("warnings")]
+    document = _feature(root, "Document", sheet.title, [*remarks, *sheet.lines("notes")])
+    files = {"legend.png": _legend(sheet, scale)}
+    for number, (box, warped) in enumerate(_warped(sheet, [codes, doubt][: 1 + doubt.any()])):
+        files[name := f"map_{number}.png"] = _png(warped[0], scale.colours)
+        _overlay(document, sheet.shown.label, name, box, order=0)
+        if doubt.any():
+            marks = colours.hatching(np.where(warped[1] == CLEAR, 0, warped[1]))
+            files[name := f"flags_{number}.png"] = _png(marks, _BLACK_AND_WHITE)
+            _overlay(document, "Flagged", name, box, order=1)
+    screen = _element(document, "ScreenOverlay", name="Legend")
+    _element(screen, "Icon", href="legend.png")
+    for tag, x, y in (("overlayXY", "0", "1"), ("screenXY", "0.01", "0.98")):
+        SubElement(screen, tag, x=x, y=y, xunits="fraction", yunits="fraction")
+    for number, site in enumerate(sheet.sites):
+        place = f"{site.latitude_deg:.5f}°, {site.longitude_deg:.5f}°"
+        mark = _feature(document, "Placemark", site.name, [place])
+        if scale.names:
+            tint = "ff" + bytes(scale.colours[number % len(scale.colours)][::-1]).hex()
+            _element(mark[-1], "LabelStyle", color=tint)
+            mark[-1][:] = mark[-1][::-1]  # the schema's order
+        longitude = math.remainder(site.longitude_deg, 360)
+        _element(mark, "Point", coordinates=f"{longitude:.7f},{site.latitude_deg:.7f}")
+    indent(root)
+    with written_aside(path) as aside, zipfile.ZipFile(aside, "w") as archive:
+        archive.writestr("doc.kml", tostring(root, "utf-8", xml_declaration=True))
+        for name, content in files.items():
+            archive.writestr(name, content)
+
+
+def _element(parent: Element, tag: str, **children: object) -> Element:
+    element = SubElement(parent, tag)
+    for name, text in children.items():
+        SubElement(element, name).text = _NOT_XML.sub("\ufffd", str(text))
+    return element
+
+
+def _feature(parent: Element, tag: str, name: str, remarks: list[str]) -> Element:
+    """A balloon is HTML, in which viewers also expand `$[...]`. The default one would take the name
+    as markup, so this one has only the description, where the name is escaped."""
+    lines = [html.escape(line).replace("$", "&#36;") for line in [name, *remarks] if line]
+    description = "<br/>".join([f"<b>{lines[0]}</b>", *lines[1:]])
+    feature = _element(parent, tag, name=name, description=description)
+    _element(SubElement(feature, "Style"), "BalloonStyle", text="$[description]")
+    return feature
+
+
+def _overlay(document: Element, name: str, file: str, box: _Box, order: int) -> None:
+    tint = f"{round(255 * colours.OPACITY):02x}ffffff"
+    overlay = _element(document, "GroundOverlay", name=name, color=tint, drawOrder=order)
+    _element(overlay, "Icon", href=file)
+    _element(overlay, "LatLonBox", north=box.north, south=box.south, east=box.east, west=box.west)
+
+
+def _warped(sheet: Sheet, rasters: list[Bytes]) -> Iterator[tuple[_Box, Bytes]]:
+    """[raster, row, column] in each box of latitude and longitude. Viewers disagree about a box
+    that crosses 180°, so such a map gets one on either side."""
+    edges = sheet.west_m, sheet.south_m, sheet.east_m, sheet.north_m
+    whole = _Box(*sheet.to_degrees.transform_bounds(*edges, densify_pts=101))
+    boxes = [whole]
+    if whole.west > whole.east:
+        boxes = [whole._replace(east=180.0), whole._replace(west=-180.0)]
+    width_deg = sum(box.east - box.west for box in boxes)
+    pixels = max(sheet.shape)
+    times = max(_DOTS / pixels, min(2, _MOST_DOTS / pixels), 1)
+    for box in boxes:
+        rows = math.ceil(times * sheet.shape[0])
+        columns = max(math.ceil(times * sheet.shape[1] * (box.east - box.west) / width_deg), 1)
+        warped = np.full((len(rasters), rows, columns), CLEAR, np.uint8)
+        reproject(
+            np.stack(rasters),
+            warped,
+            src_transform=placement(sheet),
+            src_crs=sheet.crs_wkt,
+            dst_transform=from_bounds(*box, columns, rows),
+            dst_crs="EPSG:4326",
+            init_dest_nodata=False,
+        )
+        yield box, warped
+
+
+def _png(codes: Bytes, palette: Bytes) -> bytes:
+    image, stream = Image.fromarray(codes), io.BytesIO()
+    image.putpalette(palette.tobytes().ljust(3 * 256, b"\x80"))
+    image.save(stream, "png", transparency=CLEAR, compress_level=3)
+    return stream.getvalue()
+
+
+def _legend(sheet: Sheet, scale: Scale) -> bytes:
+    patches = legend.keys(sheet, scale)
+    bar_inches = 0.0 if scale.names else 0.8
+    height = max(bar_inches + 0.22 * len(patches) + 0.15, 0.4)
+    longest = max((len(str(patch.get_label())) for patch in patches), default=0)
+    figure, stream = Figure((max(3.4, 0.09 * longest + 0.7), height), layout="none"), io.BytesIO()
+    if not scale.names:
+        axes = figure.add_axes((0.07, 1 - 0.3 / height, 0.86, 0.18 / height))
+        legend.colour_bar(figure, sheet, scale, cax=axes, orientation="horizontal")
+    elif len(patches) < len(scale.names):
+        figure.set_figheight(height + 0.3)
+        figure.suptitle("A site's name has the colour of its area", fontsize="medium", y=0.9)
+    legend.legend(figure, patches, loc="lower left")
+    figure.savefig(stream, format="png", dpi=90)
+    return stream.getvalue()

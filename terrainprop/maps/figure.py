@@ -36,7 +36,7 @@ def map_figure(sheet: Sheet) -> Figure:
     height, width = (_MAP_INCHES * count / max(sheet.shape) for count in sheet.shape)
     below = 0.65 + 0.23 * math.ceil(len(patches) / columns)
     above = 0.2 + 0.22 * len(title) + 0.18 * len(subtitle)
-    figure = Figure((_FIGURE_INCHES, below + height + above), layout="none")
+    figure = Figure((_FIGURE_INCHES, below + height + above))
     left = (_FIGURE_INCHES - width) / 2 - 0.15 * (not scale.names)
 
     def placed(*box_inches: float) -> Axes:

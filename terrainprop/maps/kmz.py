@@ -132,7 +132,7 @@ def _legend(sheet: Sheet, scale: Scale) -> bytes:
     bar_inches = 0.0 if scale.names else 0.8
     height = max(bar_inches + 0.22 * len(patches) + 0.15, 0.4)
     longest = max((len(str(patch.get_label())) for patch in patches), default=0)
-    figure, stream = Figure((max(3.4, 0.09 * longest + 0.7), height), layout="none"), io.BytesIO()
+    figure, stream = Figure((max(3.4, 0.09 * longest + 0.7), height)), io.BytesIO()
     if not scale.names:
         axes = figure.add_axes((0.07, 1 - 0.3 / height, 0.86, 0.18 / height))
         legend.colour_bar(figure, sheet, scale, cax=axes, orientation="horizontal")

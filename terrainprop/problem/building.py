@@ -6,13 +6,16 @@ import numpy as np
 
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
-from terrainprop.problem import slips
+from terrainprop.problem import clutter, slips
 from terrainprop.problem.inputs import Inputs, build_ground
 from terrainprop.problem.model import RECEIVER_BYTES, Problem, Receivers
 from terrainprop.runtime.memory import require_memory
+from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import axis_length, axis_values
 from terrainprop.scenario.model import Scenario
 from terrainprop.scenario.terrain import RoundEarth
+from terrainprop.sources.pulses import Pulse
+from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.profile import Profile
 
 
@@ -44,6 +47,14 @@ class Case:
     warnings: tuple[str, ...]
 
 
+def _stands(scenario: Scenario, inputs: Inputs, frequency_hz: float) -> tuple[Stand, ...]:
+    spec = scenario.clutter
+    if isinstance(spec, LandCover):
+        classes = inputs.land_cover(spec.land_cover, scenario.terrain)
+        return clutter.stands_from_classes(*classes, spec, frequency_hz)
+    return clutter.resolve(((belt.from_m, belt.to_m, belt) for belt in spec or ()), frequency_hz)
+
+
 def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
     profile = inputs.terrain(scenario.terrain)
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
@@ -59,7 +70,8 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
             f"ground: the stretch from {ground.starts_m[-1]:g} m lies beyond the profile, which "
             f"ends at {profile.length_m:g} m. Remove it."
         )
-    for key, stretches in (("clutter", scenario.clutter), ("atmosphere", scenario.airs)):
+    belts = scenario.clutter if isinstance(scenario.clutter, tuple) else ()
+    for key, stretches in (("clutter", belts), ("atmosphere", scenario.airs)):
         if stretches and stretches[-1].from_m >= profile.length_m:
             raise InputError(
                 f"{key}: the stretch from {stretches[-1].from_m:g} m lies beyond the profile, "
@@ -68,16 +80,18 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
     if isinstance(scenario.earth, RoundEarth):
         profile = profile.curved(scenario.earth.k_factor)
     vertical = scenario.polarization == "vertical"
+    source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
+    frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
     return Problem(
         profile=profile,
         source_z_m=source_z,
-        source=inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0,
+        source=source,
         pattern=inputs.pattern(transmitter.pattern, vertical)[0],
         ground=ground,
         vertical=vertical,
         scenario=scenario,
         airs=tuple(inputs.air(air)[0] for air in scenario.airs),
-        stands=scenario.clutter or (),
+        stands=_stands(scenario, inputs, frequency_hz),
     )
 
 
@@ -156,6 +170,10 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         above = np.pad(above, (0, len(x) - len(above)), constant_values=survey_height)
     x = np.minimum(x, terrain.length_m)
     slips.refuse_wrong_units(problem, terrain, float(x.max()))
+    if isinstance(spec := scenario.clutter, LandCover):
+        gaps = clutter.gaps_in(inputs.land_cover(spec.land_cover, scenario.terrain)[1], spec)
+        notes.append(clutter.summary(problem.stands, terrain.length_m, spec, gaps))
+    notes += clutter.buried(problem.stands, x, above)
     return Case(
         scenario,
         problem,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from terrainprop.errors import InputError
+from terrainprop.problem.clutter import classes_on_route
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.readers.units import LENGTH
 from terrainprop.scenario.air import Atmosphere
@@ -123,6 +124,7 @@ class Inputs:
         self.terrain: Callable[[Terrain], Profile] = functools.cache(read_terrain)
         self.pulse = functools.cache(build_pulse)
         self.air = functools.cache(_air)
+        self.land_cover = functools.cache(classes_on_route)
         self.pattern = functools.cache(_pattern)
         self.measurements = functools.cache(_measurements)
 

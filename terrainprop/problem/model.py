@@ -6,9 +6,10 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.air import Atmosphere, Stand
+from terrainprop.scenario.air import Atmosphere
 from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
+from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Ground
 from terrainprop.terrain.profile import Profile
 
@@ -27,7 +28,7 @@ class Problem:
     vertical: bool
     scenario: Scenario  # for the keys that a method says it reads
     airs: tuple[Atmosphere, ...]  # along the path, with their files read
-    stands: tuple[Stand, ...]  # in order, each with its height and constants
+    stands: tuple[Stand, ...]  # in order, with their constants at `frequency_hz`
 
     @property
     def pulse(self) -> Pulse:

@@ -15,7 +15,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
-def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """Compile an entry point at import, so that no timed solve pays for compilation."""
 
     def decorate(function: Callable[..., Any]) -> Any:

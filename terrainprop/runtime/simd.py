@@ -124,11 +124,10 @@ def total(_: Any, a: Any) -> Any:
     """The sum of the lanes."""
 
     def emit(builder: Any, x: Any) -> Any:
-        parts = [builder.extract_element(x, _I32(lane)) for lane in range(x.type.count)]
-        while len(parts) > 1:
-            half = len(parts) // 2
-            parts = [builder.fadd(parts[i], parts[i + half]) for i in range(half)]
-        return parts[0]
+        while (half := x.type.count // 2) > 0:
+            picks = (ir.VectorType(_I32, half)([*range(at, at + half)]) for at in (0, half))
+            x = builder.fadd(*(builder.shuffle_vector(x, x, lanes) for lanes in picks))
+        return builder.extract_element(x, _I32(0))
 
     return _operation((a,), emit, a.dtype)
 

@@ -1,11 +1,21 @@
 """The scenario's `atmosphere`, `troposcatter` and `clutter`."""
 
 import itertools
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from terrainprop.scenario.base import Count, File, Model, NotNegative, Number, Positive, is_list
+from terrainprop.scenario.base import (
+    Count,
+    File,
+    Model,
+    NotNegative,
+    Number,
+    Positive,
+    is_list,
+    is_mapping,
+)
+from terrainprop.terrain.clutter import Stand as Stand
 
 _STEEPEST_M_PER_M = 50.0
 _EARTH_M_PER_M = 0.157
@@ -60,23 +70,87 @@ class Troposcatter(Model):
     """The refractivity at sea level in the middle of the path, in N units."""
 
 
-class Stand(Model):
-    """A stretch of forest or buildings, as a slab that stands on the ground."""
+class Cover(Model):
+    """Forest or buildings, as a slab that stands on the ground."""
 
-    from_m: NotNegative
-    to_m: Positive
-    height_m: Annotated[Positive, Field(le=500)]
-    permittivity: Annotated[Number, Field(ge=1, le=_DENSEST)]
+    kind: Literal["forest", "suburban", "urban", "dense_urban", "buildings", "open"] | None = None
+    """It gives the other keys their defaults."""
+    height_m: Annotated[Positive, Field(le=500)] | None = None
+    permittivity: Annotated[Number, Field(ge=1, le=_DENSEST)] | None = None
     """Of the slab as a whole, so barely above 1."""
-    conductivity_s_per_m: Annotated[NotNegative, Field(le=0.01)]
+    conductivity_s_per_m: Annotated[NotNegative, Field(le=0.01)] | None = None
 
     @model_validator(mode="after")
     def _is_something(self) -> Self:
+        own = self.height_m, self.permittivity, self.conductivity_s_per_m
+        if self.kind is None and None in own:
+            raise ValueError(
+                "give a kind, such as forest, or height_m, permittivity and conductivity_s_per_m"
+            )
+        if self.kind == "open" and own != (None, None, None):
+            raise ValueError("open ground has no height or constants. Remove them, or change kind")
+        if own[1:] == (1, 0):
+            raise ValueError("these are the constants of empty air. Remove them, or use kind: open")
+        return self
+
+
+class Belt(Cover):
+    """A stretch of the route with one cover."""
+
+    from_m: NotNegative
+    to_m: Positive
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
         if self.to_m <= self.from_m:
             raise ValueError("to_m must lie beyond from_m")
-        if self.permittivity == 1 and not self.conductivity_s_per_m:
-            raise ValueError("these are the constants of empty air. Remove the stretch")
         return self
+
+
+def _as_covers(legend: Any) -> Any:
+    """A class may be given as a kind's name, or as nothing. A dotted key such as
+    `clutter.legend.4.height_m` adds its class as text, beside the number of the file."""
+    if not isinstance(legend, dict):
+        return legend
+    covers: dict[Any, Any] = {}
+    for code, cover in legend.items():
+        if cover in (None, {}, "none") or isinstance(cover, str):
+            cover = {"kind": "open" if cover in (None, {}, "none") else cover}
+        code = int(code) if isinstance(code, str) and code.isdecimal() else code
+        both = isinstance(cover, dict) and isinstance(covers.get(code), dict)
+        covers[code] = covers[code] | cover if both else cover
+    return covers
+
+
+_Covers = Annotated[dict[Count, Cover], Field(min_length=1), BeforeValidator(_as_covers)]
+
+
+class LandCover(Model):
+    """Clutter from a map of classes."""
+
+    land_cover: File
+    """A GeoTIFF in any projection, or a folder of them."""
+    legend: Annotated[
+        Annotated[Literal["nlcd", "worldcover", "corine"], Tag("<name>")]
+        | Annotated[_Covers, Tag("<classes>")],
+        Discriminator(lambda value: "<classes>" if is_mapping(value) else "<name>"),
+    ]
+    """A published one, or the cover of each class."""
+    classes: _Covers | None = None
+    """Classes to change in a published legend, or to add to it."""
+    gaps: Literal["refuse", "open"] = "refuse"
+    """What to make of ground that is off the map, or for which it has no data."""
+    clearing_m: NotNegative = 0.0
+    """The radius of open ground round the transmitter."""
+
+    @model_validator(mode="after")
+    def _one_legend(self) -> Self:
+        if self.classes and isinstance(self.legend, dict):
+            raise ValueError("classes changes a published legend. Move these into your own")
+        return self
+
+    def __hash__(self) -> int:
+        return hash(self.land_cover)
 
 
 def _in_order(airs: Any) -> Any:
@@ -86,7 +160,7 @@ def _in_order(airs: Any) -> Any:
     return airs
 
 
-def _apart(stands: tuple[Stand, ...]) -> tuple[Stand, ...]:
+def _apart(stands: tuple[Belt, ...]) -> tuple[Belt, ...]:
     stands = tuple(sorted(stands, key=lambda stand: stand.from_m))
     for first, second in itertools.pairwise(stands):
         if second.from_m < first.to_m:
@@ -100,4 +174,8 @@ AtmosphereSpec = Annotated[
     Discriminator(lambda value: "<list>" if is_list(value) else "<one>"),
     AfterValidator(_in_order),
 ]
-ClutterSpec = Annotated[tuple[Stand, ...], AfterValidator(_apart)]
+ClutterSpec = Annotated[
+    Annotated[tuple[Belt, ...], AfterValidator(_apart), Tag("<list>")]
+    | Annotated[LandCover, Tag("<map>")],
+    Discriminator(lambda value: "<map>" if is_mapping(value) else "<list>"),
+]

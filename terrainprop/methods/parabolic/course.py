@@ -1,6 +1,5 @@
 """Choose a march's steps, its band of angles and its ceiling."""
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
+from terrainprop.methods.parabolic.band import Window
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.terrain.profile import subdivide
@@ -17,11 +17,8 @@ WIDEST_CHECK_SINE = 0.75
 GROWTH = 1.6  # of the band's margin, and of the number of screens, from one level to the next
 
 _MOST_STEPS = 2_000_000
-_OVERSAMPLING = 1.8
-_EDGE_SHARE, _WIDEST_EDGE = 0.1, 0.02
 _BANDS_PER_OCTAVE = 8
 _GAP_ZONES = 6.0  # from the highest path to the ceiling, in √(λL)
-_REACH = 8.0  # a window spreads a point over this many times 1/(k·edge), down to 1e-7
 
 
 class Course(NamedTuple):
@@ -33,31 +30,6 @@ class Course(NamedTuple):
     column_m: Floats  # from the ground to the ceiling
     flat_sine: Floats  # the band is flat within ± this; it never widens
     gap_m: float
-
-
-class Window(NamedTuple):
-    """W = ½ erfc((|σ| − centre)/edge), of the sine σ of the elevation."""
-
-    centre: float
-    edge: float
-
-    @classmethod
-    def flat_to(cls, sine: float) -> "Window":
-        edge = min(_EDGE_SHARE * sine, _WIDEST_EDGE)
-        return cls(sine + 2.7 * edge, edge)
-
-    @property
-    def steepest_rad(self) -> float:
-        return math.asin(self.centre + 2 * self.edge)
-
-    def spacing_m(self, k: float) -> float:
-        """The field has a kink at the ground, so it needs more than Nyquist's two samples."""
-        return math.pi / (k * _OVERSAMPLING * (self.centre + 3 * self.edge))
-
-    def reach_m(self, k: float, run_m: float, slope: float) -> float:
-        """How far a wave can move toward sloping ground, or away from it, in one step."""
-        travel = run_m * (math.tan(self.steepest_rad) + abs(math.tan(slope)))
-        return travel + _REACH / (k * self.edge)
 
 
 def _upper_hull(x: Floats, z: Floats) -> tuple[Floats, Floats]:
@@ -131,13 +103,10 @@ def plan_course(
     sine = 2 ** (np.ceil(np.log2(sine) * _BANDS_PER_OCTAVE) / _BANDS_PER_OCTAVE)
     sine = np.minimum(sine, WIDEST_CHECK_SINE if is_check else WIDEST_SINE)
 
-    longest = [
-        min(
-            gap_m / math.tan(Window.flat_to(own).steepest_rad),
-            medium.longest_step_m((a + b) / 2) / GROWTH**level,
-        )
-        for own, (a, b) in zip(sine, itertools.pairwise(x), strict=True)
-    ]
+    longest = np.minimum(
+        gap_m / np.tan(Window.flat_to(sine).steepest_rad),
+        medium.longest_step_m((x[:-1] + x[1:]) / 2) / GROWTH**level,
+    )
     parts = np.ceil(np.diff(x) / longest)
     if parts.sum() > _MOST_STEPS:
         raise InputError(
@@ -152,9 +121,6 @@ def plan_course(
 
 def samples_of(course: Course) -> Floats:
     """About how long each step's FFT is."""
-    samples = np.empty(len(course.flat_sine))
-    for sine in np.unique(course.flat_sine):
-        window, own = Window.flat_to(sine), course.flat_sine == sine
-        padding = 3 * window.reach_m(course.k, np.diff(course.x_m)[own].mean(), 0)
-        samples[own] = (course.column_m[1:][own] + padding) / window.spacing_m(course.k)
-    return samples
+    window = Window.flat_to(course.flat_sine)
+    padding = 3 * window.reach_m(course.k, np.diff(course.x_m), np.diff(course.ground_m))
+    return (course.column_m[1:] + padding) / window.spacing_m(course.k)

@@ -5,14 +5,15 @@ import math
 
 import numpy as np
 
-from terrainprop.arrays import Complexes, Floats
+from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.problem.model import Problem
-from terrainprop.scenario.air import Atmosphere, Stand
+from terrainprop.scenario.air import Atmosphere
+from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Material
 
 _STANDARD_M_PER_M = 0.118
-_NEUTRAL_M_PER_M = 0.125  # over the sea, above an evaporation duct
-_SEA_ROUGHNESS_M = 1.5e-4
+NEUTRAL_M_PER_M = 0.125  # over the sea, above an evaporation duct
+SEA_ROUGHNESS_M = 1.5e-4
 _STEEPEST_TRAPPED = 0.02  # radians: a fall of 200 M units
 _PHASE_PER_STEP = 0.4  # radians, that clutter adds
 _STEPS_PER_BEND = 16
@@ -26,11 +27,11 @@ def _table(air: Atmosphere) -> tuple[Floats, Floats]:
     return np.insert(heights, 1, altitude), np.insert(values, 1, m)
 
 
-def _evaporation(duct_m: float, height_m: Floats, cell_m: float) -> Floats:
+def _evaporation(duct_m: float, height_m: Floats, cell_m: Floats) -> Floats:
     """M = 0.125 (z − d ln(1 + z/z₀)), averaged over each cell, since it is steep at the surface."""
-    low, high = (np.maximum(height_m + side * cell_m / 2, 0) + _SEA_ROUGHNESS_M for side in (-1, 1))
-    areas = [z * (np.log(z / _SEA_ROUGHNESS_M) - 1) for z in (low, high)]
-    return _NEUTRAL_M_PER_M * (height_m - duct_m * (areas[1] - areas[0]) / (high - low))
+    low, high = (np.maximum(height_m + side * cell_m / 2, 0) + SEA_ROUGHNESS_M for side in (-1, 1))
+    areas = [z * (np.log(z / SEA_ROUGHNESS_M) - 1) for z in (low, high)]
+    return NEUTRAL_M_PER_M * (height_m - duct_m * (areas[1] - areas[0]) / (high - low))
 
 
 def _excess_of(stand: Stand, frequency_hz: float) -> complex:
@@ -38,59 +39,73 @@ def _excess_of(stand: Stand, frequency_hz: float) -> complex:
     return cmath.sqrt(material.complex_permittivity(frequency_hz)) - 1
 
 
-class Medium:
-    def __init__(self, problem: Problem) -> None:
-        self._airs = problem.airs
-        self._tables = {air.from_m: _table(air) for air in self._airs if air.altitude_m}
-        self._stands = problem.stands
-        self._k = 2 * np.pi / problem.wavelength_m
-        self._excess = {stand: _excess_of(stand, problem.frequency_hz) for stand in self._stands}
+def _steepest_gradient(air: Atmosphere) -> float:
+    if air.altitude_m:
+        altitude, m = _table(air)
+        return float(np.abs(np.diff(m) / np.diff(altitude)).max())
+    return NEUTRAL_M_PER_M * max(air.evaporation_duct_m or 1, 1)
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self._airs or self._stands)
+
+class Medium:
+    """Its methods take arrays of distances."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._airs, self._k = problem.airs, 2 * np.pi / problem.wavelength_m
+        self._tables = {air.from_m: _table(air) for air in self._airs if air.altitude_m}
+        self.levels = np.concatenate([np.zeros((2, 0)), *self._tables.values()], axis=1)
+        # A slab of no height comes first, and stands for open ground.
+        slabs = [(-1.0, -1.0, 0.0), *(stand[:3] for stand in problem.stands)]
+        self._from_m, self._to_m, self._height_m = np.array(slabs).T
+        self._excess = np.array(
+            [0j, *(_excess_of(s, problem.frequency_hz) for s in problem.stands)]
+        )
+        self.is_empty = not (problem.airs or problem.stands)
 
     @property
     def changes_m(self) -> list[float]:
-        ends = (end for stand in self._stands for end in (stand.from_m, stand.to_m))
-        return [*(air.from_m for air in self._airs), *ends]
+        return [*(air.from_m for air in self._airs), *self._from_m[1:], *self._to_m[1:]]
 
-    def _air_at(self, x_m: float) -> Atmosphere | None:
-        return next((air for air in reversed(self._airs) if air.from_m <= x_m), None)
+    def _which_air(self, x_m: Floats) -> Integers:
+        return np.searchsorted([air.from_m for air in self._airs[1:]], x_m, side="right")
 
-    def _stand_at(self, x_m: float) -> Stand | None:
-        return next((stand for stand in self._stands if stand.from_m <= x_m < stand.to_m), None)
+    def air_at(self, x_m: Floats) -> tuple[Integers, Floats]:
+        """Where its table begins in `levels`, and its evaporation duct; −1 for what it lacks."""
+        counts = [len(air.altitude_m) + 2 if air.altitude_m else 0 for air in self._airs] or [0]
+        first = np.where(counts, np.cumsum(counts) - counts, -1)
+        ducts = [-1 if air.altitude_m else air.evaporation_duct_m for air in self._airs] or [-1]
+        which = self._which_air(x_m)
+        return first[which], np.array(ducts, float)[which]
 
-    def excess(
-        self, x_m: float, ground_m: float, height_m: Floats, cell_m: float
-    ) -> Complexes | None:
-        """n − 1 at heights above the ground, each the middle of a cell. None where that is 0."""
-        air, stand = self._air_at(x_m), self._stand_at(x_m)
-        if air is None and stand is None:
-            return None
-        excess = np.zeros(len(height_m), complex)
-        if air and air.evaporation_duct_m is not None:
-            excess += 1e-6 * _evaporation(air.evaporation_duct_m, height_m, cell_m)
-        elif air:
-            excess += 1e-6 * np.interp(ground_m + height_m, *self._tables[air.from_m])
-        if stand:
-            excess += self._excess[stand] * np.clip(
-                (stand.height_m - height_m) / cell_m + 0.5, 0, 1
-            )
+    def clutter_at(self, x_m: Floats) -> tuple[Floats, Complexes]:
+        """Its height, and its n − 1."""
+        which = np.searchsorted(self._from_m, x_m, side="right") - 1
+        which[x_m >= self._to_m[which]] = 0
+        return self._height_m[which], self._excess[which]
+
+    def excess(self, x_m: Floats, ground_m: Floats, height_m: Floats, cell_m: Floats) -> Complexes:
+        """n − 1 at heights above the ground, each the middle of a cell."""
+        clutter_m, excess = self.clutter_at(x_m)
+        excess, which = (
+            excess * np.clip((clutter_m - height_m) / cell_m + 0.5, 0, 1),
+            self._which_air(x_m),
+        )
+        for number, air in enumerate(self._airs):
+            own = which == number
+            if air.evaporation_duct_m is None:
+                m_units = np.interp((ground_m + height_m)[own], *self._tables[air.from_m])
+            else:
+                m_units = _evaporation(air.evaporation_duct_m, height_m[own], cell_m[own])
+            excess[own] += 1e-6 * m_units
         return excess
 
-    def longest_step_m(self, x_m: float) -> float:
-        longest = math.inf
-        if air := self._air_at(x_m):
-            gradient = _NEUTRAL_M_PER_M * max(air.evaporation_duct_m or 1, 1)
-            if air.altitude_m:
-                altitude, m = self._tables[air.from_m]
-                gradient = np.abs(np.diff(m) / np.diff(altitude)).max()
+    def longest_step_m(self, x_m: Floats) -> Floats:
+        longest = _PHASE_PER_STEP / np.maximum(self._k * np.abs(self.clutter_at(x_m)[1]), 1e-30)
+        if self._airs:
+            gradient = np.array([*map(_steepest_gradient, self._airs)])[self._which_air(x_m)]
             # The range in which that gradient bends a wave by its own angle of diffraction.
-            longest = (2 / (self._k * (1e-6 * gradient) ** 2)) ** (1 / 3) / _STEPS_PER_BEND
-        if stand := self._stand_at(x_m):
-            longest = min(longest, _PHASE_PER_STEP / (self._k * abs(self._excess[stand])))
-        return float(longest)
+            bend_m = (2 / (self._k * (1e-6 * gradient) ** 2)) ** (1 / 3)
+            longest = np.minimum(longest, bend_m / _STEPS_PER_BEND)
+        return longest
 
     def top_m(self, x_m: Floats, ground_m: Floats, antennas_m: float) -> Floats:
         """The altitude of whatever can send a wave back down: a canopy, or a duct's top."""
@@ -100,15 +115,15 @@ class Medium:
             top = np.maximum(
                 top, altitude[1:][(np.diff(m) < 0) & within_reach].max(initial=-np.inf)
             )
-        for stand in self._stands:
-            inside = (x_m >= stand.from_m) & (x_m <= stand.to_m)
-            top = np.where(inside, np.maximum(top, ground_m + stand.height_m), top)
-        return top
+        canopy_m = np.maximum(
+            *(self.clutter_at(np.maximum(x_m + side, 0))[0] for side in (-1e-5, 0))
+        )
+        return np.maximum(top, ground_m + canopy_m)
 
     def bending_rad(self, low_m: float, high_m: float) -> float:
         """The angle to which the air turns a level wave between two altitudes."""
         spans = [
-            _NEUTRAL_M_PER_M * (high_m - low_m + 12 * (air.evaporation_duct_m or 0))
+            NEUTRAL_M_PER_M * (high_m - low_m + 12 * (air.evaporation_duct_m or 0))
             for air in self._airs
         ]
         heights = np.linspace(low_m, high_m, 500)
@@ -117,7 +132,4 @@ class Medium:
 
     def critical_rad(self, x_m: Floats) -> Floats:
         """The angle of a wave that enters clutter at grazing incidence, where there is any."""
-        angle = np.zeros(len(x_m))
-        for stand, excess in self._excess.items():
-            angle[(x_m >= stand.from_m) & (x_m < stand.to_m)] = math.sqrt(2 * abs(excess))
-        return angle
+        return np.sqrt(2 * np.abs(self.clutter_at(x_m)[1]))

@@ -6,7 +6,6 @@ import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.contract import Field, misses
-from terrainprop.methods.parabolic import kernels
 from terrainprop.methods.parabolic.course import (
     WIDEST_CHECK_SINE,
     WIDEST_SINE,
@@ -16,29 +15,14 @@ from terrainprop.methods.parabolic.course import (
 )
 from terrainprop.methods.parabolic.march import march
 from terrainprop.methods.parabolic.medium import Medium
+from terrainprop.methods.parabolic.sight import sight
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
-from terrainprop.terrain.paths import taut_string
 
 _MOST_LEVELS = 6
 _NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
 _NOISE = 1e-10  # of the free-space field
 _MOST_WORK = 2e9  # samples, over all steps, past which there is no further refinement
-
-
-def _sight(problem: Problem, receivers: Receivers) -> tuple[Floats, Floats]:
-    """The shortest path to each receiver, and the steepest ray that reaches it."""
-    profile, x, z = problem.profile.corners_only(), receivers.x_m, receivers.z_m
-    lengths, arrival = taut_string(profile.distance_m, profile.height_m, problem.source_z_m)
-    slope = np.append(0, profile.slopes_rad)
-    sent = np.where(slope > np.maximum(arrival, 0), 2 * slope - arrival, 0)
-    corners, found = (
-        np.array([profile.distance_m, profile.height_m, lengths, sent]),
-        np.empty((2, len(x))),
-    )
-    clearance = z - profile.height_at(x)
-    kernels.sight(corners, problem.source_z_m, problem.wavelength_m, x, z, clearance, found)
-    return found[0], found[1]
 
 
 def _march_both(
@@ -62,7 +46,7 @@ def _march_both(
 def solve(problem: Problem, receivers: Receivers, workers: Workers) -> Field:
     x, z = (np.ascontiguousarray(each, float) for each in (receivers.x_m, receivers.z_m))
     medium, k = Medium(problem), 2 * np.pi / problem.wavelength_m
-    path_m, ray_rad = _sight(problem, Receivers(x, z))
+    path_m, ray_rad = sight(problem, Receivers(x, z))
     direct_m = problem.range_to(x, z)
     # From a line source to a point, whose wave spreads across the path too, and to its own clock.
     scale = np.sqrt(2 * np.pi / (k * path_m)) * np.exp(1j * (k * (direct_m - x) - np.pi / 4))

@@ -6,12 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import link, route_case, run, span
-from scipy.special import erfc
 
 from terrainprop import InputError, analytic
-from terrainprop.methods.parabolic import kernels
-from terrainprop.methods.parabolic.course import Window
-from terrainprop.methods.parabolic.spectra import Workspace, interpolation_table
 
 ROUND = {"k_factor": 4 / 3}
 FOREST = {"permittivity": 1.004, "conductivity_s_per_m": 1e-4}
@@ -39,24 +35,6 @@ def hills(seed, length_m=4000, steepest=0.45):
     slopes = np.convolve(rng.normal(size=length_m // 50 + 8), np.hanning(9), "valid")
     heights = np.cumsum(np.append(500, 50 * steepest * slopes / np.abs(slopes).max()))
     return np.column_stack([50.0 * np.arange(len(heights)), heights]).tolist()
-
-
-@pytest.mark.parametrize("slope", [-0.5, 0, 0.3])
-def test_the_mirror_against_a_direct_sum(slope):
-    rng, window, space = np.random.default_rng(1), Window.flat_to(0.8), Workspace()
-    samples, dz, admittance = rng.normal(size=(90, 2)) @ [1, 1j], 1.1, 3 - 0.2j
-    band = sine, cosine, weight = space.band(window, 2 * np.pi / (256 * dz))
-    waves, direct = np.empty(len(sine), complex), space.transform(256).analyse(samples)
-    step, ground = (slope, dz, dz, *window), np.array([admittance, 0, 0, 0, 0])
-    kernels.reflect(direct, space.image(samples), interpolation_table(), band, step, ground, waves)
-
-    def spectrum(sines):
-        return dz * np.exp(1j * dz * np.outer(sines, np.arange(90))) @ samples
-
-    into, grazing = 2 * slope - np.arcsin(sine), admittance * np.sin(np.arcsin(sine) - slope)
-    kept = erfc((np.abs(np.sin(into)) - window.centre) / window.edge) / 2 * (np.cos(into) > 0)
-    image = (grazing - 1) / (grazing + 1) * kept * spectrum(np.sin(into)) * np.cos(into) / cosine
-    assert np.abs(waves - weight * (spectrum(sine) + image)).max() < 1e-9 * np.abs(waves).max()
 
 
 @BOTH

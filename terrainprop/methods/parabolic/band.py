@@ -1,0 +1,37 @@
+"""The band of angles that a march keeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+
+FLAT_EDGES = 4.5  # this many edge widths from its centre, a window is 0 or 1 to within 1e-10
+
+_OVERSAMPLING = 1.8
+_EDGE_SHARE, _WIDEST_EDGE = 0.1, 0.02
+_REACH = 8.0  # a window spreads a point over this many times 1/(k·edge), down to 1e-7
+
+
+class Window(NamedTuple):
+    """W = ½ erfc((|σ| − centre)/edge), of the sine σ of the elevation; one for each step."""
+
+    centre: Floats
+    edge: Floats
+
+    @classmethod
+    def flat_to(cls, sine: Floats) -> "Window":
+        edge = np.minimum(_EDGE_SHARE * sine, _WIDEST_EDGE)
+        return cls(sine + 2.7 * edge, edge)
+
+    @property
+    def steepest_rad(self) -> Floats:
+        return np.arcsin(self.centre + 2 * self.edge)
+
+    def spacing_m(self, k: float) -> Floats:
+        """The field has a kink at the ground, so it needs more than Nyquist's two samples."""
+        return np.pi / (k * _OVERSAMPLING * (self.centre + 3 * self.edge))
+
+    def reach_m(self, k: float, run_m: Floats, rise_m: Floats) -> Floats:
+        """How far a wave can move toward sloping ground, or away from it, in one step."""
+        return run_m * np.tan(self.steepest_rad) + np.abs(rise_m) + _REACH / (k * self.edge)

@@ -1,0 +1,103 @@
+"""What a column passes through between two steps: the absorber, the air and the clutter."""
+
+import cmath
+import math
+from typing import Any
+
+from terrainprop.methods.parabolic.medium import NEUTRAL_M_PER_M, SEA_ROUGHNESS_M
+from terrainprop.methods.parabolic.vectors import get, powers, put, scaled, times, turn
+from terrainprop.runtime.jit import helper, inline
+from terrainprop.runtime.simd import LANES, lane_numbers, load, store
+
+_ABSORBER_FOLDS = 20.0  # its loss grows by e this many times, from the highest path to the ceiling
+_ABSORBED_NEPERS = 18.0
+
+
+@helper
+def absorb(before: Any, step: Any, column: Any) -> None:
+    """A loss that grows exponentially with height reflects exponentially little."""
+    fold_m = step.gap_m / _ABSORBER_FOLDS
+    first = max(step.samples - int(step.gap_m / step.dz), 0)
+    nepers = _ABSORBED_NEPERS * before.climb_m / fold_m
+    nepers *= math.exp((first * step.dz - step.column_m) / fold_m)
+    (loss, _), (onward, _) = powers(complex(nepers / 16), complex(step.dz / fold_m))
+    for n in range(first, step.samples, LANES):
+        kept = 1.0 / ((loss * 0.5 + 1.0) * loss + 1.0)  # near enough to e^{−loss}, and as smooth
+        for _ in range(4):
+            kept = kept * kept
+        put(column, n, scaled(get(column, n), kept))
+        loss = loss * onward
+
+
+@inline
+def _log_area(height_m: float) -> float:
+    z = max(height_m, 0.0) + SEA_ROUGHNESS_M
+    return z * (math.log(z / SEA_ROUGHNESS_M) - 1)
+
+
+@helper
+def _of_evaporation(duct_m: float, step: Any, m_units: Any) -> None:
+    below = _log_area(0.0)
+    for n in range(step.samples):
+        above = _log_area((n + 0.5) * step.dz)
+        mean = (above - below) / (step.dz if n else step.dz / 2)
+        m_units[n], below = NEUTRAL_M_PER_M * (n * step.dz - duct_m * mean), above
+
+
+@helper
+def _of_a_table(table: Any, level: int, step: Any, m_units: Any) -> None:
+    """`table` has the rows altitude and M, and this air's levels begin at `level`."""
+    done = 0
+    while done < step.samples:
+        low, high = table[0, level] - step.ground_m, table[0, level + 1] - step.ground_m
+        gradient = (table[1, level + 1] - table[1, level]) / (high - low)
+        at_ground, end = (
+            table[1, level] - gradient * low,
+            min(int(high / step.dz + 1), step.samples),
+        )
+        for n in range(done, end, LANES):
+            store(m_units, n, (lane_numbers() + n) * (gradient * step.dz) + at_ground)
+        done, level = max(done, end), level + 1
+
+
+@helper
+def _pass_air(own: Any, run_m: float, step: Any, space: Any) -> None:
+    """`own` is the step whose air it is."""
+    held, m_units, column = space.held, space.m_units, space.column
+    if own.first_level >= 0:
+        _of_a_table(space.air, own.first_level, step, m_units)
+        held[2] = 0
+    elif own.duct_m < 0:
+        return
+    elif held[0] != own.duct_m or held[1] != step.dz or held[2] < step.samples:
+        _of_evaporation(own.duct_m, step, m_units)
+        held[0], held[1], held[2] = own.duct_m, step.dz, step.samples
+    phase = -1e-6 * step.k * run_m
+    for n in range(0, step.samples, LANES):
+        put(column, n, times(get(column, n), turn(load(m_units, n) * phase)))
+    space.moments[:] *= cmath.exp(1j * phase * m_units[0])
+
+
+@helper
+def _pass_clutter(own: Any, step: Any, space: Any) -> None:
+    column, phase = space.column, -0.5j * step.k * own.run_m * own.excess
+    filled, whole = own.clutter_m / step.dz + 0.5, cmath.exp(phase)
+    for n in range(min(int(filled) + 1, step.samples)):
+        screen = whole if n + 1 <= filled else cmath.exp(phase * (filled - n))
+        value = complex(column[0, n], column[1, n]) * screen
+        column[0, n], column[1, n] = value.real, value.imag
+    space.moments[:] *= cmath.exp(phase * min(filled, 1.0))
+
+
+@helper
+def pass_screens(before: Any, step: Any, space: Any) -> None:
+    """The second half of the last step's screen, and the first half of this one's."""
+    if before.first_level == step.first_level and before.duct_m == step.duct_m:
+        _pass_air(step, (before.run_m + step.run_m) / 2, step, space)
+    else:
+        _pass_air(before, before.run_m / 2, step, space)
+        _pass_air(step, step.run_m / 2, step, space)
+    if before.clutter_m:
+        _pass_clutter(before, step, space)
+    if step.clutter_m:
+        _pass_clutter(step, step, space)

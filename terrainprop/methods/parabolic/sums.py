@@ -1,0 +1,74 @@
+"""A Fourier series at any places, by an FFT and interpolation.
+
+The error is near 1e-10 of the largest term. More would not do: the part of a column that is
+mirrored may be 120 dB stronger than the field at the ground.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from terrainprop.arrays import Floats
+from terrainprop.methods.parabolic.vectors import get, horner_terms, lay_out, put, scaled, split
+from terrainprop.runtime.jit import helper
+from terrainprop.runtime.simd import LANES, floor, lane_numbers, load, polynomial, total
+from terrainprop.runtime.transforms import transform
+
+OVERSAMPLING = 4
+
+_TAPS = LANES
+_SHAPE = 21.9  # Kaiser and Bessel's β, for this many taps and this oversampling
+_DEGREE = 12
+
+
+def _tap_terms() -> Floats:
+    """[power, tap]: the kernel, as polynomials in the place between two samples, from −1 to 1."""
+    nodes = chebyshev.chebpts1(_DEGREE + 1)
+    offsets = (nodes + 1) / 2 - (np.arange(_TAPS)[:, None] - _TAPS // 2 + 1)
+    values = (np.i0(_SHAPE * np.sqrt(1 - (2 * offsets / _TAPS) ** 2)) - 1) / np.i0(_SHAPE)
+    return np.ascontiguousarray(np.transpose([horner_terms(nodes, each) for each in values]))
+
+
+def _emphasis_terms() -> tuple[float, ...]:
+    """What undoes the kernel's own spectrum, as a polynomial in the square of the frequency."""
+    nodes = chebyshev.chebpts1(9)
+    angle = np.pi * _TAPS * np.sqrt((nodes + 1) / 2) / (2 * OVERSAMPLING)
+    root = np.sqrt(_SHAPE**2 - angle**2)
+    spectrum = _TAPS * (np.sinh(root) / root - np.sin(angle) / angle) / np.i0(_SHAPE)
+    return tuple(horner_terms(nodes, 1 / spectrum).tolist())
+
+
+_KERNEL, _EMPHASIS = _tap_terms(), _emphasis_terms()
+
+
+@helper
+def tabulate(space: Any, plan: int, length: int, terms: Any, count: int) -> None:
+    """Prepare Σ terms[n]·e^{2πj(n − count//2)·place/length} for `look_up`. It spoils `terms`."""
+    for n in range(0, count, LANES):
+        frequency = (lane_numbers() + (n - count // 2)) * (2 * OVERSAMPLING / length)
+        emphasis = polynomial(frequency * frequency * 2.0 - 1.0, _EMPHASIS)
+        put(terms, n, scaled(get(terms, n), emphasis))
+    lay_out(terms, count, count // 2, space.source, length)
+    transform(space.fft, plan, space.source, space.target)
+    before = _TAPS // 2 - 1
+    split(space.target, length - before, space.table, 0, before)
+    split(space.target, 0, space.table, before, length)
+    split(space.target, 0, space.table, before + length, _TAPS)
+
+
+@helper
+def look_up(table: Any, length: int, places: Any, first: int, last: int) -> None:
+    """Replace the places in the real parts of a pair, from `first` to `last`, by the sums."""
+    for at in range(first, last, LANES):
+        place = load(places, at)
+        place = place - floor(place * (1 / length)) * length
+        whole = floor(place)
+        put(places, at, (whole, (place - whole) * 2.0 - 1.0))
+    real, imaginary = places[0, first:last], places[1, first:last]
+    for at in range(last - first):
+        weights = load(_KERNEL, 0)
+        for power in range(1, _DEGREE + 1):
+            weights = weights * imaginary[at] + load(_KERNEL, power * _TAPS)
+        near = get(table, max(int(real[at]), 0))
+        real[at], imaginary[at] = total(near[0] * weights), total(near[1] * weights)

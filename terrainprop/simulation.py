@@ -35,12 +35,12 @@ def _libraries() -> ThreadpoolController:
 
 
 @contextmanager
-def _timed() -> Iterator[list[float]]:
+def _timed(workers: Workers) -> Iterator[list[float]]:
     """Yield a list that receives the seconds. BLAS gets one thread: the workers have the rest."""
     with _libraries().limit(limits=1):
-        seconds, start = list[float](), time.perf_counter()
+        seconds, start = list[float](), time.perf_counter() - workers.untimed_s
         yield seconds
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.perf_counter() - workers.untimed_s - start)
 
 
 def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
@@ -55,12 +55,12 @@ def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
     else:
         what = " and ".join(filter(None, [cost.what, f"{len(case.receivers):,} receivers"]))
         require_memory(cost.shared.bytes + cost.field.bytes, what, cure)
-    if not method.shares:
-        return Solution(Shared(), 0.0, workers.threads, processor())
     if workers.progress and method.kernels and not is_compiled(method.sources[0]):
         print("Compiling the kernels. This is done once, and takes a minute.", file=sys.stderr)
+    if not method.shares:
+        return Solution(Shared(), 0.0, workers.threads, processor())
     method.load(case.problem)
-    with _timed() as seconds:
+    with _timed(workers) as seconds:
         shared = method.solve(case.problem, workers)
     return Solution(shared, seconds[0], workers.threads, processor())
 
@@ -69,7 +69,7 @@ def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     """The result at a case's receivers. The solution may be from the store."""
     method = method_named(case.scenario.method)
     method.load(case.problem)
-    with _timed() as seconds:
+    with _timed(workers) as seconds:
         field = method.field(case.problem, solution.shared, case.receivers, workers)
     if not np.isfinite(field.values).all():
         raise InputError(

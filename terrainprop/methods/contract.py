@@ -75,6 +75,10 @@ class Method(ABC):
     """Optional keys that have no meaning for it, so that a sweep may set them for other methods."""
     includes_scatter = False
     """Whether its own field holds the scatter and the gases, so that nothing is added to it."""
+    fades = True
+    """Whether its level swings within a pixel of an area, which then needs several receivers."""
+    floor_db = -np.inf
+    """The propagation factor below which its answer is of no use."""
     shares = False
     """Whether it has a `solve` that receivers share."""
     kernels = ""
@@ -127,6 +131,10 @@ class Method(ABC):
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Field:
         """`shared` may come from the store, and from a problem with the same `shared_part`."""
+
+    def for_areas(self, scenario: Scenario) -> tuple[str, str]:
+        """The method that solves an area's radials, and a note if that is another one."""
+        return scenario.method, ""
 
     def radial(self, problem: Problem, receivers: Receivers) -> Field:
         """One radial of an area, on the calling thread. The receivers are at one height above the

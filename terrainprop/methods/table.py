@@ -14,12 +14,17 @@ if TYPE_CHECKING:
     from terrainprop.methods.contract import Method
 
 _ROWS = {
+    "auto": "terrainprop.methods.automatic:AUTO",
     "mfie": "terrainprop.methods.frequency:MFIE",
     "efie": "terrainprop.methods.frequency:EFIE",
     "pe": "terrainprop.methods.parabolic:PE",
     "utd": "terrainprop.methods.rays:UTD",
+    "knife_edge": "terrainprop.methods.standard:KNIFE_EDGE",
+    "itm": "terrainprop.methods.standard:ITM",
+    "p452": "terrainprop.methods.standard:P452",
     "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
     "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",
+    "pe_ift": "terrainprop.methods.parabolic:PE_IFT",
     "td_mfie": "terrainprop.methods.marching:TD_MFIE",
     "td_efie": "terrainprop.methods.marching:TD_EFIE",
     "td_mfie_fft": "terrainprop.methods.marching:TD_MFIE_FFT",

@@ -42,7 +42,6 @@ class Case:
     in_air: Booleans
     receivers: Receivers
     survey: Survey | None
-    antenna_gain_dbi: float
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -56,7 +55,7 @@ def _stands(scenario: Scenario, inputs: Inputs, frequency_hz: float) -> tuple[St
 
 
 def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
-    profile = inputs.terrain(scenario.terrain)
+    profile = terrain = inputs.terrain(scenario.terrain)
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
     source_z = transmitter.height_m + (ground_z if transmitter.height_reference == "ground" else 0)
     if source_z <= ground_z:
@@ -82,11 +81,15 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
     vertical = scenario.polarization == "vertical"
     source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
     frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
+    pattern, gain_dbi, _ = inputs.pattern(transmitter.pattern, vertical)
+    gain_dbi = gain_dbi if transmitter.gain_dbi is None else transmitter.gain_dbi
     return Problem(
         profile=profile,
+        terrain=terrain,
+        gain_dbi=gain_dbi + (scenario.grid.gain_dbi or 0.0),
         source_z_m=source_z,
         source=source,
-        pattern=inputs.pattern(transmitter.pattern, vertical)[0],
+        pattern=pattern,
         ground=ground,
         vertical=vertical,
         scenario=scenario,
@@ -152,12 +155,11 @@ def _survey(
 def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     inputs = inputs or Inputs()
     problem, terrain = _problem(scenario, inputs), inputs.terrain(scenario.terrain)
-    _, gain_dbi, pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)
+    pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)[2]
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *pulse_notes]
     notes += [note for air in scenario.airs for note in inputs.air(air)[1]]
-    if scenario.transmitter.gain_dbi is not None:
-        gain_dbi = scenario.transmitter.gain_dbi
+    gain_dbi = problem.gain_dbi - (scenario.grid.gain_dbi or 0.0)
 
     distance, height, clearance = _grid(scenario, terrain)
     in_air = clearance > 0
@@ -184,7 +186,6 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         in_air,
         Receivers(x, problem.profile.height_at(x) + above),
         survey,
-        gain_dbi + (scenario.grid.gain_dbi or 0.0),
         tuple(notes),
         (*terrain.warnings, *slips.doubts(problem, terrain, float(x.max()), float(above.max()))),
     )

@@ -21,9 +21,11 @@ class Problem:
     """The path and the signal. The transmitter is at (0, `source_z_m`)."""
 
     profile: Profile  # with the earth's curvature
+    terrain: Profile  # as given, without it
     source_z_m: float
     source: float | Pulse  # the frequency of a continuous wave, or a pulse
     pattern: Pattern
+    gain_dbi: float  # of both antennas together, at their peaks
     ground: Ground
     vertical: bool
     scenario: Scenario  # for the keys that a method says it reads

@@ -10,13 +10,12 @@ from terrainprop.problem.model import Problem
 from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.pulse import ThesisPulse
 from terrainprop.scenario.terrain import RoundEarth
-from terrainprop.terrain.ground import NAMED
+from terrainprop.terrain.ground import NAMED, Soil
 from terrainprop.terrain.plausibility import looks_drawn
-from terrainprop.terrain.profile import EARTH_RADIUS_M, Profile
+from terrainprop.terrain.profile import EARTH_RADIUS_M, STANDARD_K, Profile
 
-_STANDARD_K = 4 / 3
 _BULGE_SHARE = 0.04  # of the first Fresnel zone's radius; near grazing it is worth about 1.5 dB
-_WATER_BELOW_HZ = 1e9
+_SOIL_BELOW_HZ = 10e9
 _MOST_POWER_DBM = 95.0
 _MOST_GAIN_DBI = 80.0
 _HIGHEST_ANTENNA_M = 30_000.0
@@ -57,7 +56,7 @@ def _of_the_earth(problem: Problem, reach_m: float) -> list[str]:
         if 0.3 <= earth.k_factor <= 100 or earth.k_factor >= _FLAT_ENOUGH_K:
             return []
         return [f"`earth.k_factor` is {earth.k_factor:g}; a standard atmosphere has 1.333."]
-    bulge_m = reach_m**2 / (8 * _STANDARD_K * EARTH_RADIUS_M)
+    bulge_m = reach_m**2 / (8 * STANDARD_K * EARTH_RADIUS_M)
     if bulge_m < _BULGE_SHARE * math.sqrt(problem.wavelength_m * reach_m) / 2:
         return []
     return [
@@ -69,7 +68,7 @@ def _of_the_earth(problem: Problem, reach_m: float) -> list[str]:
 
 def _of_the_ground(problem: Problem, terrain: Profile) -> list[str]:
     found, ground = [], problem.ground
-    stretch = np.searchsorted(ground.starts_m[1:], terrain.distance_m, side="right")
+    stretch = ground.stretch_at(terrain.distance_m)
     for number, material in enumerate(ground.materials):
         name = next((name for name in NAMED if NAMED[name] is material), None)
         if material and material.permittivity > 100:
@@ -82,10 +81,10 @@ def _of_the_ground(problem: Problem, terrain: Profile) -> list[str]:
                 f"`ground.conductivity_s_per_m` is {material.conductivity_s_per_m:g}, and the sea "
                 "has 5. For millisiemens, add the unit: mS/m."
             )
-        if name in ("sea", "fresh_water") and problem.frequency_hz > _WATER_BELOW_HZ:
+        if isinstance(material, Soil) and problem.frequency_hz > _SOIL_BELOW_HZ:
             found.append(
-                f"The constants of `ground: {name}` hold up to 1 GHz. Above that, give "
-                "`ground.permittivity` and `ground.conductivity_s_per_m` from ITU-R P.527."
+                f"The constants of `ground: {name}` hold up to 10 GHz, and were extrapolated. If "
+                "you know better, give `ground.permittivity` and `ground.conductivity_s_per_m`."
             )
         heights = terrain.height_m[stretch == number]
         if (

@@ -29,9 +29,11 @@ _MOST_DISAGREEING = 0.5  # of the points that two rasters share; two editions of
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            with rasterio.open(path.absolute(), driver=_DRIVERS[path.suffix.lower()]) as raster:
-                yield raster
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(path.absolute(), driver=_DRIVERS[path.suffix.lower()]) as raster,
+        ):
+            yield raster
     except InputError:
         raise
     except (OSError, ValueError, rasterio.errors.RasterioError, ProjError) as error:

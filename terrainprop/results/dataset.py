@@ -9,6 +9,8 @@ from terrainprop._version import __version__
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.methods.contract import Field, Method, as_db
 from terrainprop.problem.building import Case, Survey
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.scatter import Scatter, scatter_at
 from terrainprop.results import trust
 from terrainprop.results.channel import analyse
 from terrainprop.results.variables import GRID, described
@@ -46,12 +48,13 @@ def _comparison(survey: Survey, loss_db: Floats) -> Entries:
 
 
 def _continuous(
-    case: Case, outcome: Field, free: Floats, free_db: Floats
+    case: Case, outcome: Field, size: Floats, free_db: Floats
 ) -> tuple[Entries, Floats]:
+    """`size` is the amplitude over its free-space value."""
     direct_m = case.problem.range_to(case.receivers.x_m, case.receivers.z_m)
     field = outcome.values * np.exp(-2j * np.pi * direct_m / case.problem.wavelength_m)
     with np.errstate(divide="ignore"):
-        factor_db = 20 * np.log10(np.abs(field) / free)
+        factor_db = 20 * np.log10(size)
     loss_db = free_db - factor_db
     entries = {
         "propagation_factor_db": _on_grid(case, factor_db),
@@ -90,16 +93,40 @@ def _pulse(case: Case, outcome: Field, free: Floats, free_db: Floats) -> tuple[E
     return entries, free_db - factor_db
 
 
+def with_scatter(
+    problem: Problem, receivers: Receivers, method: Method, outcome: Field
+) -> tuple[Field, Floats, Scatter | None]:
+    """The field after the gases, and the amplitude of its power and the scattered power together,
+    to which the error then applies."""
+    if not problem.scenario.troposcatter or method.includes_scatter:
+        return outcome, np.abs(outcome.values), None
+    scatter = scatter_at(problem, receivers)
+    size, error = scatter.added_to(np.abs(outcome.values), outcome.relative_error)
+    left = 10 ** (-scatter.gas_db / 20)
+    return (
+        outcome._replace(values=outcome.values * left, relative_error=error),
+        size * left,
+        scatter,
+    )
+
+
 def build_record(case: Case, method: Method, outcome: Field) -> Record:
     problem, scenario, x, z = case.problem, case.scenario, case.receivers.x_m, case.receivers.z_m
     direct_m = problem.range_to(x, z)
     free = problem.component(x, z) / direct_m
     free_db = 20 * np.log10(4 * np.pi * direct_m / problem.wavelength_m)
-    entries, loss_db = (_pulse if problem.is_pulse else _continuous)(case, outcome, free, free_db)
+    if problem.is_pulse:
+        entries, loss_db = _pulse(case, outcome, free, free_db)
+    else:
+        outcome, size, scatter = with_scatter(problem, case.receivers, method, outcome)
+        entries, loss_db = _continuous(case, outcome, size / free, free_db)
+        if scatter:
+            entries["scatter_loss_db"] = _on_grid(case, scatter.loss_db)
+            entries["gas_loss_db"] = _on_grid(case, scatter.gas_db)
 
     entries["free_space_loss_db"] = _on_grid(case, free_db)
     if scenario.transmitter.power_dbm is not None:
-        power_dbm = scenario.transmitter.power_dbm + case.antenna_gain_dbi - loss_db
+        power_dbm = scenario.transmitter.power_dbm + problem.gain_dbi - loss_db
         entries["received_power_dbm"] = _on_grid(case, power_dbm)
     if outcome.relative_error is not None:
         entries["error_db"] = _on_grid(case, as_db(outcome.relative_error))
@@ -131,7 +158,7 @@ def build_record(case: Case, method: Method, outcome: Field) -> Record:
         "terrainprop_version": __version__,
         "scenario": scenario.model_dump_json(exclude_none=True),
         "segments": outcome.segments,
-        "notes": "\n".join(case.notes),
+        "notes": "\n".join((*case.notes, *outcome.notes)),
         "warnings": "\n".join(warnings),
         **outcome.attributes,
     }

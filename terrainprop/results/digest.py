@@ -61,7 +61,7 @@ def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
     variables, about = result.variables, result.attrs
     count = variables["altitude_m"].values.size
     mesh = f", {about['segments']:,} segments" if about["segments"] else ""
-    method = json.loads(about["scenario"])["method"]
+    method = about.get("method") or json.loads(about["scenario"])["method"]
     receivers = f"{count:,} receiver{'s' * (count > 1)}"
     lines = [f"{method}: {receivers}{mesh}, {about['solve_seconds']:.3g} s"]
     if "backscatter_residual" in about:

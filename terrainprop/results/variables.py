@@ -23,6 +23,8 @@ _DESCRIPTIONS = {
     "propagation_factor_db": ("dB", "field over its free-space value"),
     "free_space_loss_db": ("dB", "free-space loss; for a pulse, at its peak frequency"),
     "path_loss_db": ("dB", "path loss"),
+    "scatter_loss_db": ("dB", "loss of the scattered power alone; infinite within the horizon"),
+    "gas_loss_db": ("dB", "absorption by gases along the path"),
     "received_power_dbm": ("dBm", "received power"),
     "error_db": ("dB", "estimated error"),
     "flag": ("1", "0 within the tolerance, 1 outside it, 2 numerical floor, 3 reached by no ray"),

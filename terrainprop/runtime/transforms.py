@@ -34,7 +34,9 @@ def _library() -> Any:
 @ctypes.CFUNCTYPE(None, ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_void_p)
 def _by_numpy(signed_length: int, source: int, target: int) -> None:
     memory = ctypes.c_double * (2 * abs(signed_length))
-    given, out = (np.frombuffer(memory.from_address(at), complex) for at in (source, target))
+    given, out = (
+        np.ctypeslib.as_array(memory.from_address(at)).view(complex) for at in (source, target)
+    )
     if signed_length < 0:
         np.fft.fft(given, out=out)
     else:

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +32,7 @@ class Workers:
         self.threads = threads
         self.progress = progress
         self.stage = ""  # what the bars are for, where the same work is done more than once
+        self.untimed_s = 0.0  # spent in loading and compiling
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
 
     def run(self, tasks: Iterable[Task]) -> None:
@@ -55,6 +57,12 @@ class Workers:
         finally:
             for other in others:
                 other.result()
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.untimed_s += time.perf_counter() - start
 
     @contextmanager
     def in_stage(self, name: str) -> Iterator[None]:

@@ -11,6 +11,7 @@ from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmi
 from terrainprop.scenario.area import Area, check_extent
 from terrainprop.scenario.base import Count, Model, Positive
 from terrainprop.scenario.pulse import Frequency, PulseSpec
+from terrainprop.scenario.statistics import Statistics
 from terrainprop.scenario.terrain import EarthSpec, GroundSpec, Terrain
 
 Density = Annotated[
@@ -18,13 +19,15 @@ Density = Annotated[
     Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
 ]
 
+_SCATTER_HZ = (30e6, 50e9)
+
 
 def _list_methods(schema: dict[str, Any]) -> None:
     schema["enum"] = method_names()
 
 
 def _able(pulse: bool, option: str | None = None) -> str:
-    methods = {name: method_named(name) for name in method_names()}
+    methods = {name: method_named(name) for name in method_names() if name != "auto"}
     suited = (n for n, m in methods.items() if m.takes(pulse) and option in (None, *m.reads))
     return ", ".join(suited)
 
@@ -51,7 +54,7 @@ class Scenario(Model):
     frequency_hz: Frequency | None = None
     """For a continuous wave; or give `pulse`."""
     pulse: PulseSpec | None = None
-    method: str = Field(json_schema_extra=_list_methods)
+    method: str = Field("auto", json_schema_extra=_list_methods)
     segments_per_wavelength: Density = "auto"
     """For a pulse, at its highest significant frequency."""
     formulation: Literal["corrected", "thesis"] = "corrected"
@@ -69,7 +72,8 @@ class Scenario(Model):
     max_iterations: Annotated[Count, Field(ge=1, le=500)] = 50
     """Of the backscatter iteration."""
     diffraction: Literal["single", "double", "triple"] = "single"
-    """For the ray methods. `single` is the thesis's set of rays."""
+    """For the ray methods, where `single` is the thesis's set of rays, and for `knife_edge`."""
+    statistics: Statistics | None = None
     measurements: MeasurementFile | None = None
 
     @property
@@ -142,7 +146,7 @@ class Scenario(Model):
                 "earth: M units include the curvature, so with atmosphere, remove earth"
             )
         gains = self.transmitter.gain_dbi, self.receivers and self.receivers.gain_dbi
-        if self.transmitter.power_dbm is None and gains != (None, None):
+        if self.transmitter.power_dbm is None and gains != (None, None) and not self.troposcatter:
             raise ValueError("gain_dbi only enters the received power. Give transmitter.power_dbm")
         return self
 
@@ -155,12 +159,17 @@ class Scenario(Model):
                     f"{option}: {self.method} cannot honour this value. Methods that can: "
                     f"{_able(bool(self.pulse), option)}. Change the method, or remove {option}"
                 )
+        if self.troposcatter and not method.includes_scatter:
+            if self.earth == "flat" and not self.atmosphere:
+                raise ValueError("troposcatter: it needs a horizon. Add earth: {k_factor: 1.333}")
+            if not _SCATTER_HZ[0] <= (self.frequency_hz or 0) <= _SCATTER_HZ[1]:
+                raise ValueError("troposcatter: it holds from 30 MHz to 50 GHz. Remove it")
         method.check(self)
         return self
 
 
 _DEFAULTS = {key: f.default for key, f in Scenario.model_fields.items() if not f.is_required()}
-_OF_EVERY_METHOD = ("receivers", "frequency_hz", "pulse", "polarization", "measurements")
+_OF_EVERY_METHOD = ("method", "receivers", "frequency_hz", "pulse", "polarization", "measurements")
 
 # A new key joins these by itself, so a method that does not know of it refuses it.
 OPTIONS = tuple(key for key in _DEFAULTS if key not in _OF_EVERY_METHOD)

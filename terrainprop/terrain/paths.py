@@ -1,9 +1,44 @@
 """Shortest paths over the ground."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Booleans, Floats
 from terrainprop.terrain.profile import Profile
+
+_PAIRS_AT_ONCE = 200_000
+
+
+class Horizons(NamedTuple):
+    """Of the shortest path to each point: the slopes of its first piece and of its last."""
+
+    leaving: Floats
+    arriving: Floats
+    is_hidden: Booleans
+
+
+def in_blocks(points: int, corners: int) -> Iterator[slice]:
+    """Blocks of points, each small enough to pair with every corner at once."""
+    size = max(_PAIRS_AT_ONCE // max(corners, 1), 1)
+    return (slice(start, start + size) for start in range(0, points, size))
+
+
+def horizon_slope(profile: Profile, source_z_m: float, x_m: Floats) -> Floats:
+    """The steepest line from the source to the ground before each distance."""
+    slopes = np.append(-np.inf, (profile.height_m[1:] - source_z_m) / profile.distance_m[1:])
+    return np.maximum.accumulate(slopes)[np.searchsorted(profile.distance_m, x_m) - 1]
+
+
+def horizons(profile: Profile, source_z_m: float, x_m: Floats, z_m: Floats) -> Horizons:
+    direct, horizon = (z_m - source_z_m) / x_m, horizon_slope(profile, source_z_m, x_m)
+    arriving, hidden = direct.copy(), np.flatnonzero(horizon > direct)
+    for some in in_blocks(len(hidden), len(profile.distance_m)):
+        own = hidden[some]
+        run, rise = x_m[own, None] - profile.distance_m, z_m[own, None] - profile.height_m
+        arriving[own] = np.where(run > 0, rise / np.maximum(run, 1e-9), np.inf).min(axis=1)
+    return Horizons(np.maximum(horizon, direct), arriving, horizon > direct)
 
 
 def taut_string(x_m: Floats, z_m: Floats, source_z_m: float) -> tuple[Floats, Floats]:

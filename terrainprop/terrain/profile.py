@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from terrainprop.arrays import Floats
 
 EARTH_RADIUS_M = 6_371_000.0
+STANDARD_K = 4 / 3
 _CHORD_M = 100.0  # a chord this long departs from the earth by 0.2 mm
 _STRAIGHT_RAD = 1e-12
 

@@ -25,6 +25,7 @@ def uses_tree(problem: IntegralProblem, segments: float) -> bool:
 class Continuous(IntegralMethod):
     kernels = "frequency"
     lumps_segments, has_wide_angle = False, True
+    floor_db = -100.0
     below_the_floor = "`method: pe` reaches far deeper shadows."
 
     def __init__(self, equation: str, colour: str) -> None:
@@ -68,7 +69,7 @@ class InverseTransform(Continuous):
     """A continuous wave at each harmonic of the pulse."""
 
     pulse = True
-    below_the_floor = ""
+    below_the_floor = "`method: pe_ift` reaches far deeper shadows."
 
     def shared_part(self, scenario: Scenario) -> Scenario:
         assert scenario.pulse

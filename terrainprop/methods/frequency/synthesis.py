@@ -10,9 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from terrainprop.arrays import Complexes, Floats
+from terrainprop.arrays import Floats
 from terrainprop.methods.frequency.currents import solve_at
 from terrainprop.methods.frequency.receivers import Listener
+from terrainprop.methods.harmonics import resample, waveforms
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.methods.integral.problem import Currents, IntegralProblem
 from terrainprop.problem.model import Receivers
@@ -40,21 +41,6 @@ def solve(problem: IntegralProblem, mesh: Mesh, workers: Workers) -> Currents:
     return Currents(mesh, values, {key: max(r[key] for r in reports) for key in reports[0]})
 
 
-def _resample(values: Complexes, period_s: float, frequency_hz: Floats) -> Complexes:
-    """The transform, at new frequencies, of the real signals with these harmonics in one period.
-
-    Harmonic n enters with sinc(d) exp(−jπd), at the offset d = cycles ∓ (n + ½). The sine and the
-    phase are the same for every n, which leaves real weights 1/πd.
-    """
-    known, cycles = np.arange(len(values)) + 0.5, frequency_hz[:, None] * period_s
-    fraction = cycles - 0.5 - np.round(cycles - 0.5)
-    offsets = np.array([cycles - known, cycles + known])
-    with np.errstate(invalid="ignore"):
-        weights = np.where(offsets, np.sin(np.pi * fraction) / (np.pi * offsets), 1.0)
-    sums = (weights.reshape(-1, len(values)) @ values.view(float)).view(complex)
-    return (sums[: len(cycles)] + sums[len(cycles) :].conj()) * np.exp(-1j * np.pi * fraction)
-
-
 def receive(
     problem: IntegralProblem,
     currents: Currents,
@@ -74,20 +60,9 @@ def receive(
 
     def work(batch: int) -> None:
         rows = slice(batch * _BATCH, (batch + 1) * _BATCH)
-        resampled = _resample(currents.values, known_s, frequency_hz[rows])
+        resampled = resample(currents.values, known_s, frequency_hz[rows])
         for out, values, frequency in zip(field[rows], resampled, frequency_hz[rows], strict=True):
             out += listener.field(values, frequency, Workers())
 
     workers.each("receivers", work, math.ceil(len(frequency_hz) / _BATCH))
-    return _waveforms(field, samples, pulse.samples(window_s)) * (2 / period_s)
-
-
-def _waveforms(field: Complexes, samples: int, kept: int) -> Floats:
-    """Re Σ field[n] exp(2πj (n + ½) p / samples) for p < kept, as [receiver, p]."""
-    factor = math.ceil(len(field) / samples)  # above 1 if the band passes the sampling rate
-    shift = np.exp(1j * np.pi * np.arange(kept) / samples)
-    result = np.empty((field.shape[1], kept))
-    for out, spectrum in zip(result, field.T, strict=True):
-        series = np.fft.ifft(spectrum, factor * samples, norm="forward")
-        out[:] = (series[: factor * kept : factor] * shift).real
-    return result
+    return waveforms(field, samples, pulse.samples(window_s)) * (2 / period_s)

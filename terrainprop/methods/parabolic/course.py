@@ -15,6 +15,7 @@ from terrainprop.terrain.profile import subdivide
 WIDEST_SINE = 0.85  # 58°; the band's edge must end before waves become vertical
 WIDEST_CHECK_SINE = 0.75
 GROWTH = 1.6  # of the band's margin, and of the number of screens, from one level to the next
+MANY_HEIGHTS = 12  # from this many receivers above each other, an FFT is quicker than sums
 
 _MOST_STEPS = 2_000_000
 _BANDS_PER_OCTAVE = 8
@@ -35,8 +36,10 @@ class Course(NamedTuple):
 def _upper_hull(x: Floats, z: Floats) -> tuple[Floats, Floats]:
     order = np.lexsort((z, x))
     highest = order[np.diff(x[order], append=np.inf) > 0]
+    x, z = x[highest], z[highest]
+    outer = (z == np.maximum.accumulate(z)) | (z == _from_here_on(z))
     hull: list[tuple[float, float]] = []
-    for point in zip(x[highest].tolist(), z[highest].tolist(), strict=True):
+    for point in zip(x[outer].tolist(), z[outer].tolist(), strict=True):
         while len(hull) > 1:
             (x0, z0), (x1, z1) = hull[-2:]
             if (z1 - z0) * (point[0] - x0) > (point[1] - z0) * (x1 - x0):

@@ -9,9 +9,9 @@ from scipy.special import erfc
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.parabolic import stepping
-from terrainprop.methods.parabolic.course import Course
+from terrainprop.methods.parabolic.course import MANY_HEIGHTS, Course
 from terrainprop.methods.parabolic.medium import Medium
-from terrainprop.methods.parabolic.steps import MANY_HEIGHTS, add_receivers, tabulate
+from terrainprop.methods.parabolic.steps import add_receivers, tabulate
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.alignment import aligned_zeros, row_length
 from terrainprop.runtime.transforms import executor
@@ -23,10 +23,17 @@ _SAMPLES_AT_ONCE = 5e6  # between two chances for the progress bar and Ctrl-C
 def space_for(steps: NDArray[Any], medium: Medium, most_heights: int = 1) -> stepping.Space:
     short = row_length(max(steps["length"].max(), most_heights) + 16)
     long = row_length(max(short, steps["image"].max(), steps["heights"].max()) + 16)
+    (column, waves, spare), (source, target) = (
+        aligned_zeros((3, 2, short)),
+        aligned_zeros((2, 2 * long)),
+    )
     return stepping.Space(
-        *aligned_zeros((3, 2, short)),
+        column,
+        waves,
+        spare,
         aligned_zeros((2, long)),
-        *aligned_zeros((2, 2 * long)),
+        source,
+        target,
         aligned_zeros((short,)),
         np.zeros(3),
         medium.levels,

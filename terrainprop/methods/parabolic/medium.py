@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
-from terrainprop.problem.model import Problem
+from terrainprop.problem.model import Problem, Receivers
 from terrainprop.scenario.air import Atmosphere
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Material
@@ -129,6 +129,17 @@ class Medium:
         heights = np.linspace(low_m, high_m, 500)
         spans += [np.ptp(np.interp(heights, *table)) for table in self._tables.values()]
         return math.sqrt(2e-6 * max(spans, default=0))
+
+    def longest_delay_m(self, problem: Problem, receivers: Receivers) -> float:
+        """What the medium can add to a path: all the clutter, and the air at its densest, with
+        the detour of a wave that it bends."""
+        ground, reach_m = problem.profile.height_m, float(receivers.x_m.max())
+        highest_m = max(problem.source_z_m, receivers.z_m.max(), ground.max())
+        top_m = self.top_m(problem.profile.distance_m, ground, highest_m).max()
+        span = ground.min(), max(highest_m, top_m)
+        densest = max((np.interp(span, *table).max() for table in self._tables.values()), default=0)
+        in_clutter = (self._to_m - self._from_m) @ self._excess.real
+        return float(in_clutter + reach_m * (1e-6 * densest + self.bending_rad(*span) ** 2))
 
     def critical_rad(self, x_m: Floats) -> Floats:
         """The angle of a wave that enters clutter at grazing incidence, where there is any."""

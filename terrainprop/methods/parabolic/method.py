@@ -1,25 +1,31 @@
-"""What `pe` reads and costs."""
+"""What `pe` and `pe_ift` read and cost."""
 
 import importlib
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
 
+from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
-from terrainprop.methods.parabolic.course import plan_course, samples_of
+from terrainprop.methods.harmonics import synthesise
+from terrainprop.methods.parabolic.course import MANY_HEIGHTS, plan_course, samples_of
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.windows import receiver_window_s
 from terrainprop.runtime.workers import Workers
 
-_SAMPLE_BYTES = 1500  # two marches, each with the transforms of several lengths
-_SAMPLE_S, _STEP_S, _RECEIVER_SAMPLE_S = 1e-7, 3e-4, 1e-9
+_SAMPLE_BYTES = 700  # two marches, with their FFTs' plans
+_SAMPLE_S, _RECEIVER_SAMPLE_S, _START_S = 4e-8, 2e-9, 3e-3
+
 _STEEPEST_DEG = 55.0
 _LONGEST_S = 24 * 3600
+_LOOSEST_DB = 6.0
 
 
 class Parabolic(Method):
-    colour = "#009E73"
+    colour, floor_db = "#117733", -200.0
     kernels = "parabolic"
     reads = frozenset(
         {"tolerance_db", "ground", "earth", "atmosphere", "clutter", "troposcatter", "area"}
@@ -32,7 +38,7 @@ class Parabolic(Method):
 
     def admit(self, problem: Problem) -> None:
         slopes = np.degrees(np.abs(problem.profile.slopes_rad))
-        if slopes.max() > _STEEPEST_DEG:
+        if slopes.max() > _STEEPEST_DEG and not problem.scenario.area:
             raise InputError(
                 f"method: pe follows slopes up to {_STEEPEST_DEG:g}°, and the ground has "
                 f"{slopes.max():.0f}° at {problem.profile.distance_m[slopes.argmax()]:g} m. Smooth "
@@ -43,9 +49,9 @@ class Parabolic(Method):
         x, z = receivers.x_m, receivers.z_m
         mirrored = z - 2 * problem.profile.height_at(x) + problem.source_z_m
         rays = np.arctan2(np.maximum(np.abs(z - problem.source_z_m), np.abs(mirrored)), x)
-        samples = samples_of(plan_course(problem, Medium(problem), receivers, rays, 2))
-        seconds = samples.sum() * _SAMPLE_S + len(samples) * _STEP_S
-        seconds += len(receivers) * samples.mean() * _RECEIVER_SAMPLE_S
+        samples = samples_of(plan_course(problem, Medium(problem), receivers, rays, 1))
+        sums = min(len(x), MANY_HEIGHTS * len(np.unique(x)))
+        seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
         if seconds > _LONGEST_S:
             raise InputError(
                 f"method: pe would take about {seconds / 3600:,.0f} hours here. {self.smaller}"
@@ -62,3 +68,58 @@ class Parabolic(Method):
     ) -> Field:
         field: Field = self._solver().solve(problem, receivers, workers)
         return field
+
+    def radial(self, problem: Problem, receivers: Receivers) -> Field:
+        field: Field = self._solver().solve(problem, receivers, Workers(), is_radial=True)
+        profile = problem.profile
+        facet = np.searchsorted(profile.distance_m, receivers.x_m) - 1
+        on_a_cliff = np.degrees(np.abs(profile.slopes_rad[facet])) > _STEEPEST_DEG
+        assert field.relative_error is not None
+        return field._replace(relative_error=np.maximum(field.relative_error, on_a_cliff))
+
+
+def _at(problem: Problem, frequency_hz: float, looser: float = 1.0) -> Problem:
+    tolerance_db = min(problem.scenario.tolerance_db * looser, _LOOSEST_DB)
+    scenario = problem.scenario.model_copy(update={"tolerance_db": tolerance_db})
+    return replace(problem, source=frequency_hz, scenario=scenario)
+
+
+def _window_s(problem: Problem, receivers: Receivers) -> float:
+    delay_m = Medium(problem).longest_delay_m(problem, receivers)
+    return receiver_window_s(problem, receivers) + delay_m / LIGHT_SPEED
+
+
+class ParabolicPulse(Parabolic):
+    """A march at each harmonic that the response needs."""
+
+    pulse = True
+    reads = Parabolic.reads - {"troposcatter", "area"}
+    smaller = "Lower the pulse's frequency, or leave out the highest and the nearest receivers."
+
+    def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
+        pulse, window_s = problem.pulse, _window_s(problem, receivers)
+        top = super().cost(_at(problem, pulse.top_frequency_hz), receivers, 1)
+        count = pulse.top_frequency_hz * window_s
+        seconds = count * (top.field.seconds + _START_S) / 2
+        if seconds > _LONGEST_S:
+            raise InputError(
+                f"method: pe_ift would take about {seconds / 3600:,.0f} hours. {self.smaller}"
+            )
+        held = top.field.bytes * threads + 100 * count * (len(receivers) + count)
+        held += receivers.result_bytes(pulse.sampling_rate_hz * window_s)
+        return top._replace(field=Size(held, seconds), is_parallel=True)
+
+    def field(
+        self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
+    ) -> Field:
+        solve, steps = self._solver().solve, [0]
+
+        def at_one(frequency_hz: float, looser: float) -> tuple[Complexes, Floats]:
+            field = solve(_at(problem, frequency_hz, looser), receivers, Workers())
+            steps.append(field.segments)
+            return field.values, field.relative_error * np.abs(field.values)
+
+        values, error = synthesise(
+            problem, receivers, _window_s(problem, receivers), at_one, workers
+        )
+        return Field(values, error, segments=max(steps))

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numba
 
 from terrainprop.methods.parabolic import mirror, screens, sums
-from terrainprop.methods.parabolic.steps import MANY_HEIGHTS, STEP
+from terrainprop.methods.parabolic.course import MANY_HEIGHTS
+from terrainprop.methods.parabolic.steps import STEP
 from terrainprop.methods.parabolic.vectors import (
     direction,
     get,

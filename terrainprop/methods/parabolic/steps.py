@@ -16,8 +16,6 @@ from terrainprop.problem.model import Problem
 from terrainprop.runtime.jit import inline, kernel
 from terrainprop.runtime.transforms import BACKWARD, FORWARD, plan
 
-MANY_HEIGHTS = 12  # from this many receivers above each other, an FFT is quicker than sums
-
 _TAPER_LENGTH = 10.0  # in 1/(k·edge)
 _REALS = (
     *("k", "gap_m", "run_m", "rise_m", "slope"),

@@ -19,15 +19,16 @@ OVERSAMPLING = 4
 
 _TAPS = LANES
 _SHAPE = 21.9  # Kaiser and Bessel's β, for this many taps and this oversampling
-_DEGREE = 12
+_PIECES = 64
 
 
 def _tap_terms() -> Floats:
-    """[power, tap]: the kernel, as polynomials in the place between two samples, from −1 to 1."""
-    nodes = chebyshev.chebpts1(_DEGREE + 1)
-    offsets = (nodes + 1) / 2 - (np.arange(_TAPS)[:, None] - _TAPS // 2 + 1)
+    """[piece, power, tap]: the kernel, as a cubic on each piece of the way between two samples."""
+    nodes = (chebyshev.chebpts1(4) + 1) / 2
+    fraction = (np.arange(_PIECES)[:, None] + nodes) / _PIECES
+    offsets = fraction[..., None] - (np.arange(_TAPS) - _TAPS // 2 + 1)
     values = (np.i0(_SHAPE * np.sqrt(1 - (2 * offsets / _TAPS) ** 2)) - 1) / np.i0(_SHAPE)
-    return np.ascontiguousarray(np.transpose([horner_terms(nodes, each) for each in values]))
+    return np.ascontiguousarray(np.linalg.solve(np.vander(nodes), values))
 
 
 def _emphasis_terms() -> tuple[float, ...]:
@@ -62,13 +63,13 @@ def look_up(table: Any, length: int, places: Any, first: int, last: int) -> None
     """Replace the places in the real parts of a pair, from `first` to `last`, by the sums."""
     for at in range(first, last, LANES):
         place = load(places, at)
-        place = place - floor(place * (1 / length)) * length
-        whole = floor(place)
-        put(places, at, (whole, (place - whole) * 2.0 - 1.0))
+        fine = (place - floor(place * (1 / length)) * length) * _PIECES
+        put(places, at, (floor(fine), fine - floor(fine)))
     real, imaginary = places[0, first:last], places[1, first:last]
     for at in range(last - first):
-        weights = load(_KERNEL, 0)
-        for power in range(1, _DEGREE + 1):
-            weights = weights * imaginary[at] + load(_KERNEL, power * _TAPS)
-        near = get(table, max(int(real[at]), 0))
+        piece, share = max(int(real[at]), 0), imaginary[at]
+        cubic, near = piece % _PIECES * 4 * _TAPS, get(table, piece // _PIECES)
+        weights = load(_KERNEL, cubic)
+        for power in range(1, 4):
+            weights = weights * share + load(_KERNEL, cubic + power * _TAPS)
         real[at], imaginary[at] = total(near[0] * weights), total(near[1] * weights)

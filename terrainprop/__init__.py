@@ -7,6 +7,7 @@ from terrainprop._version import __version__
 from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 
 if TYPE_CHECKING:
+    from terrainprop.maps import write_map
     from terrainprop.plots.result import plot_result
     from terrainprop.results.files import open_result, write_result
     from terrainprop.results.tables import to_table
@@ -24,6 +25,7 @@ __all__ = [
     "plot_result",
     "simulate",
     "to_table",
+    "write_map",
     "write_result",
 ]
 
@@ -35,6 +37,7 @@ _HOMES = {
     "plot_result": "plots.result",
     "simulate": "simulation",
     "to_table": "results.tables",
+    "write_map": "maps",
     "write_result": "results.files",
 }
 

@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from terrainprop.errors import AccuracyWarning, InputError
-from terrainprop.methods.contract import Shared
+from terrainprop.methods.contract import Method, Shared
 from terrainprop.methods.table import method_named
 from terrainprop.problem.building import Case, prepare
 from terrainprop.problem.windows import cure_for_size
@@ -43,6 +43,11 @@ def _timed(workers: Workers) -> Iterator[list[float]]:
         seconds.append(time.perf_counter() - workers.untimed_s - start)
 
 
+def _announce_compiling(method: Method, workers: Workers) -> None:
+    if workers.progress and method.kernels and not is_compiled(method.sources[0]):
+        print("Compiling the kernels. This is done once, and takes a minute.", file=sys.stderr)
+
+
 def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
     """What the receivers share. With `for_others`, it is worth solving even if this case's own
     receivers are too many."""
@@ -55,8 +60,7 @@ def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
     else:
         what = " and ".join(filter(None, [cost.what, f"{len(case.receivers):,} receivers"]))
         require_memory(cost.shared.bytes + cost.field.bytes, what, cure)
-    if workers.progress and method.kernels and not is_compiled(method.sources[0]):
-        print("Compiling the kernels. This is done once, and takes a minute.", file=sys.stderr)
+    _announce_compiling(method, workers)
     if not method.shares:
         return Solution(Shared(), 0.0, workers.threads, processor())
     method.load(case.problem)
@@ -86,10 +90,27 @@ def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     return record
 
 
+def _cover(scenario: Scenario, workers: Workers) -> Record:
+    """All the ground is read, and so checked, before anything is solved."""
+    from terrainprop.areas.disc import Disc  # GDAL is slow to load
+    from terrainprop.areas.pixels import assemble
+    from terrainprop.areas.radials import solve_sectors
+
+    disc = Disc(scenario)
+    sectors = [disc.sector(number) for number in range(disc.sectors)]
+    each = max(sector.size().bytes for sector in sectors)
+    require_memory(disc.bytes + each * workers.threads, "the radials", disc.method.smaller)
+    _announce_compiling(disc.method, workers)
+    return assemble(disc, solve_sectors(sectors, workers))
+
+
 def run(scenario: Scenario, threads: int | None = None, progress: bool = True) -> Record:
     if threads is not None and threads < 1:
         raise InputError(f"threads: {threads} is too few. Use 1 or more.")
-    case, workers = prepare(scenario), Workers(threads or available_cores(), progress)
+    workers = Workers(threads or available_cores(), progress)
+    if scenario.area:
+        return _cover(scenario, workers)
+    case = prepare(scenario)
     return receive(case, solve(case, workers), workers)
 
 
@@ -102,7 +123,8 @@ def simulate(
     - `threads`: by default, every core that the process may use.
     - `progress`: whether a solve of more than two seconds shows a bar on standard error.
 
-    Variables are [distance, height], and a pulse's `field` is [distance, height, time].
+    Variables are [distance, height], and a pulse's `field` is [distance, height, time]. Those of
+    an area are [y, x].
 
     >>> import terrainprop
     >>> link = {

@@ -23,6 +23,8 @@ def test_a_program_of_the_first_release(tmp_path):
     expected = json.loads((RELEASED / "program_1.json").read_text())
     single = "marching fast"  # in single precision
     assert found.pop(single) == pytest.approx(expected.pop(single), rel=1e-6)
+    for water in ("ground sea", "ground fresh_water"):  # that release left out their relaxation
+        assert found.pop(water) == pytest.approx(expected.pop(water), abs=0.02)
     assert found == pytest.approx(expected, rel=1e-9)
 
 

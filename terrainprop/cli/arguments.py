@@ -29,7 +29,8 @@ def _parser() -> argparse.ArgumentParser:
         "--output",
         action="append",
         default=[],
-        help="a .nc or .csv file to write; may repeat. Without it, the answer is printed",
+        help="a .nc or .csv file to write, or for an area .tif, .kmz, .html or .png; may repeat. "
+        "Without it, the answer is printed",
     )
     run.add_argument(
         "--set",
@@ -44,8 +45,13 @@ def _parser() -> argparse.ArgumentParser:
 
     plot = choices.add_parser("plot", help="draw a result")
     plot.add_argument("result", type=Path)
-    plot.add_argument("-o", "--output", required=True, help="a png, pdf or svg file")
-    plot.add_argument("--kind", default="auto", help="route, map, height_gain or pulse")
+    plot.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        help="a png, pdf or svg file; for an area also tif, kmz or html",
+    )
+    plot.add_argument("--kind", default="auto", help="route, path, map, height_gain or pulse")
     plot.set_defaults(command=commands.plot)
 
     profile = choices.add_parser("profile", help="print a profile as it is understood")

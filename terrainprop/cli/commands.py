@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from terrainprop import maps
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import require_writable
 from terrainprop.runtime.startup import start_lean, stop_at_any_interrupt
@@ -37,10 +38,14 @@ def run(arguments: argparse.Namespace) -> None:
     outputs = list(dict.fromkeys(map(_file, arguments.output)))
     for path in outputs:
         require_writable(path, inputs=[arguments.scenario, *named_files(scenario)])
-        if path.suffix.lower() not in (".csv", *_NETCDF_SUFFIXES):
+        if path.suffix.lower() not in (
+            ".csv",
+            *_NETCDF_SUFFIXES,
+            *maps.SUFFIXES * bool(scenario.area),
+        ):
             raise InputError(
-                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv; "
-                "`terrainprop plot` draws figures."
+                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv, or "
+                "for an area .tif, .kmz, .html or .png; `terrainprop plot` draws figures."
             )
     if arguments.own_process:
         start_lean()
@@ -55,6 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
     for path in outputs:
         if path.suffix.lower() == ".csv":
             write_table(result.to_dataset(), path)
+        elif path.suffix.lower() in maps.SUFFIXES:
+            maps.write_map(result.to_dataset(), path)
         else:
             write_record(result, path)
     tell("note", result.attrs["notes"].splitlines())
@@ -70,7 +77,11 @@ def plot(arguments: argparse.Namespace) -> None:
 
     output = _file(arguments.output)
     require_writable(output, inputs=[arguments.result])
-    save(plot_result(open_result(arguments.result), arguments.kind), output)
+    result = open_result(arguments.result)
+    if "crs" in result and arguments.kind == "auto":
+        maps.write_map(result, output)
+    else:
+        save(plot_result(result, arguments.kind), output)
 
 
 def profile(arguments: argparse.Namespace) -> None:

@@ -26,7 +26,16 @@ SUFFIXES = tuple(_WRITERS)
 
 def write_map(dataset: "xr.Dataset", path: str | Path) -> None:
     """Write an area's result in the format that the suffix names: `.tif`, `.kmz`, `.html`, `.png`,
-    `.pdf` or `.svg`. The file appears whole or not at all, and its folder is made."""
+    `.pdf` or `.svg`. The file appears whole or not at all, and its folder is made.
+
+    >>> import terrainprop
+    >>> result = terrainprop.simulate({
+    ...     "terrain": {"sample": "jacksboro"}, "frequency_hz": 1e8, "method": "knife_edge",
+    ...     "transmitter": {"position": [36.6, -84.25], "height_m": 30},
+    ...     "area": {"radius_m": 2000, "pixel_m": 200, "height_m": 2},
+    ... })
+    >>> terrainprop.write_map(result, "coverage.tif")
+    """
     from terrainprop.maps.sheet import Sheet
 
     path = Path(path)

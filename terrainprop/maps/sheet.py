@@ -73,6 +73,7 @@ class Threshold(NamedTuple):
 class Sheet:
     def __init__(self, dataset: "xr.Dataset") -> None:
         names = [str(k) for k, v in dataset.data_vars.items() if set(v.dims) == {"y", "x"}]
+        names = [name for name in names if name not in ("latitude", "longitude")]
         if "crs" not in dataset.variables or not {LOSS, DIFFERENCE, SERVER} & set(names):
             raise InputError(
                 "a map needs the result of one area. Give the scenario `area` in place of "

@@ -13,7 +13,13 @@ from terrainprop.sweeps.planning.plan import Plan
 
 
 def draw_study(layout: Layout, outline: Outline) -> None:
-    sweep = Sweep(Plan.load(layout.plans(outline.name) / outline.plan), layout)
+    plan = Plan.load(layout.plans(outline.name) / outline.plan)
+    if plan.areas:
+        from terrainprop.plots.areas import draw_areas  # GDAL is slow to load
+
+        draw_areas(plan, layout, outline)
+        return
+    sweep = Sweep(plan, layout)
     with sweep.gathered() as gathered:
         answers = overview.answers(sweep, gathered)
         save(comparison(sweep, gathered, answers[0]), sweep.folder / "comparison.png")

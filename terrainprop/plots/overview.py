@@ -54,7 +54,7 @@ def _is_heat_map(keys: list[Key]) -> bool:
     return len(keys) == 2 and not (keys[0].is_numeric and few_names)
 
 
-def _across_cases(sweep: Sweep, metrics: list[Metric], title: str, remark: str = "") -> Figure:
+def across_cases(sweep: Sweep, metrics: list[Metric], title: str, remark: str = "") -> Figure:
     """A line against one number, a heat map for two, and panels for more; bands for draws."""
     draws = draws_of(sweep)
     keys = varying(sweep)[: 1 if draws else 2]
@@ -97,7 +97,7 @@ def summary(sweep: Sweep, gathered: Gathered, metrics: list[Metric]) -> Figure:
         )
         floor = gathered.share_flagged(FLOOR)
         remark = f"{100 * floor:.2g} % of the receivers are numerical floor" * (floor >= 0.01)
-        return _across_cases(sweep, metrics, title, remark)
+        return across_cases(sweep, metrics, title, remark)
     result = sweep.result(0)
     figure, (axes,) = style.grid(1, sweep.name)
     if result["altitude_m"].size > 8:
@@ -115,7 +115,7 @@ def timings(sweep: Sweep, gathered: Gathered) -> Figure:
         labels = {"solve_seconds": "Currents and receivers (s)", "segments": "Segments"}
         metrics = [Metric(n, t, gathered.over_receivers(n, _LEVELS)) for n, t in labels.items()]
         metrics[0] = metrics[0]._replace(is_log=True)
-        return _across_cases(sweep, [m for m in metrics if (m.medians > 0).any()], title)
+        return across_cases(sweep, [m for m in metrics if (m.medians > 0).any()], title)
     about = sweep.result(0).attrs
     seconds = [about["currents_seconds"], about["solve_seconds"] - about["currents_seconds"]]
     figure, (axes,) = style.grid(1, f"{title}, with {about['segments']:,} segments", (5.0, 1.6))

@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from terrainprop import maps
 from terrainprop.errors import InputError
 from terrainprop.plots import parts, style
 from terrainprop.results.digest import agreement
@@ -194,6 +195,10 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     ... })
     >>> terrainprop.plot_result(result).savefig("link.png")
     """
+    if "crs" in result:
+        if kind != "auto":
+            raise InputError("kind: an area has only one kind of figure. Leave it out.")
+        return maps.draw(result)
     if "scenario" not in result.attrs:
         raise InputError(
             "this is a sweep. Its figures lie beside it, and cases.csv there names the result "

@@ -62,8 +62,8 @@ def grid(
     return figure, list(axes.flat[:count])
 
 
-def titled(title: str, *remarks: str) -> str:
-    return "\n".join([title, *textwrap.wrap("; ".join(filter(None, remarks)), 80)])
+def titled(title: str, *remarks: str, width: int = 80) -> str:
+    return "\n".join([title, *textwrap.wrap("; ".join(filter(None, remarks)), width)])
 
 
 def apart(number: int, count: int, points: float = math.inf) -> dict[str, Any]:

@@ -54,7 +54,12 @@ def _stands(scenario: Scenario, inputs: Inputs, frequency_hz: float) -> tuple[St
     return clutter.resolve(((belt.from_m, belt.to_m, belt) for belt in spec or ()), frequency_hz)
 
 
-def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
+def transmitter_gain_dbi(scenario: Scenario, inputs: Inputs) -> float:
+    spec, vertical = scenario.transmitter, scenario.polarization == "vertical"
+    return inputs.pattern(spec.pattern, vertical)[1] if spec.gain_dbi is None else spec.gain_dbi
+
+
+def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
     profile = terrain = inputs.terrain(scenario.terrain)
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
     source_z = transmitter.height_m + (ground_z if transmitter.height_reference == "ground" else 0)
@@ -81,15 +86,13 @@ def _problem(scenario: Scenario, inputs: Inputs) -> Problem:
     vertical = scenario.polarization == "vertical"
     source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
     frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
-    pattern, gain_dbi, _ = inputs.pattern(transmitter.pattern, vertical)
-    gain_dbi = gain_dbi if transmitter.gain_dbi is None else transmitter.gain_dbi
     return Problem(
         profile=profile,
         terrain=terrain,
-        gain_dbi=gain_dbi + (scenario.grid.gain_dbi or 0.0),
+        gain_dbi=transmitter_gain_dbi(scenario, inputs) + (scenario.receiver_gain_dbi or 0.0),
         source_z_m=source_z,
         source=source,
-        pattern=pattern,
+        pattern=inputs.pattern(transmitter.pattern, vertical)[0],
         ground=ground,
         vertical=vertical,
         scenario=scenario,
@@ -154,12 +157,12 @@ def _survey(
 
 def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     inputs = inputs or Inputs()
-    problem, terrain = _problem(scenario, inputs), inputs.terrain(scenario.terrain)
+    problem, terrain = build_problem(scenario, inputs), inputs.terrain(scenario.terrain)
     pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)[2]
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *pulse_notes]
     notes += [note for air in scenario.airs for note in inputs.air(air)[1]]
-    gain_dbi = problem.gain_dbi - (scenario.grid.gain_dbi or 0.0)
+    gain_dbi = transmitter_gain_dbi(scenario, inputs)
 
     distance, height, clearance = _grid(scenario, terrain)
     in_air = clearance > 0

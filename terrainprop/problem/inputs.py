@@ -3,17 +3,26 @@
 import copy
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.problem.clutter import classes_on_route
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.readers.units import LENGTH
 from terrainprop.scenario.air import Atmosphere
 from terrainprop.scenario.antennas import GaussianBeam, MeasurementFile, PatternFile, PatternSpec
-from terrainprop.scenario.terrain import OPTIONS, Constants, GroundSpec, Stretch, Terrain
+from terrainprop.scenario.terrain import (
+    NEEDS_ENDS,
+    OPTIONS,
+    Constants,
+    GroundSpec,
+    Stretch,
+    Terrain,
+)
 from terrainprop.sources import antennas
 from terrainprop.terrain.ground import NAMED, Ground, Material
 from terrainprop.terrain.plausibility import (
@@ -55,7 +64,7 @@ def _from_points(spec: Terrain) -> Profile:
 
 def read_terrain(spec: Terrain) -> Profile:
     def options(source: str) -> dict[str, Any]:
-        return spec.model_dump(include=set(OPTIONS[source]), exclude_none=True)
+        return spec.model_dump(include=set(OPTIONS[source]) - {"missing_tiles"}, exclude_none=True)
 
     if spec.points:
         return _from_points(spec)
@@ -63,6 +72,8 @@ def read_terrain(spec: Terrain) -> Profile:
         from terrainprop.readers.profiles import read_profile
 
         return read_profile(spec.file, **options("file"))
+    if spec.dem and not spec.start:
+        raise InputError(f"terrain: {NEEDS_ENDS}.")
     from terrainprop.readers.dem import cut_profile, sample_profile
 
     return cut_profile(spec.dem, **options("dem")) if spec.dem else sample_profile()
@@ -124,7 +135,9 @@ class Inputs:
         self.terrain: Callable[[Terrain], Profile] = functools.cache(read_terrain)
         self.pulse = functools.cache(build_pulse)
         self.air = functools.cache(_air)
-        self.land_cover = functools.cache(classes_on_route)
+        self.land_cover: Callable[[Path, Terrain], tuple[Floats, Integers]] = functools.cache(
+            classes_on_route
+        )
         self.pattern = functools.cache(_pattern)
         self.measurements = functools.cache(_measurements)
 

@@ -40,7 +40,7 @@ def refuse_wrong_units(problem: Problem, terrain: Profile, reach_m: float) -> No
             f"terrain.points: the path is {length_m:g} m long, less than the antenna is high. Set "
             "`terrain.distance_unit` to km if the distances are kilometres, or to m if not."
         )
-    if reach_m < 2 * mast_m and reach_m * 1000 <= length_m * 1.001:
+    if scenario.receivers and reach_m < 2 * mast_m and reach_m * 1000 <= length_m * 1.001:
         raise InputError(
             f"receivers.distance_m: the furthest receiver is at {reach_m:g} m, on a path of "
             f"{length_m:g} m. If kilometres were meant, write `{reach_m:g} km`; if not, shorten "
@@ -107,9 +107,11 @@ def _of_the_antennas(problem: Problem, terrain: Profile, highest_m: float) -> li
             f"`transmitter.power_dbm` is {power:g}, more than any transmitter has. For watts, "
             f"write `{power:g} W`."
         )
-    for key, antenna in (("transmitter", scenario.transmitter), ("receivers", scenario.grid)):
-        if abs(antenna.gain_dbi or 0) > _MOST_GAIN_DBI:
-            found.append(f"`{key}.gain_dbi` is {antenna.gain_dbi:g}. It is in dB, not a ratio.")
+    receiver = "area" if scenario.area else "receivers"
+    gains = {"transmitter": scenario.transmitter.gain_dbi, receiver: scenario.receiver_gain_dbi}
+    for key, gain_dbi in gains.items():
+        if abs(gain_dbi or 0) > _MOST_GAIN_DBI:
+            found.append(f"`{key}.gain_dbi` is {gain_dbi:g}. It is in dB, not a ratio.")
     if max(problem.source_height_m, highest_m) > _HIGHEST_ANTENNA_M:
         found.append("An antenna is over 30 km above the ground. Check `height_m`.")
     spec = scenario.terrain

@@ -1,4 +1,4 @@
-"""The vertical cut in the files of antenna makers and of planning programs."""
+"""The cuts in the files of antenna makers and of planning programs."""
 
 import re
 from collections.abc import Callable
@@ -30,6 +30,7 @@ class Cut(NamedTuple):
     gain_db: Floats
     reference_dbi: float | None  # what 0 dB stands for, if the file says
     where: Callable[[int], str]
+    leaning_deg: tuple[float, float] = (0.0, 0.0)  # a mechanical tilt in it, and its azimuth
 
 
 def from_ratio(column: Column, decibels_per_decade: int) -> Floats:
@@ -53,12 +54,20 @@ def from_attenuation(column: Column, notes: list[str]) -> Floats:
 def azimuth_only(where: object) -> InputError:
     return InputError(
         f"{where}: this is a pattern in azimuth, such as SPLAT!'s .az, and the path needs the "
-        f"vertical cut. Give `{KEY}.file` the pattern in elevation, such as the .el file."
+        f"vertical cut. Give `{KEY}.file` the pattern in elevation, such as the .el file. "
+        "An area takes this one as `transmitter.azimuth_pattern.file`."
     )
 
 
-def format_of(grid: Grid) -> str:
-    """msi, nec, radio_mobile, splat or table."""
+def format_of(grid: Grid, in_azimuth: bool = False) -> str:
+    """msi, nec, radio_mobile, splat or table; or splat_azimuth, if that is of use."""
+    format = _format_of(grid)
+    if format == "splat_azimuth" and not in_azimuth:
+        raise azimuth_only(grid.path)
+    return format
+
+
+def _format_of(grid: Grid) -> str:
     rows, suffix = grid.uncommented, grid.path.suffix.lower()
     texts = [row.folded for row in rows]
     if suffix in (".msi", ".pln") or any(
@@ -68,7 +77,7 @@ def format_of(grid: Grid) -> str:
     if any(map(_NEC_HEADER.fullmatch, texts)):
         return "nec"
     if suffix == ".az":
-        raise azimuth_only(grid.path)
+        return "splat_azimuth"
     if len(rows) < 3 or not all(is_number(cell) for row in rows for cell in row.cells):
         return "table"
     if all(len(row.cells) == 1 for row in rows):
@@ -78,28 +87,34 @@ def format_of(grid: Grid) -> str:
     angle, value = np.array([list(map(rough_value, row.cells)) for row in rows[1:]]).T
     are_ratios = value.min() >= 0 and value.max() <= 1
     if len(rows[0].cells) == 1 and are_ratios and angle.min() >= 0 and angle.max() > 180:
-        raise azimuth_only(grid.path)
+        return "splat_azimuth"
     in_range = angle.min() >= -10 and angle.max() <= 90
     has_tilt = angle[0] == -10 and rough_value(rows[0].cells[0]) >= -10
     return "splat" if are_ratios and in_range and (has_tilt or suffix == ".el") else "table"
 
 
-def read_msi(grid: Grid, notes: list[str]) -> Cut:
+def msi_block(grid: Grid, plane: str, notes: list[str]) -> tuple[Column, Column]:
+    """The angles and the attenuations of the `horizontal` or the `vertical` cut."""
     rows = grid.uncommented
-    starts = [i for i, row in enumerate(rows) if re.fullmatch(r"vertical \d+", row.folded)]
+    starts = [i for i, row in enumerate(rows) if re.fullmatch(rf"{plane} \d+", row.folded)]
     if len(starts) != 1:
         raise InputError(
-            f"{grid.path}: an MSI file needs one line such as `VERTICAL 360`, and this has "
-            f"{len(starts)}. Check that `{KEY}.file` is one whole pattern."
+            f"{grid.path}: an MSI file needs one line such as `{plane.upper()} 360`, and this "
+            f"has {len(starts)}. Check that `{KEY}.file` is one whole pattern."
         )
     title, *data = rows[starts[0] :]
     data = data[: next((i for i, row in enumerate(data) if row.folded[:1].isalpha()), None)]
-    if not data or title.folded != f"vertical {len(data)}":
+    if not data or title.folded != f"{plane} {len(data)}":
         raise InputError(
             f"{grid.where(title)}: {len(data)} values follow, not as many as announced. "
             "Restore the missing lines or correct the number."
         )
     angle, attenuation = parse_columns(grid, Layout([], None, data), (0, 1), notes)
+    return angle, attenuation
+
+
+def read_msi(grid: Grid, notes: list[str]) -> Cut:
+    rows, (angle, attenuation) = grid.uncommented, msi_block(grid, "vertical", notes)
     notes.append("Read the vertical cut of an MSI file, whose angles run down from the horizon.")
     gain_db, reference = from_attenuation(attenuation, notes), _msi_gain_dbi(grid, rows, notes)
     return Cut([-value for value in angle.values], gain_db, reference, angle.where)
@@ -122,20 +137,23 @@ def _msi_gain_dbi(grid: Grid, rows: list[Row], notes: list[str]) -> float | None
 
 def read_splat(grid: Grid, notes: list[str]) -> Cut:
     """A line of mechanical tilt and its azimuth, then fields at angles below the horizon."""
-    rows, tilt = grid.uncommented, Decimal(0)
+    rows, tilt, toward = grid.uncommented, Decimal(0), 0.0
     notes.append("Read a SPLAT! elevation pattern: fields from 0 to 1, at angles that run down.")
     first, second = (rough_value(row.cells[0]) for row in rows[:2])
     if not (first == -10 < second and len(rows[0].cells) == 2):
         top = rows.pop(0)
         tilt = numbers_in(grid, [top], 0, rows[0].cells, notes)[0]
         if tilt:
+            toward = (
+                float(numbers_in(grid, [top], 1, rows[0].cells, notes)[0]) if top.cells[1:] else 0
+            )
             notes.append(
-                f"Applied its whole mechanical tilt of {tilt}° down, which assumes that the path "
-                f"runs toward the tilt's azimuth ({''.join(top.cells[1:2]) or 0}°). "
-                f"`{KEY}.tilt_deg` adds to it."
+                f"Applied its mechanical tilt of {tilt}° down; a route is taken to run toward the "
+                f"tilt's azimuth ({toward:g}°). `{KEY}.tilt_deg` adds to it."
             )
     angle, field = parse_columns(grid, Layout([], None, rows), (0, 1), notes)
-    return Cut([-value - tilt for value in angle.values], from_ratio(field, 20), None, angle.where)
+    elevation = [-value - tilt for value in angle.values]
+    return Cut(elevation, from_ratio(field, 20), None, angle.where, (-float(tilt), toward))
 
 
 def read_radio_mobile(grid: Grid, notes: list[str]) -> Cut:
@@ -153,7 +171,7 @@ def read_radio_mobile(grid: Grid, notes: list[str]) -> Cut:
     return Cut([Decimal(90 - i) for i in range(360)], gain_db, None, lambda i: grid.where(rows[i]))
 
 
-def _nec_rows(grid: Grid, notes: list[str]) -> list[Row]:
+def nec_rows(grid: Grid, notes: list[str]) -> list[Row]:
     rows = grid.uncommented
     starts = [i for i, row in enumerate(rows) if _NEC_HEADER.fullmatch(row.folded)]
     if len(starts) > 1:
@@ -174,7 +192,7 @@ def _nec_rows(grid: Grid, notes: list[str]) -> list[Row]:
 
 def read_nec(grid: Grid, phi_deg: float | None, notes: list[str]) -> Cut:
     """The total gain in dBi, at angles theta from the zenith and phi round it."""
-    rows = _nec_rows(grid, notes)
+    rows = nec_rows(grid, notes)
     theta, phi, total = (numbers_in(grid, rows, index, [], notes) for index in (0, 1, 4))
     planes = sorted({float(each % 180) % 180 for each in phi})
     if phi_deg is None and len(planes) > 1:

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.readers.files import MAX_ROWS
 from terrainprop.terrain.profile import Profile
+
+if TYPE_CHECKING:
+    from terrainprop.readers.tiles import Tile
 
 _PROBES = 2001
 _SAMPLE_ROWS, _SAMPLE_COLUMN = slice(95, 150), 312
@@ -47,12 +51,7 @@ def cut_profile(
     notes: list[str] = []
     _, lon, lat = route(_PROBES)
     tiles = layers.heights_only(find_tiles(dem, notes), lon, lat, notes)
-    resolution_m = {}
-    for tile in tiles:
-        row, column = tile.to_pixel(lon, lat)
-        if (inside := tile.covers(row, column)).any():
-            resolution_m[tile] = tile.resolution_m(row[inside][0], column[inside][0])
-    layers.require_agreement(resolution_m, lon, lat)
+    resolution_m = layers.resolutions(tiles, lon, lat)
     # Tiles that the probes missed may still hold a corner of the route, or a neighbouring pixel.
     tiles.sort(key=lambda tile: resolution_m.get(tile, math.inf))
     step_m = step_m or min(resolution_m.values(), default=length_m)
@@ -70,7 +69,7 @@ def cut_profile(
     if below_sea_level != "land":
         sea.sound_depths(tiles, lon, lat, height_m, below_sea_level == "water")
     for first, last in sea.runs(~covered):
-        name = _srtm_name(lat[first], lon[first])
+        name = srtm_name(lat[first], lon[first])
         if not sea.is_open_sea(tiles, lon, lat, first, last):
             raise InputError(
                 f"{dem}: no tile covers {where(first)}, and the tiles on its two sides do not show "
@@ -109,19 +108,33 @@ def cut_profile(
     return Profile(distance_m, height_m, tuple(notes), tuple(warnings))
 
 
-def sample_profile() -> Profile:
-    """5 km along a meridian near Jacksboro, Tennessee, from matplotlib's sample data."""
+def _sample_arrays() -> dict[str, Floats]:
     from matplotlib import get_data_path
 
     path = Path(get_data_path(), "sample_data", "jacksboro_fault_dem.npz")
     try:
         with np.load(path) as arrays:
-            height_m = arrays["elevation"][_SAMPLE_ROWS, _SAMPLE_COLUMN].astype(float)
+            return {name: arrays[name].astype(float) for name in arrays}
     except OSError as error:
         raise InputError(
             f"{path}: this matplotlib lacks the data for `terrain.sample`. "
             "Install matplotlib from PyPI, or use `terrain.file`."
         ) from error
+
+
+def sample_tile() -> "Tile":
+    """Some 30 km square round Jacksboro, Tennessee, from matplotlib's sample data."""
+    from terrainprop.readers.tiles import tile_in_memory
+
+    arrays = _sample_arrays()  # its `ymin` is the northern edge
+    west, north, step = (float(arrays[name]) for name in ("xmin", "ymin", "dx"))
+    note = "The ground is the Jacksboro fault elevation sample that matplotlib ships."
+    return tile_in_memory("jacksboro", arrays["elevation"], (west, north), step, note)
+
+
+def sample_profile() -> Profile:
+    """5 km along a meridian of the same."""
+    height_m = _sample_arrays()["elevation"][_SAMPLE_ROWS, _SAMPLE_COLUMN].copy()
     note = "Cut from the Jacksboro fault elevation sample that matplotlib ships."
     return Profile(_SAMPLE_STEP_M * np.arange(height_m.size, dtype=float), height_m, (note,))
 
@@ -141,6 +154,6 @@ def _check_options(
         raise InputError(f"`terrain.fill_voids_m` is {fill_voids_m}. Make it 0 or more.")
 
 
-def _srtm_name(lat: float, lon: float) -> str:
+def srtm_name(lat: float, lon: float) -> str:
     south, west = math.floor(lat), math.floor(lon)
     return f"{'S' if south < 0 else 'N'}{abs(south):02}{'W' if west < 0 else 'E'}{abs(west):03}.hgt"

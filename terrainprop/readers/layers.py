@@ -36,7 +36,18 @@ def heights_only(tiles: list[Tile], lon: Floats, lat: Floats, notes: list[str]) 
     return kept
 
 
-def require_agreement(resolution_m: dict[Tile, float], lon: Floats, lat: Floats) -> None:
+def resolutions(tiles: list[Tile], lon: Floats, lat: Floats) -> dict[Tile, float]:
+    """The pixel of each tile that holds any of these points."""
+    resolution_m = {}
+    for tile in tiles:
+        row, column = tile.to_pixel(lon, lat)
+        if (inside := tile.covers(row, column)).any():
+            resolution_m[tile] = tile.resolution_m(row[inside][0], column[inside][0])
+    _require_agreement(resolution_m, lon, lat)
+    return resolution_m
+
+
+def _require_agreement(resolution_m: dict[Tile, float], lon: Floats, lat: Floats) -> None:
     """Rasters of the same ground must show much the same heights along the route."""
     covers = {tile: tile.holds(lon, lat) for tile in resolution_m}
     pairs = (

@@ -24,7 +24,7 @@ from terrainprop.readers.titles import without_quantities
 from terrainprop.readers.units import words
 
 _ANGLE = Role("elevation", r"elev\w*|el|theta|θ|zenith|depression", "angle|deg|degrees")
-_GAIN = Role(
+GAIN = Role(
     "gain",
     "gain|directivity|attenuation|loss",
     "g|db[id]?|pattern|relative|rel|field|power|e|amplitude|voltage|magnitude",
@@ -40,7 +40,9 @@ def _titles(column: Column) -> str:
     return " ".join(" ".join(row.cells) for row in column.layout.titles).lower()
 
 
-def _kind_of_values(gain: Column, angle: Column, given: str | None, notes: list[str]) -> str:
+def _kind_of_values(
+    gain: Column, angle: Column, given: str | None, key: str, notes: list[str]
+) -> str:
     """db, attenuation, field or power."""
     named, values = set(words(gain.heading)), to_floats(gain.values)
     if not named & (_DECIBELS | _FIELD | _RATIO | {"power"}):
@@ -58,7 +60,7 @@ def _kind_of_values(gain: Column, angle: Column, given: str | None, notes: list[
         stated = "field" if named & _FIELD else "power"
     if given and stated and given != stated and (given, stated) != ("attenuation", "db"):
         raise InputError(
-            f"{gain.where_heading}: the header {gain.heading!r} contradicts `{KEY}.values`. "
+            f"{gain.where_heading}: the header {gain.heading!r} contradicts `{key}.values`. "
             "Remove or correct one."
         )
     peaks_at_1 = values.min() >= 0 and values.max() == 1 and values.min() < 0.5
@@ -72,10 +74,10 @@ def _kind_of_values(gain: Column, angle: Column, given: str | None, notes: list[
     if doubtful or named & _RATIO or "%" in gain.heading:
         raise InputError(
             f"{gain.where_heading}: the values, {values.min():g} to {values.max():g}, may be a "
-            f"linear ratio and not a gain in dB. Set `{KEY}.values` to field, power, db or "
+            f"linear ratio and not a gain in dB. Set `{key}.values` to field, power, db or "
             "attenuation."
         )
-    notes.append(f"The values have no unit: assumed dB (`{KEY}.values`).")
+    notes.append(f"The values have no unit: assumed dB (`{key}.values`).")
     return "db"
 
 
@@ -113,11 +115,11 @@ def _kind_of_angles(angle: Column, gain_db: Floats, given: str | None, notes: li
     return stated or "elevation"
 
 
-def read_table(
-    grid: Grid, columns: Columns | None, angles: str | None, values: str | None, notes: list[str]
-) -> Cut:
-    angle, gain = read_columns(grid, (_ANGLE, _GAIN), columns, KEY, notes)
-    kind, reference_dbi = _kind_of_values(gain, angle, values, notes), None
+def gains_of(
+    gain: Column, angle: Column, values: str | None, key: str, notes: list[str]
+) -> tuple[Floats, float | None]:
+    """In dB, and the dBi that 0 dB stands for, if the table says."""
+    kind, reference_dbi = _kind_of_values(gain, angle, values, key, notes), None
     named = words(gain.heading)
     if kind == "attenuation":
         notes.append("Read the values as attenuation below the peak.")
@@ -132,7 +134,14 @@ def read_table(
     else:
         notes.append(f"Read the values as ratios of the {kind}.")
         gain_db = from_ratio(gain, 20 if kind == "field" else 10)
+    return gain_db, reference_dbi
 
+
+def read_table(
+    grid: Grid, columns: Columns | None, angles: str | None, values: str | None, notes: list[str]
+) -> Cut:
+    angle, gain = read_columns(grid, (_ANGLE, GAIN), columns, KEY, notes)
+    gain_db, reference_dbi = gains_of(gain, angle, values, KEY, notes)
     elevation, counted = angle.values, _kind_of_angles(angle, gain_db, angles, notes)
     for at, degrees in enumerate(elevation):
         if abs(degrees) > 360:

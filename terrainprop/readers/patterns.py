@@ -32,6 +32,7 @@ class PatternCut:
     gain_db: Floats
     peak_gain_dbi: float | None = None
     notes: tuple[str, ...] = ()
+    leaning_deg: tuple[float, float] = (0.0, 0.0)  # a mechanical tilt in it, and its azimuth
 
 
 def read_pattern(
@@ -84,4 +85,6 @@ def _in_order(cut: Cut, notes: list[str]) -> PatternCut:
             "beyond."
         )
     peak_dbi = None if cut.reference_dbi is None else float(cut.reference_dbi + gains.max())
-    return PatternCut(elevation, gains - gains.max(), peak_dbi, tuple(dict.fromkeys(notes)))
+    return PatternCut(
+        elevation, gains - gains.max(), peak_dbi, tuple(dict.fromkeys(notes)), cut.leaning_deg
+    )

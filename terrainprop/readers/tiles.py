@@ -45,6 +45,7 @@ class Tile:
     notes: tuple[str, ...]
     is_8_bit: bool  # with no scale or unit, as a shaded relief is
     lowest_m: float = HEIGHT_RANGE_M[0]
+    held: Floats | None = None  # its heights, if they are in no file
 
     def to_pixel(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         x, y = self.projection.transform(lon, lat)
@@ -80,6 +81,8 @@ class Tile:
     def pixels(self, row: Integers, column: Integers) -> Floats:
         """Heights in metres, NaN at voids. Past the border, the nearest pixel answers."""
         row, column = np.clip(row, 0, self.shape[0] - 1), np.clip(column, 0, self.shape[1] - 1)
+        if self.held is not None:
+            return self.held[row, column]
         blocks = row // _WINDOW * self.shape[1] + column // _WINDOW
         order = np.argsort(blocks)
         heights = np.empty(row.shape)
@@ -99,6 +102,15 @@ def _apply(transform: Any, u: Any, v: Any) -> tuple[Floats, Floats]:
     """An affine map, written out because versions of `affine` disagree on its operator."""
     a, b, c, d, e, f = transform[:6]
     return a * u + b * v + c, d * u + e * v + f
+
+
+def tile_in_memory(
+    name: str, height_m: Floats, north_west: tuple[float, float], step_deg: float, note: str
+) -> Tile:
+    """`north_west` is the longitude and the latitude of its corner."""
+    transform = rasterio.Affine(step_deg, 0, north_west[0], 0, -step_deg, north_west[1])
+    shape, projection = (len(height_m), height_m.shape[1]), _coordinates("EPSG:4326")[1]
+    return Tile(Path(name), shape, transform, projection, True, 1, 0, (note,), False, held=height_m)
 
 
 class PictureError(InputError):

@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-_DECIBEL = "0.1 lg(re 1)"  # UDUNITS has no other name for it
+# UDUNITS has no other names for these.
+_DECIBELS = {"dB": "0.1 lg(re 1)", "dBi": "0.1 lg(re 1)", "dBµV/m": "0.05 lg(re 1e-6 V/m)"}
 _HEIGHT = {"standard_name": "height", "positive": "up"}
 _FILE = {
     "Conventions": "CF-1.8",
@@ -17,8 +18,8 @@ def file_attributes(own: Mapping[Any, Any]) -> dict[Any, Any]:
 
 
 def variable_attributes(name: Hashable, own: Mapping[Any, Any]) -> dict[Any, Any]:
-    if own.get("units") in ("dB", "dBi"):
-        return {**own, "units": _DECIBEL, "customary_units": own["units"]}
+    if own.get("units") in _DECIBELS:
+        return {**own, "units": _DECIBELS[own["units"]], "customary_units": own["units"]}
     return _HEIGHT | dict(own) if name == "height" else dict(own)
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
 
 if TYPE_CHECKING:
@@ -56,9 +57,27 @@ def _above(antenna: dict[str, str]) -> str:
     return f"m above {antenna['height_reference'].replace('_', ' ')}"
 
 
+def _of_an_area(result: "Record | xr.Dataset") -> list[str]:
+    about, value = result.attrs, {name: each.values for name, each in result.variables.items()}
+    loss_db, threshold = (
+        value["path_loss_db"],
+        f"a loss of at most {about.get('threshold_db', USUAL_THRESHOLD_DB):g} dB",
+    )
+    if "threshold_dbm" in about:
+        threshold = f"at least {about['threshold_dbm']:g} dBm"
+    return [
+        f"{about['method']}: {np.isfinite(loss_db).sum():,} pixels, {about['radials']:,} radials, "
+        f"{about['solve_seconds']:.3g} s",
+        f"Median path loss {np.nanmedian(loss_db):.1f} dB; {value['covered_area_km2']:,.2f} km² "
+        f"({value['covered_percent']:.1f} %) with {threshold}",
+    ]
+
+
 def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
     """`as_answer`: no file holds the result, so every receiver is shown."""
     variables, about = result.variables, result.attrs
+    if "crs" in variables:
+        return _of_an_area(result)
     count = variables["altitude_m"].values.size
     mesh = f", {about['segments']:,} segments" if about["segments"] else ""
     method = about.get("method") or json.loads(about["scenario"])["method"]

@@ -1,11 +1,11 @@
-"""Write netCDF as xarray would. Importing xarray takes longer than most solves."""
+"""Write and read netCDF as xarray would. Importing xarray takes longer than most solves."""
 
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 
-from terrainprop.results.conventions import file_attributes, variable_attributes
+from terrainprop.results.conventions import as_in_memory, file_attributes, variable_attributes
 from terrainprop.runtime.files import written_aside
 from terrainprop.store.records import Record, Variable
 
@@ -34,3 +34,14 @@ def write_record(record: Record, path: Path) -> None:
         target.setncatts(file_attributes(record.attrs))
         for name, variable in record.variables.items():
             add_variable(target, name, variable)
+
+
+def read_record(path: Path) -> Record:
+    with netCDF4.Dataset(path) as source:
+        source.set_auto_maskandscale(False)
+        variables = {}
+        for name, stored in source.variables.items():
+            about = {key: value for key, value in vars(stored).items() if key != "_FillValue"}
+            values = np.asarray(stored[...], stored.dtype)
+            variables[name] = Variable(stored.dimensions, values, as_in_memory(about))
+        return Record(variables, as_in_memory(vars(source)))

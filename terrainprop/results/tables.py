@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from terrainprop.errors import InputError
-from terrainprop.results.variables import GRID
+from terrainprop.results.variables import GRID, PIXELS
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
 
@@ -19,7 +19,7 @@ _CELL_BYTES = 24
 
 
 def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
-    """A `pandas.DataFrame` with a row for each receiver, and for each case of a sweep.
+    """A `pandas.DataFrame` with a row for each receiver or pixel, and for each case of a sweep.
 
     `along` gives a row for each sample of a series instead: `time`, `delay` or `frequency` for a
     pulse, `measurement` or `terrain_point`.
@@ -38,6 +38,12 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
     held = [name for name in _SERIES if name in result.dims]
     if along is not None and along not in held:
         raise InputError(f"along: this result has no series {along!r}. Choose from {held}.")
+    if "crs" in result:  # a row for each pixel of the area
+        table = (
+            result.drop_dims("site").drop_vars("crs").to_dataframe(dim_order=PIXELS).reset_index()
+        )
+        table = table.dropna(subset=list({"path_loss_db", "difference_db"} & {*table}))
+        return table.rename(columns={"x": "x_m", "y": "y_m"}).reset_index(drop=True)
     wanted = {along} if along else set()
     names = [name for name, each in result.data_vars.items() if {*each.dims} & {*_SERIES} == wanted]
     chosen = result[names]

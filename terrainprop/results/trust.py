@@ -22,7 +22,11 @@ def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
 
 
 def flag_warnings(
-    flag: NDArray[np.int8] | None, tolerance_db: float, has_error: bool, cure: str
+    flag: NDArray[np.int8] | None,
+    tolerance_db: float,
+    has_error: bool,
+    cure: str,
+    what: str = "receivers",
 ) -> list[str]:
     if flag is None or not flag.any():
         return []
@@ -36,7 +40,7 @@ def flag_warnings(
         return []
     floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
     text = (
-        f"Of {len(flag)} receivers, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
+        f"Of {len(flag)} {what}, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
         f"{tolerance_db:g} dB (see `flag` and `error_db`)."
     )
     return [f"{text} {cure}" if floor and cure else text]

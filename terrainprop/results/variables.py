@@ -7,6 +7,7 @@ import numpy as np
 from terrainprop.store.records import Variable
 
 GRID = ("distance", "height")
+PIXELS = ("y", "x")
 
 _DESCRIPTIONS = {
     "distance": ("m", "distance from the transmitter"),
@@ -47,6 +48,22 @@ _DESCRIPTIONS = {
     "mean_error_db": ("dB", "mean of predicted less measured loss"),
     "std_error_db": ("dB", "standard deviation of predicted less measured loss"),
     "rms_error_db": ("dB", "RMS of predicted less measured loss"),
+    # Of an area.
+    "x": ("m", "distance east of the centre"),
+    "y": ("m", "distance north of the centre"),
+    "latitude": ("degrees_north", "latitude on WGS 84"),
+    "longitude": ("degrees_east", "longitude on WGS 84"),
+    "site_name": ("1", "name of the site"),
+    "site_latitude_deg": ("degree", "latitude of the site"),
+    "site_longitude_deg": ("degree", "longitude of the site"),
+    "ground_height_m": ("m", "ground height above sea level"),
+    "spread_db": ("dB", "standard deviation of the loss within the pixel"),
+    "line_of_sight": ("1", "share of the pixel that the terrain does not hide"),
+    "field_strength_dbuv_per_m": ("dBµV/m", "field strength"),
+    "covered_area_km2": ("km2", "area that meets the threshold"),
+    "covered_percent": ("percent", "share of the area that meets the threshold"),
+    "best_server": ("1", "the strongest site, counted from 0 along `site`"),
+    "difference_db": ("dB", "difference in path loss"),
     # Attributes of a result, which are variables in a sweep.
     "segments": ("1", "segments of the mesh"),
     "solve_seconds": ("s", "wall time for the currents and the receivers"),

@@ -9,8 +9,8 @@ PACKAGE = Path(__file__).parents[1]
 
 _NEVER_IN_A_RESULT = ("_project/", "__main__", "cli/", "project", "runtime/startup")
 _METHODS = ("methods/table", "methods/options")  # and each family, which has a hash of its own
-_DRAWING = ("plots/", "thesis/", "analytic/", "results/digest")
-_GATHERING = ("sweeps/",)
+_DRAWING = ("plots/", "maps/", "thesis/", "analytic/", "results/digest")
+_GATHERING = ("sweeps/", "areas/pixels", "areas/grid", "areas/combining")
 _ANSWERING = ("results/channel", "results/dataset", "results/trust", "results/variables")
 _ASIDE = (*_NEVER_IN_A_RESULT, *_METHODS, *_DRAWING)
 

@@ -66,8 +66,32 @@ PatternSpec = Annotated[
 ]
 
 
+class Sector(Model):
+    beamwidth_deg: Annotated[Positive, Field(le=360)]
+    """Between the half-power points."""
+    front_to_back_db: NotNegative = 25.0
+
+
+class AzimuthFile(Model):
+    file: File
+    """A horizontal cut: a table, or a file of MSI Planet, SPLAT!, Radio Mobile or NEC."""
+    values: Literal["db", "attenuation", "field", "power"] | None = None
+
+
+AzimuthSpec = Annotated[
+    Annotated[Literal["omnidirectional"], Tag("<name>")]
+    | Annotated[Sector, Tag("<beam>")]
+    | Annotated[AzimuthFile, Tag("<file>")],
+    Discriminator(_pattern_kind),
+]
+OF_AN_AREA = (
+    *("position", "latitude_deg", "longitude_deg", "name"),
+    *("bearing_deg", "mechanical_tilt_deg", "azimuth_pattern"),
+)
+
+
 class Transmitter(Model):
-    """It stands at the profile's first point."""
+    """It stands at the profile's first point, or in the middle of an area."""
 
     height_m: Number
     height_reference: Reference = "ground"
@@ -75,6 +99,36 @@ class Transmitter(Model):
     power_dbm: Number | None = None
     gain_dbi: Number | None = None
     """At the pattern's peak. The default is the pattern file's own gain, or else 0."""
+    position: tuple[Number, Number] | None = None
+    """For an area, as are the keys below: latitude and longitude."""
+    latitude_deg: Number | None = None
+    """With `longitude_deg` in place of `position`, as in a table of sites."""
+    longitude_deg: Number | None = None
+    name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = None
+    bearing_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """Where the antenna faces, clockwise from true north."""
+    mechanical_tilt_deg: Tilt | None = None
+    """Positive up at the front, and so down at the back. The pattern's `tilt_deg` is all round."""
+    azimuth_pattern: AzimuthSpec | None = None
+    """The default is the horizontal cut in the file of `pattern`, if it has one."""
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        apart = self.latitude_deg, self.longitude_deg
+        if apart != (None, None) and (None in apart or self.position):
+            raise ValueError("give either position, or both latitude_deg and longitude_deg")
+        latitude, longitude = self.position or (apart[0] or 0, apart[1] or 0)
+        if abs(latitude) > 90 or not -180 <= longitude <= 360:
+            raise ValueError(
+                f"the position [{latitude:g}, {longitude:g}] is not on the earth. Give degrees, "
+                "and check that latitude and longitude are not exchanged: latitude comes first"
+            )
+        return self
+
+    @property
+    def site(self) -> tuple[float, float]:
+        latitude, longitude = self.position or (self.latitude_deg or 0.0, self.longitude_deg or 0.0)
+        return latitude, longitude - 360 * (longitude > 180)
 
 
 class OpenRange(Model):

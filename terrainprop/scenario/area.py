@@ -1,13 +1,19 @@
 """The scenario's `area`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from terrainprop.scenario.base import Count, Model, Positive
+from terrainprop.scenario.antennas import OF_AN_AREA
+from terrainprop.scenario.base import Count, Model, Number, Positive
+from terrainprop.scenario.terrain import NEEDS_ENDS
 
 if TYPE_CHECKING:
     from terrainprop.scenario.model import Scenario
+
+USUAL_THRESHOLD_DB = 140.0
+
+_WIDEST_M = 1e6
 
 
 class Area(Model):
@@ -19,9 +25,45 @@ class Area(Model):
     """Of the receiver, above the ground."""
     radials: Annotated[Count, Field(ge=4)] | None = None
     """By default there are enough for the pixels at the rim."""
+    gain_dbi: Number | None = None
+    """Of the receiver."""
+    threshold_dbm: Number | None = None
+    """A pixel is covered if it receives this much."""
+    threshold_db: Positive | None = None
+    """Or: if its path loss is at most this. Without either, the covered area is for 140 dB."""
+
+    @model_validator(mode="after")
+    def _makes_a_map(self) -> Self:
+        if self.radius_m < self.pixel_m:
+            raise ValueError("radius_m is less than one pixel. If it is kilometres, add the unit")
+        if self.radius_m > _WIDEST_M:
+            raise ValueError("radius_m is over 1,000 km. Check its unit")
+        if self.threshold_db is not None and self.threshold_dbm is not None:
+            raise ValueError("give only one of threshold_dbm and threshold_db")
+        return self
 
 
 def check_extent(scenario: "Scenario") -> None:
     """A scenario is a route or an area, and has the keys of only one of them."""
-    if (scenario.receivers is None) == (scenario.area is None):
+    terrain, transmitter, area = scenario.terrain, scenario.transmitter, scenario.area
+    if (scenario.receivers is None) == (area is None):
         raise ValueError("give exactly one of receivers (along a route) and area (a map)")
+    if area is None:
+        keys = [f"transmitter.{key}" for key in OF_AN_AREA if getattr(transmitter, key) is not None]
+        for key in keys + ["terrain.missing_tiles"] * bool(terrain.missing_tiles):
+            raise ValueError(f"{key}: it applies to an area, and this is a route. Remove it")
+        if terrain.dem and not terrain.start:
+            raise ValueError(f"terrain: {NEEDS_ENDS}")
+        return
+    if not (terrain.dem or terrain.sample) or terrain.start:
+        raise ValueError("terrain: an area needs `dem`, with no start and no end")
+    if transmitter.position is None and transmitter.latitude_deg is None:
+        raise ValueError("transmitter.position: an area needs it, as [latitude, longitude]")
+    if scenario.measurements:
+        raise ValueError("measurements: they are compared along a route only. Remove them")
+    if scenario.pulse:
+        raise ValueError("area: a map is of a continuous wave. Give frequency_hz, not pulse")
+    if area.threshold_dbm is not None and transmitter.power_dbm is None:
+        raise ValueError("area.threshold_dbm: it needs transmitter.power_dbm. Or use threshold_db")
+    if transmitter.mechanical_tilt_deg and transmitter.pattern == "isotropic":
+        raise ValueError("transmitter.mechanical_tilt_deg: it needs a vertical `pattern` to tilt")

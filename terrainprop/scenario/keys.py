@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from terrainprop.errors import InputError
 from terrainprop.scenario.model import Scenario
 
-PATH_KEYS = ("file", "dem")  # the last parts of the keys that name a file or a folder
+PATH_KEYS = ("file", "dem", "land_cover")  # the last parts of the keys that name a path
 
 
 def _keys_in(annotation: Any) -> Iterator[str]:

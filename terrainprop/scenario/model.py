@@ -83,6 +83,10 @@ class Scenario(Model):
         return self.receivers
 
     @property
+    def receiver_gain_dbi(self) -> float | None:
+        return (self.area or self.grid).gain_dbi
+
+    @property
     def ideal_ground(self) -> bool:
         if isinstance(self.ground, tuple):
             return all(stretch.ground == "ideal" for stretch in self.ground)
@@ -145,7 +149,7 @@ class Scenario(Model):
             raise ValueError(
                 "earth: M units include the curvature, so with atmosphere, remove earth"
             )
-        gains = self.transmitter.gain_dbi, self.receivers and self.receivers.gain_dbi
+        gains = self.transmitter.gain_dbi, self.receiver_gain_dbi
         if self.transmitter.power_dbm is None and gains != (None, None) and not self.troposcatter:
             raise ValueError("gain_dbi only enters the received power. Give transmitter.power_dbm")
         return self

@@ -26,6 +26,8 @@ Coordinate = tuple[
     Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]
 ]
 
+NEEDS_ENDS = "dem needs start and end, each as [latitude, longitude]"
+
 _UNITS = ("distance_unit", "height_unit")
 OPTIONS = {
     "points": _UNITS,
@@ -39,7 +41,7 @@ OPTIONS = {
         "coordinates",
         "track_distance",
     ),
-    "dem": ("start", "end", "step_m", "fill_voids_m", "below_sea_level"),
+    "dem": ("start", "end", "step_m", "fill_voids_m", "below_sea_level", "missing_tiles"),
     "sample": (),
 }
 
@@ -78,8 +80,10 @@ class Terrain(Model):
     """Interpolate across voids up to this length."""
     below_sea_level: Literal["water", "land"] | None = None
     """Whether such heights are the sea floor, which is raised to the surface."""
+    missing_tiles: Literal["refuse", "sea"] | None = None
+    """For an area: what to make of ground that no tile covers."""
     sample: Literal["jacksboro"] | None = None
-    """A route across the elevation sample that matplotlib ships."""
+    """The elevation sample that matplotlib ships: a route across it, or all of it for an area."""
 
     @model_validator(mode="before")
     @classmethod
@@ -113,8 +117,8 @@ class Terrain(Model):
             for option in options:
                 if option not in OPTIONS[given[0]] and getattr(self, option) is not None:
                     raise ValueError(f"{option} applies to {source}, not to {given[0]}. Remove it")
-        if self.dem and not (self.start and self.end):
-            raise ValueError("dem needs start and end, each as [latitude, longitude]")
+        if bool(self.start) != bool(self.end):
+            raise ValueError(NEEDS_ENDS)
         return self
 
 

@@ -7,6 +7,7 @@ from terrainprop.errors import InputError
 
 GATHERED = ("sweep.nc", "summary.csv", "timings.csv", "cases.csv")
 SENSITIVITY, PERCENTILES = "sensitivity.png", "percentiles.csv"
+MAPS, BEST_SERVER, DIFFERENCE = "maps", "best_server", "difference"  # of a study of areas
 
 _COMMON = {"comparison.png": "comparison", "summary.png": "summary", "timings.png": "timings"}
 
@@ -24,9 +25,14 @@ class FigureSet(NamedTuple):
 FigureSets = Mapping[str, FigureSet]
 
 
-def files_of(sets: Iterable[FigureSet], keys: int = 2, has_draws: bool = True) -> dict[str, str]:
+def files_of(
+    sets: Iterable[FigureSet],
+    keys: int = 2,
+    has_draws: bool = True,
+    maps: Iterable[str] = (BEST_SERVER, DIFFERENCE),
+) -> dict[str, str]:
     """What is drawn for a study in which so many keys vary, each with its caption."""
-    files = dict(_COMMON)
+    files = _COMMON | {f"{kind}.png": kind for kind in maps}
     files |= {SENSITIVITY: "sensitivity"} if keys > 1 else {}
     files |= {PERCENTILES: "percentiles_table"} if has_draws else {}
     return files | {name: caption for each in sets for name, caption in each.files.items()}

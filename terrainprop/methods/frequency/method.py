@@ -31,6 +31,7 @@ class Continuous(IntegralMethod):
     def __init__(self, equation: str, colour: str) -> None:
         super().__init__(equation, colour)
         self.reads |= {"solver", "backscatter", "max_iterations"}
+        self.reads |= set() if self.pulse else {"area"}
         self.reads |= {"ground"} if equation == "mfie" else set()
 
     def check(self, scenario: Scenario) -> None:

@@ -125,7 +125,7 @@ class IrregularTerrain(StandardModel):
         steep = np.abs(receivers.z_m - problem.source_z_m) > _STEEPEST_RAD * x
         if count := int((steep | (x < _SHORTEST_M)).sum()):
             found.append(
-                f"itm is meant for paths of over 1 km that climb less than 1 in 5, and {count:,} of "
-                f"{len(x):,} receivers are nearer or steeper."
+                f"itm is meant for paths of over 1 km that climb less than 1 in 5, and {count:,} "
+                f"of {len(x):,} receivers are nearer or steeper."
             )
         return found

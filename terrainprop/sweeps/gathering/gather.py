@@ -6,6 +6,7 @@ Each swept key is a dimension, and so are the table (`case`) and the draws (`dra
 import itertools
 import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from terrainprop.results.conventions import file_attributes, variable_attributes
 from terrainprop.results.netcdf import add_variable
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
-from terrainprop.store.records import FORMAT_VERSION, Variable
+from terrainprop.store.records import FORMAT_VERSION, Record, Variable
 from terrainprop.store.shelf import Shelf
 from terrainprop.sweeps.gathering.blocks import Block, block_shape, blocks
 from terrainprop.sweeps.gathering.tables import write_tables
@@ -78,7 +79,11 @@ def _declare(
     return variables
 
 
-def _write(plan: Plan, cases: Shelf, union: Union, path: Path) -> None:
+def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[str]:
+    """Return the names of the variables that any case has."""
+    union = Union(plan)
+    for name in plan.cases:
+        union.include(read_case(name))
     require_memory(4.0 * union.case_bytes, "the cases' common axes", "Split the study.")
     shapes, block = union.shapes(), block_shape(plan.shape, union.case_bytes)
 
@@ -87,7 +92,7 @@ def _write(plan: Plan, cases: Shelf, union: Union, path: Path) -> None:
         arrays = {name: np.full(np.shape(rows) + shape, np.nan) for name, shape in shapes.items()}
         for at, row in np.ndenumerate(rows):
             if row >= 0:
-                union.place(cases.read(plan.cases[row]), arrays, at)
+                union.place(read_case(plan.cases[row]), arrays, at)
         return arrays
 
     with written_aside(path) as aside, netCDF4.Dataset(aside, "w") as target:
@@ -103,13 +108,19 @@ def _write(plan: Plan, cases: Shelf, union: Union, path: Path) -> None:
         while some := list(itertools.islice(waiting, _BLOCKS_PER_GRAPH)):
             writes = [storing(where, reading(where)) for where in some]
             dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
+    return list(union.variables)
 
 
 def gather_study(layout: Layout, outline: Outline) -> int:
     """Write sweep.nc and the tables. Return how many cases have warnings."""
     plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
-    cases, union = Shelf(layout.cases, only=set(plan.cases)), Union(plan)
-    for name in plan.cases:
-        union.include(cases.read(name))
-    _write(plan, cases, union, folder / "sweep.nc")
-    return write_tables(plan, cases, union.variables, folder)
+    cases = Shelf(layout.cases, only=set(plan.cases))
+    if not plan.areas:
+        return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)
+    from terrainprop.sweeps.gathering.areas import Maps  # GDAL is slow to load
+
+    maps = Maps(plan, folder)
+    maps.assemble(cases)
+    maps.combine()
+    _write(maps.plan, maps.read, folder / "sweep.nc")
+    return maps.write_tables()

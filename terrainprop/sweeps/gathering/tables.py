@@ -19,7 +19,7 @@ from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of, text_of
 
-_TIMINGS = ("segments", "currents_seconds", "solve_seconds", "threads", "hardware")
+TIMINGS = ("segments", "currents_seconds", "solve_seconds", "threads", "hardware")
 _ROWS_AT_ONCE = 4096
 
 
@@ -83,7 +83,7 @@ def write_tables(plan: Plan, cases: Shelf, held: Iterable[str], folder: Path) ->
     labels, names = Labels(plan.axes), [name for name in SUMMARY if name in {*held}]
     headers = {
         "summary.csv": ["distance_m", "height_m", *names],
-        "timings.csv": [*_TIMINGS],
+        "timings.csv": [*TIMINGS],
         "cases.csv": ["result", "notes", "warnings"],
     }
     warned = 0
@@ -102,7 +102,7 @@ def write_tables(plan: Plan, cases: Shelf, held: Iterable[str], folder: Path) ->
             for column, key in enumerate(names, start=2):
                 table[..., column] = variables[key].values if key in variables else np.nan
             summary.writelines(lines_of(start, table.reshape(-1, table.shape[2])))
-            timings.write(start + line_of(about[key] for key in _TIMINGS))
+            timings.write(start + line_of(about[key] for key in TIMINGS))
             texts = [about[key].replace("\n", " ") for key in ("notes", "warnings")]
             listing.write(start + line_of([f"{cases.folder / name}{SUFFIX}", *texts]))
             warned += bool(about["warnings"])

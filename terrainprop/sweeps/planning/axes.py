@@ -17,7 +17,10 @@ from terrainprop.sweeps.planning.options import Distribution, Draws, Glob, Span,
 from terrainprop.sweeps.planning.values import CASE, DRAW, Label, holds, labelled, text_of
 
 MOST_CASES = 100_000
-_TEXT_KEYS = (*PATH_KEYS, "sheet", CASE)
+_TEXT_KEYS = (*PATH_KEYS, "sheet", "name", CASE)
+_SITE_KEYS = {
+    f"transmitter{key}" for key in ("", ".position", ".latitude_deg", ".longitude_deg", ".name")
+}
 
 
 class Axis(NamedTuple):
@@ -39,6 +42,11 @@ class Axis(NamedTuple):
         if self.name == DRAW:
             return f"{text} {text_of(self.settings[index]):.200}"
         return f"{text} ({self.origins[index]})" if self.origins else text
+
+
+def site_axes(axes: list[Axis]) -> list[int]:
+    """Which axes of a study of areas go from one site to another."""
+    return [n for n, axis in enumerate(axes) if len(axis.labels) > 1 and _SITE_KEYS & {*axis.keys}]
 
 
 def _rounded(value: float) -> float:

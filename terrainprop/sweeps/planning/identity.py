@@ -9,6 +9,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
@@ -17,8 +18,15 @@ from terrainprop.methods.table import method_named
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import code_of
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.air import LandCover
+from terrainprop.scenario.antennas import PatternFile
 from terrainprop.scenario.files import named_files, portable_path
 from terrainprop.scenario.terrain import Terrain
+
+if TYPE_CHECKING:
+    from terrainprop.areas.disc import Sector
+
+_RASTERS = ("terrain", "clutter")  # these count by what is cut from them
 
 
 def digest_of(text: str) -> str:
@@ -36,11 +44,15 @@ def essential(scenario: Scenario) -> Scenario:
 
 
 def files_read(scenario: Scenario) -> Iterator[Path]:
-    """The files beside the terrain's. A job reads these for itself."""
-    return named_files(tuple(part for key, part in scenario if key != "terrain"))
+    """The files that a job reads for itself: all but a route's terrain."""
+    yield from named_files(
+        tuple(part for key, part in scenario if key != "terrain" or scenario.area)
+    )
+    if scenario.area and isinstance(spec := scenario.transmitter.pattern, PatternFile):
+        yield from [spec.file.with_suffix(".az")] * (spec.file.suffix == ".el")
 
 
-def _as_json(model: BaseModel, *without: str) -> str:
+def as_text(model: BaseModel, *without: str) -> str:
     content = model.model_dump(exclude=set(without), exclude_none=True)
     return json.dumps(content, sort_keys=True, default=portable_path)
 
@@ -57,7 +69,7 @@ class Namer:
         # The profile, not its source: a folder of tiles may be far too large to hash.
         profile = self._inputs.terrain(spec)
         points = profile.distance_m.tobytes() + profile.height_m.tobytes()
-        return hashlib.sha256(_as_json(spec).encode() + points).hexdigest()
+        return hashlib.sha256(as_text(spec).encode() + points).hexdigest()
 
     @staticmethod
     def _read_file(path: Path) -> str:
@@ -67,8 +79,27 @@ class Namer:
             raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
     def _digest(self, scenario: Scenario, *salt: object) -> str:
-        files = [self._terrain(scenario.terrain), *map(self._file, files_read(scenario))]
-        return digest_of(f"{_as_json(scenario, 'terrain')}{files}{salt}")
+        files = list(
+            map(self._file, named_files(tuple(p for k, p in scenario if k not in _RASTERS)))
+        )
+        if not scenario.area:
+            files.append(self._terrain(scenario.terrain))
+            if isinstance(spec := scenario.clutter, LandCover):
+                arrays = self._inputs.land_cover(spec.land_cover, scenario.terrain)
+                files.append(hashlib.sha256(b"".join(a.tobytes() for a in arrays)).hexdigest())
+        return digest_of(f"{as_text(scenario, 'terrain')}{files}{salt}")
+
+    def of_sector(self, sector: "Sector", exclusive: str) -> str:
+        """It leaves out what only enters with the pixels, so that cases share their sectors."""
+        scenario, area = essential(sector.disc.solved), sector.disc.area
+        gain = ["gain_dbi"] * (not scenario.troposcatter)
+        unused = dict.fromkeys(["power_dbm", "name", "bearing_deg", "azimuth_pattern", *gain])
+        changes = {
+            "transmitter": scenario.transmitter.model_copy(update=unused),
+            "area": area.model_copy(update=dict.fromkeys(["threshold_db", "threshold_dbm", *gain])),
+        }
+        salt = exclusive == "all", sector.disc.method.code, code_of("receivers"), sector.digest
+        return _readable(scenario, self._digest(scenario.model_copy(update=changes), *salt))
 
     def of(self, scenario: Scenario, exclusive: str) -> tuple[str, str]:
         """The names of a case's result and of its currents, if its method has any. Work that is
@@ -95,6 +126,6 @@ def _readable(scenario: Scenario, digest: str) -> str:
         parts.append(f"{scenario.pulse.sampling_rate_hz / 1e9:g}GHz")
     if isinstance(density := scenario.segments_per_wavelength, float):
         parts.append(f"{density:g}seg")
-    if isinstance(height := scenario.grid.height_m, float):
+    if isinstance(height := (scenario.area or scenario.grid).height_m, float):
         parts.append(f"h{height:g}m")
     return "-".join([*parts, digest]).replace(".", "p").replace("+", "")

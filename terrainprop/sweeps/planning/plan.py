@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from terrainprop.terrain.profile import Profile
 
 _ARRAYS = ("positions", "terrains", "solving", "receiving")
 _NAMES = ("cases", "currents")
-_DETAILS = ("name", "digest", "ragged", "files", "read_by_jobs", "methods", "config")
+_DETAILS = ("name", "digest", "ragged", "files", "read_by_jobs", "methods", "config", "areas")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,14 @@ class Plan:
     methods: dict[str, str]  # the hash of each method's code
     config: str  # the file that defines the study, if any
     ragged: bool  # whether a case may keep receivers or times of its own in sweep.nc
+    # In a study of areas a row is a sector, along a last axis, and this has each whole scenario.
+    areas: list[str] = field(default_factory=list)
+
+    def whole(self) -> "Plan":
+        """For a study of areas: a row for each case, named as its file is."""
+        first = np.flatnonzero(self.positions[:, -1] == 0)
+        names = [f"case-{number + 1}" for number in range(len(first))]
+        return replace(self, axes=self.axes[:-1], positions=self.positions[first, :-1], cases=names)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:

@@ -15,14 +15,23 @@ from terrainprop.methods.table import is_method, method_named
 from terrainprop.problem.building import prepare
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import code_of
+from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import follows_profile
 from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.loading import validate
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.outputs import FigureSet, FigureSets, files_of, require_suits
+from terrainprop.sweeps.needs import Needs
+from terrainprop.sweeps.outputs import (
+    BEST_SERVER,
+    DIFFERENCE,
+    FigureSet,
+    FigureSets,
+    files_of,
+    require_suits,
+)
 from terrainprop.sweeps.planning import costs, identity
-from terrainprop.sweeps.planning.axes import Axis, axes_of, excluded_by
+from terrainprop.sweeps.planning.axes import Axis, axes_of, excluded_by, site_axes
 from terrainprop.sweeps.planning.config import Source
 from terrainprop.sweeps.planning.options import StudyOptions
 from terrainprop.sweeps.planning.plan import Plan, as_json, describe
@@ -49,12 +58,21 @@ class Study:
     @cached_property
     def outline(self) -> Outline:
         plan, figures = self.plan, [each.module for each in self.figure_sets]
-        varying = [a.name for a in plan.axes if len(a.labels) > 1]
+        axes = plan.axes[:-1] if plan.areas else plan.axes
+        varying = [a.name for a in axes if len(a.labels) > 1]
         drawn = len(self.options.draws.keys) if self.options.draws and DRAW in varying else 0
-        files = files_of(self.figure_sets, len({*varying} - {DRAW}) + drawn, DRAW in varying)
+        maps = [BEST_SERVER] * bool(site_axes(axes)) + [DIFFERENCE] * _compares_methods(plan)
+        keys, has_draws = len({*varying} - {DRAW}) + drawn, DRAW in varying and not plan.areas
+        files = files_of(self.figure_sets, keys, has_draws, maps if plan.areas else ())
         needs = costs.study_needs(plan.receiving)
         digest = identity.digest_of(f"{plan.digest}{figures}")
         return Outline(plan.name, digest, self.path.name, figures, files, needs[:2], plan.config)
+
+
+def _compares_methods(plan: Plan) -> bool:
+    """Whether any two cases differ in their method alone."""
+    along = [number for number, axis in enumerate(plan.axes) if axis.name == "method"]
+    return bool(along and ((plan.rows >= 0).sum(axis=along[0]) > 1).any())
 
 
 def _positions(axes: list[Axis], options: StudyOptions) -> Any:
@@ -110,6 +128,24 @@ class _Planner:
         path = layout.plans(name) / f"{key}-{plan.digest}.npz"
         return Study(base, source, options, figure_sets, plan, path, False)
 
+    def _sectors(self, scenario: Scenario, exclusive: str, codes: dict[str, str]) -> list[Any]:
+        """A row of the plan for each sector of an area."""
+        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+
+        disc = Disc(scenario, self._inputs)
+        codes[disc.solved.method] = disc.method.code
+        sectors = map(disc.sector, range(disc.sectors))
+        return [
+            (
+                self._namer.of_sector(each, exclusive),
+                "",
+                0,
+                Needs(0, 0),
+                Needs(*each.size(disc.bytes)),
+            )
+            for each in sectors
+        ]
+
     def _plan(
         self,
         name: str,
@@ -123,7 +159,8 @@ class _Planner:
             base, source.folder, [dict(enumerate(axis.settings)) for axis in axes]
         )
         numbers: dict[Terrain, int] = {}
-        files, codes, rows, others = {}, {}, [], set[Path]()
+        files, codes, rows, others = {}, dict[str, str](), list[Any](), set[Path]()
+        places, areas = list[list[int]](), list[str]()
         ragged = any(axis.name in (CASE, DRAW) for axis in axes)
         for position in positions.tolist():
             try:
@@ -131,24 +168,50 @@ class _Planner:
                 while scenarios.named:  # before they are read, so that no change goes unseen
                     path = scenarios.named.pop()
                     files[portable_path(path.absolute())] = self._signature(path)
-                case, method = prepare(scenario, self._inputs), method_named(scenario.method)
-                method.admit(case.problem)
-                needs, codes[scenario.method] = self._costs.of(case), method.code
-                names = self._namer.of(scenario, options.exclusive)
+                method = method_named(scenario.method)
+                if rows and bool(areas) != bool(scenario.area):
+                    raise InputError("a study is of routes or of areas, not both. Split it.")
+                if scenario.area:
+                    own, codes[scenario.method] = (
+                        self._sectors(scenario, options.exclusive, codes),
+                        method.code,
+                    )
+                    places += [[*position, number] for number in range(len(own))]
+                    areas.append(identity.as_text(scenario))
+                else:
+                    case = prepare(scenario, self._inputs)
+                    method.admit(case.problem)
+                    needs, codes[scenario.method] = self._costs.of(case), method.code
+                    names = self._namer.of(scenario, options.exclusive)
+                    own = [(*names, numbers.setdefault(scenario.terrain, len(numbers)), *needs)]
+                    ragged |= follows_profile(scenario.grid.distance_m)
             except InputError as error:
                 where = describe(axes, position)
                 raise InputError(f"{error} (In the case {where}.)" if where else error) from None
             others.update(identity.files_read(scenario))
-            ragged |= follows_profile(scenario.grid.distance_m)
-            rows.append((*names, numbers.setdefault(scenario.terrain, len(numbers)), *needs))
+            rows += own
         is_pulse = scenario.pulse is not None
+        if areas and options.figures:
+            raise InputError(
+                "figures: these are of routes, and this is a study of areas. Remove it."
+            )
         for each in options.figures:
             require_suits(each, self._figure_sets[each], {axis.name for axis in axes}, is_pulse)
 
         cases, currents, terrains, solving, receiving = map(list, zip(*rows, strict=True))
         labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in axes]
         gathered = itertools.chain([as_json(labels), str(ragged), code_of("gathering")], cases)
-        profiles: list[Profile] = [self._inputs.terrain(spec) for spec in numbers]
+        profiles = [self._inputs.terrain(spec) for spec in numbers]
+        read_by_jobs = {portable_path(path): self._signature(path) for path in sorted(others)}
+        if areas:
+            count = max(place[-1] for place in places) + 1
+            axes, positions = (
+                [*axes, Axis("sector", [*range(count)], [{}] * count)],
+                np.array(places),
+            )
+            gathered = itertools.chain(gathered, areas, read_by_jobs.values())
+            files |= {portable_path(path.absolute()): self._signature(path) for path in others}
+            profiles = [Profile(np.arange(2.0), np.zeros(2))]  # a job cuts its own radials
         return Plan(
             name,
             identity.digest_of("".join(gathered) + positions.tobytes().hex()),
@@ -161,10 +224,11 @@ class _Planner:
             np.array(receiving, float),
             profiles,
             files,
-            {portable_path(path): self._signature(path) for path in others},
+            read_by_jobs,
             codes,
             source.config,
-            ragged,
+            ragged and not areas,
+            areas,
         )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from terrainprop.readers.files import MAX_FILE_BYTES
 from terrainprop.scenario.files import portable_path
 
-_RASTERS = (".tif", ".tiff", ".hgt")
+_RASTERS = (".tif", ".tiff", ".hgt", ".img")
 
 
 def _dates(paths: list[Path]) -> bytes:

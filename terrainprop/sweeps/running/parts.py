@@ -39,6 +39,7 @@ class Part(NamedTuple):
     packs: list[str]  # how the names of the packs that hold its currents begin
     after: list[int]  # the batches that solve its currents
     tasks: list[tuple[Any, list[Any]]]  # each an Item for the currents, and those for their cases
+    is_of_areas: bool  # whether the cases are sectors
 
     @classmethod
     def load(cls, path: Path) -> "Part":
@@ -92,4 +93,5 @@ def part_of(
         sorted(packs) + [pack_prefix(run, number) for number in after],
         after,
         tasks,
+        bool(plan.areas),
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from terrainprop.errors import InputError
 from terrainprop.sweeps.layout import Layout
-from terrainprop.sweeps.outputs import GATHERED
+from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, GATHERED, MAPS
 
 try:
     import fcntl
@@ -24,6 +24,9 @@ def remove_outdated(layout: Layout, study: str, plan: str, drawn: list[str]) -> 
     """Remove a study's figures and tables first, so that a failed run leaves none behind."""
     for name in (*GATHERED, *drawn):
         (layout.root / study / name).unlink(missing_ok=True)
+    for kind in ("case", BEST_SERVER, DIFFERENCE):
+        for path in (layout.root / study / MAPS).glob(f"{kind}-[0-9]*.*"):
+            path.unlink(missing_ok=True)
     for path in layout.plans(study).iterdir():
         if path.name != plan:
             path.unlink(missing_ok=True)

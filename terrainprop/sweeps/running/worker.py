@@ -13,6 +13,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from terrainprop.results.solution import Solution
 from terrainprop.runtime.fingerprint import code_of
 from terrainprop.runtime.startup import start_lean
 from terrainprop.runtime.workers import Workers
+from terrainprop.scenario import Scenario
 from terrainprop.scenario.files import portable_path
 from terrainprop.simulation import receive, solve
 from terrainprop.store.records import Record
@@ -34,6 +36,9 @@ from terrainprop.sweeps.planning.scenarios import Scenarios
 from terrainprop.sweeps.planning.watching import signature
 from terrainprop.sweeps.running.parts import Item, Part
 from terrainprop.terrain.profile import Profile
+
+if TYPE_CHECKING:
+    from terrainprop.areas.disc import Disc
 
 _SAVE_EVERY_S = 3.0
 _MOST_UNSAVED_BYTES = 64e6
@@ -85,16 +90,32 @@ class _Batch:
             for number, (x, z, notes, warnings) in part.profiles.items()
         }
         self._signature = functools.cache(signature)
+        self._disc = functools.lru_cache(maxsize=2)(self._read_disc)
         self.saver = _Saver(part, layout)
+
+    def _read_disc(self, position: tuple[int, ...]) -> "Disc":
+        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+
+        return Disc(essential(self._scenarios.at([*position, 0])), self._inputs)
+
+    def _sector(self, item: Item) -> Record:
+        from terrainprop.areas.radials import solve_sectors
+
+        sector = self._disc(tuple(item.position[:-1])).sector(item.position[-1])
+        self._require_unchanged(sector.disc.scenario)
+        return solve_sectors([sector], self._workers)[0]
 
     def _case(self, item: Item) -> Case:
         """The profile is the planner's, since another processor may cut it a little differently."""
         scenario = essential(self._scenarios.at(item.position))
         case = prepare(scenario, self._inputs.with_terrain(self._profiles[item.profile]))
+        self._require_unchanged(scenario)
+        return case
+
+    def _require_unchanged(self, scenario: Scenario) -> None:
         for path in files_read(scenario):
             if self._signature(path) != self._part.files.get(portable_path(path)):
                 raise InputError(f"{path} changed during the run. Run it again.")
-        return case
 
     def _fail(self, name: str, message: str) -> None:
         self._failed[name] = message
@@ -126,7 +147,7 @@ class _Batch:
         saver = self.saver
         left = [c.name for c in cases if c.name not in saver.cases and c.name not in self._failed]
         first = next((case for case in cases if case.name in left[:1]), currents)
-        if (left or not cases) and currents.name not in self._failed:
+        if (left or not cases) and not self._part.is_of_areas and currents.name not in self._failed:
             with self._attempt(currents.name or first.name):
                 prepared = self._case(first)
                 solution = self._solution(currents.name, prepared)
@@ -139,8 +160,12 @@ class _Batch:
                 self._fail(item.name, self._failed[currents.name])
             else:
                 with self._attempt(item.name):
-                    case = prepared if item is first else self._case(item)
-                    saver.keep(saver.cases, item.name, receive(case, solution, self._workers))
+                    if self._part.is_of_areas:
+                        record = self._sector(item)
+                    else:
+                        case = prepared if item is first else self._case(item)
+                        record = receive(case, solution, self._workers)
+                    saver.keep(saver.cases, item.name, record)
             saver.count, saver.seconds = saver.count + 1, saver.seconds + item.seconds
         saver.save_if_due()
 

@@ -1,0 +1,168 @@
+"""An area made ready to run: its radials, and the ground and the problem along each."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from terrainprop.areas.antenna import antenna_of
+from terrainprop.arrays import Floats, Integers
+from terrainprop.errors import InputError
+from terrainprop.methods.contract import Size
+from terrainprop.methods.table import method_named
+from terrainprop.problem import clutter, slips
+from terrainprop.problem.building import build_problem
+from terrainprop.problem.inputs import Inputs
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.readers.fans import ElevationModel, Mending, along_geodesics
+from terrainprop.readers.land_cover import LandCoverMap
+from terrainprop.runtime.memory import require_memory
+from terrainprop.scenario import Scenario
+from terrainprop.scenario.air import LandCover
+from terrainprop.terrain.profile import Profile
+
+RADIALS_IN_A_SECTOR = 16
+KEPT_PER_PIXEL = 4  # of the running means along a radial
+
+_RECEIVER_SPACING_M = 12.0
+_MOST_PER_PIXEL = 16
+_STEPS_PER_PIXEL = 4  # of the ground, at most
+_CLASSES_PER_PIXEL = 4  # of the land cover
+_PIXEL_BYTES, _KEPT_BYTES = 250, 40
+
+
+def distinct(texts: Iterable[str]) -> list[str]:
+    """One of each kind: radials say the same things with other numbers."""
+    return list({re.sub(r"[-\d.,]+", "", text): text for text in reversed([*texts])}.values())[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """Neighbouring radials, with their ground read. Arrays are [radial, ...]."""
+
+    disc: "Disc"
+    bearing_deg: Floats
+    height_m: Floats
+    classes: Integers | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.bearing_deg)
+
+    @property
+    def digest(self) -> str:
+        """Of all that it has from rasters, which may be far too large to hash."""
+        tilts = np.array([*map(self.disc.antenna.tilt_rad, self.bearing_deg)]).round(12) + 0.0
+        arrays = (
+            self.bearing_deg,
+            self.height_m,
+            tilts,
+            np.zeros(0) if self.classes is None else self.classes,
+        )
+        return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
+
+    def radial(self, index: int) -> tuple[Problem, Receivers]:
+        disc, spec = self.disc, self.disc.scenario.clutter
+        inputs = disc.inputs.with_terrain(Profile(disc.ground_distance_m, self.height_m[index]))
+        if isinstance(spec, LandCover) and (classes := self.classes) is not None:
+            inputs.land_cover = lambda *_: (disc.cover_distance_m, classes[index])
+        problem = build_problem(disc.solved, inputs)
+        if tilt := disc.antenna.tilt_rad(self.bearing_deg[index]):
+            upright = problem.pattern
+            problem = replace(problem, pattern=lambda elevation_rad: upright(elevation_rad - tilt))
+        x = disc.receiver_distance_m
+        return problem, Receivers(x, problem.profile.height_at(x) + disc.area.height_m)
+
+    def size(self, more_bytes: float = 0.0) -> Size:
+        """From its first radial. This refuses what the method cannot take."""
+        (problem, receivers), method = self.radial(0), self.disc.method
+        slips.refuse_wrong_units(problem, problem.terrain, self.disc.area.radius_m)
+        method.admit(problem)
+        cost = method.cost(problem, receivers, 1)
+        seconds = len(self) * (cost.shared.seconds + cost.field.seconds)
+        return Size(cost.shared.bytes + cost.field.bytes + cost.reserve_bytes + more_bytes, seconds)
+
+
+class Disc:
+    def __init__(self, scenario: Scenario, inputs: Inputs | None = None) -> None:
+        assert scenario.area
+        self.scenario, self.area, self.inputs = scenario, scenario.area, inputs or Inputs()
+        name, choice = method_named(scenario.method).for_areas(scenario)
+        self.method, self.solved = method_named(name), scenario.model_copy(update={"method": name})
+        self.site, terrain, area = scenario.transmitter.site, scenario.terrain, self.area
+        across = area.radius_m / area.pixel_m
+        enough = 4 * math.ceil(np.pi / 2 * across)
+        self.radials = area.radials or enough
+        self.bytes = (
+            4 * across**2 * _PIXEL_BYTES + self.radials * across * KEPT_PER_PIXEL * _KEPT_BYTES
+        )
+        require_memory(
+            self.bytes,
+            f"the area's {4 * across**2:,.0f} pixels and {self.radials:,} radials",
+            "Raise `area.pixel_m`, or lower `area.radius_m` or `area.radials`.",
+        )
+        mending = Mending(terrain.fill_voids_m, terrain.below_sea_level, terrain.missing_tiles)
+        self.model = ElevationModel(terrain.dem, self.site, area.radius_m, mending)
+        step_m = terrain.step_m or max(self.model.resolution_m, area.pixel_m / _STEPS_PER_PIXEL)
+        require_memory(
+            8 * self.radials * area.radius_m / step_m, "the radials", "Raise `terrain.step_m`."
+        )
+        self.ground_distance_m = self._evenly(step_m)
+        self.antenna = antenna_of(scenario)
+        # Enough receivers to average the fading, or one for each pixel if there is none.
+        groups = round(min(area.pixel_m / _RECEIVER_SPACING_M, _MOST_PER_PIXEL) / KEPT_PER_PIXEL)
+        self.per_pixel = KEPT_PER_PIXEL * max(groups, 1) if self.method.fades else 1
+        self.receiver_distance_m = self._evenly(area.pixel_m / self.per_pixel)[1:]
+        self.notes = [
+            *filter(None, [choice]),
+            f"Cut {self.radials:,} radials in steps of {self.ground_distance_m[1]:.3g} m.",
+            *self.model.notes,
+            *self.antenna.notes,
+        ]
+        if self.radials < enough / 1.5:
+            apart = 2 * np.pi * across / self.radials
+            self.notes.append(f"At the rim they are {apart:.2g} pixels apart, and interpolated.")
+
+    def _evenly(self, step_m: float) -> Floats:
+        return np.linspace(0, self.area.radius_m, math.ceil(self.area.radius_m / step_m - 1e-9) + 1)
+
+    @property
+    def sectors(self) -> int:
+        return math.ceil(self.radials / RADIALS_IN_A_SECTOR)
+
+    @cached_property
+    def _cover(self) -> LandCoverMap:
+        assert isinstance(self.scenario.clutter, LandCover)
+        return LandCoverMap(self.scenario.clutter.land_cover)
+
+    @cached_property
+    def cover_distance_m(self) -> Floats:
+        probes = along_geodesics(
+            self.site, np.arange(0.0, 360, 10)[:, None], self._evenly(self.area.radius_m / 20)
+        )
+        pixel_m = min(self._cover.pixel_m(*probes), self.area.radius_m)
+        return self._evenly(max(pixel_m, self.area.pixel_m / 16) / _CLASSES_PER_PIXEL)
+
+    def sector(self, number: int) -> Sector:
+        first = number * RADIALS_IN_A_SECTOR
+        last = min(first + RADIALS_IN_A_SECTOR, self.radials)
+        bearing_deg = np.arange(first, last, dtype=np.float64) * (360 / self.radials)
+        height_m, notes, warnings = self.model.along(bearing_deg, self.ground_distance_m)
+        classes = None
+        if isinstance(spec := self.scenario.clutter, LandCover):
+            places = along_geodesics(self.site, bearing_deg[:, None], self.cover_distance_m)
+            classes = self._cover.classes(*places)
+            try:
+                if clutter.gaps_in(classes, spec).any():
+                    notes.append(f"Where {spec.land_cover.name} says nothing, the ground is open.")
+            except InputError as error:
+                raise InputError(f"{error} (At bearings from {bearing_deg[0]:.0f}°.)") from None
+            classes = classes.astype(np.int16) if np.abs(classes).max() < 2**15 else classes
+        return Sector(
+            self, bearing_deg, height_m, classes, (*distinct(notes),), (*distinct(warnings),)
+        )

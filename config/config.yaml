@@ -118,6 +118,58 @@ studies:
     frequency_hz: 144e6
     tolerance_db: 0.5
 
+  # Across the Cumberland Mountains: the solver beside two standard models.
+  mountains:
+    terrain: {sample: jacksboro, start: [36.61, -84.17], end: [36.55, -84.31]}
+    transmitter: {height_m: 30}
+    receivers:
+      distance_m: {start: 500, step: 25}
+      height_m: 10
+    frequency_hz: 435e6
+    ground: average
+    earth: {k_factor: 1.333}
+    sweep:
+      method: [pe, knife_edge, p452]
+
+  # The field in and behind two stands of trees.
+  forest:
+    terrain: {points: [[0, 0], [1500, 25], [3000, 5], [4000, 10]]}
+    transmitter: {height_m: 30}
+    receivers:
+      distance_m: {start: 500, step: 10}
+      height_m: {start: 1, stop: 80, step: 1}
+    frequency_hz: 900e6
+    ground: average
+    clutter:
+      - {from_m: 1200, to_m: 1700, kind: forest}
+      - {from_m: 2600, to_m: 3200, kind: forest, height_m: 20}
+    method: pe
+    tolerance_db: 1
+
+  # A surface duct over the sea carries the wave far beyond the horizon.
+  duct:
+    terrain: {points: [[0, 0], [120 km, 0]]}
+    transmitter: {height_m: 30}
+    receivers:
+      distance_m: {start: 5 km, step: 500}
+      height_m: {start: 2, stop: 300, step: 2}
+    frequency_hz: 3e9
+    ground: sea
+    atmosphere: {altitude_m: [0, 100, 150, 300], m_units: [330, 342, 310, 328]}
+    method: pe
+    tolerance_db: 1
+
+  # Where can a mast be heard? A map over the elevation sample that matplotlib ships.
+  coverage:
+    terrain: {sample: jacksboro}
+    transmitter: {position: [36.5883, -84.2467], name: Mast, height_m: 30, power_dbm: 30}
+    area: {radius_m: 6000, pixel_m: 120, height_m: 2, radials: 160, threshold_dbm: -110}
+    frequency_hz: 144e6
+    ground: average
+    earth: {k_factor: 1.333}
+    method: pe
+    tolerance_db: 1
+
   # How high a mast, and which band? 1,000 cases over the same route.
   masts:
     terrain: {sample: jacksboro}

@@ -62,12 +62,12 @@ def _round_all(sites: list[tuple[str, float, float]], axes: list[Floats]) -> Gri
     return Grid(centre, *(pixel_m * np.arange(low, high + 1) for low, high in ends))
 
 
-def best_server(read: Callable[[int], Record], names: list[str], description: str) -> Record:
-    """The strongest site at each pixel; by the least loss, unless all have a power. `names` stand
-    in for the sites that have none."""
+def best_server(read: Callable[[int], Record], names: dict[int, str], description: str) -> Record:
+    """The strongest site at each pixel; by loss, unless all have a power. `names` has what
+    to `read` for each site, and a name in case it has none."""
     sites, axes, thresholds, has_power = [], [], set(), True
-    for number, name in enumerate(names):
-        record = read(number)
+    for key, name in names.items():
+        record = read(key)
         own, lat, lon = _site(record)
         sites.append((own or name, lat, lon))
         axes.append(record.variables["x"].values)
@@ -76,8 +76,8 @@ def best_server(read: Callable[[int], Record], names: list[str], description: st
     grid, kept = _round_all(sites, axes), [_LOSS, _GROUND, _FLAG] + [_POWER] * has_power
     layers = {name: np.full(grid.lon.shape, np.nan) for name in ("best_server", *kept)}
     strongest = np.full(grid.lon.shape, -np.inf)
-    for number in range(len(sites)):
-        own_layers = dict(zip(kept, _on(grid, read(number), *kept), strict=True))
+    for number, key in enumerate(names):
+        own_layers = dict(zip(kept, _on(grid, read(key), *kept), strict=True))
         strength = own_layers[_POWER] if has_power else -own_layers[_LOSS]
         wins = strength > strongest
         strongest[wins], layers["best_server"][wins] = strength[wins], number

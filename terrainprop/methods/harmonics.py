@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,8 +59,8 @@ class _Spectra:
 
     def at(
         self, period_s: float, picks: slice | Integers = slice(None)
-    ) -> tuple[Complexes, Floats]:
-        """[harmonic, receiver]: the spectrum, and its error."""
+    ) -> tuple[Complexes, Complexes, Floats]:
+        """[harmonic, receiver]: the transfer function, what is sent, and the first's error."""
         frequency_hz, sent = self._pulse.harmonics(period_s)
         level = np.maximum(np.abs(sent) / np.abs(sent).max(), _WEAKEST)[picks]
         frequency_hz, sent = frequency_hz[picks], sent[picks, None]
@@ -72,7 +73,7 @@ class _Spectra:
         self._workers.each("frequencies", work, len(new))
         fields, errors = map(np.array, zip(*(self._known[key] for key in keys), strict=True))
         advance = np.exp(2j * np.pi * np.outer(frequency_hz, self._delay_s))
-        return fields * advance * sent, errors * np.abs(sent)
+        return fields * advance, sent, errors
 
 
 def _aliasing(spectra: _Spectra, values: Complexes, period_s: float) -> Floats:
@@ -81,7 +82,7 @@ def _aliasing(spectra: _Spectra, values: Complexes, period_s: float) -> Floats:
     share = np.cumsum((power / np.maximum(power.sum(axis=0), 1e-300)).mean(axis=1))
     below = np.searchsorted(share, (np.arange(_PROBES) + 0.5) / _PROBES * share[-1])
     picks = np.unique(3 * below + 2 * (np.arange(_PROBES) % 2) * (below < len(values) - 1))
-    true = spectra.at(3 * period_s, picks)[0]
+    true = np.multiply(*spectra.at(3 * period_s, picks)[:2])
     misfit = true - resample(values, period_s, (picks + 0.5) / (3 * period_s))
     return np.linalg.norm(misfit, axis=0) / np.maximum(np.linalg.norm(true, axis=0), 1e-300)
 
@@ -95,23 +96,36 @@ def synthesise(
     period starts short, and is trebled, which keeps the harmonics, until it holds the response.
     """
     pulse, x, z = problem.pulse, receivers.x_m, receivers.z_m
-    detour_m = shortest_path_m(problem.profile, problem.source_z_m, x, z) - problem.range_to(x, z)
-    delay_s, allowed = detour_m / LIGHT_SPEED, (1 - 10 ** (-problem.scenario.tolerance_db / 20)) / 3
-    spectra, period_s = _Spectra(problem, delay_s, solver, workers), window_s - delay_s.min()
-    shortest_s = pulse.duration_s + 2 / problem.frequency_hz
-    period_s = max(period_s, shortest_s) + 2 / problem.frequency_hz
-    trebles = int(math.log(period_s / shortest_s, 3))
-    for period_s in period_s / 3.0 ** np.arange(trebles, -1, -1):  # noqa: B020
-        values, errors = spectra.at(period_s)
-        aliasing = _aliasing(spectra, values, period_s)
-        error = np.linalg.norm(errors, axis=0) / np.maximum(np.linalg.norm(values, axis=0), 1e-300)
+    path_m = shortest_path_m(problem.profile, problem.source_z_m, x, z)
+    delay_s = (path_m - problem.range_to(x, z)) / LIGHT_SPEED
+    spectra, tails_s = _Spectra(problem, delay_s, solver, workers), 2 / problem.frequency_hz
+    shortest_s, allowed = (
+        pulse.duration_s + tails_s,
+        (1 - 10 ** (-problem.scenario.tolerance_db / 20)) / 3,
+    )
+    longest_s = max(window_s - delay_s.min(), shortest_s) + tails_s
+    for trebles in range(int(math.log(longest_s / shortest_s, 3)), -1, -1):
+        period_s = longest_s / 3**trebles
+        transfer, sent, errors = spectra.at(period_s)
+        aliasing = _aliasing(spectra, transfer * sent, period_s)
+        error = np.linalg.norm(errors * sent, axis=0) / np.maximum(
+            np.linalg.norm(transfer * sent, axis=0), 1e-300
+        )
         if (aliasing <= np.maximum(allowed, error)).all():
             break
     samples = pulse.samples(max(window_s, period_s + delay_s.max()))
-    long_s = samples / pulse.sampling_rate_hz
+    long_s, time_s = samples / pulse.sampling_rate_hz, pulse.times(window_s)
     frequency_hz = pulse.harmonics(long_s)[0]
-    field = resample(values, period_s, frequency_hz)
-    field *= np.exp(-2j * np.pi * np.outer(frequency_hz, delay_s))
-    return waveforms(field, samples, pulse.samples(window_s)) * (2 / long_s), np.hypot(
-        error, aliasing
-    )
+    delayed = np.exp(-2j * np.pi * np.outer(frequency_hz, delay_s)) * (2 / long_s)
+
+    def response(spectrum: Complexes) -> Floats:
+        field = resample(transfer * spectrum, period_s, frequency_hz) * delayed
+        return waveforms(field, samples, len(time_s))
+
+    # The solver spreads every wave across the path as the first arrival spreads, but an echo has
+    # come further. Its delay is the time less the moment within the pulse at which it was sent.
+    per_s, middle_s = LIGHT_SPEED / path_m[:, None], pulse.duration_s / 2
+    timed = replace(pulse, shape=lambda t: (t - middle_s) * pulse.shape(t)).harmonics(period_s)[1]
+    further = np.maximum(1 + per_s * (time_s - delay_s[:, None] - middle_s), 0.5)
+    values = response(sent) + response(timed[:, None]) * per_s / (2 * further)
+    return values / np.sqrt(further), np.hypot(error, aliasing)

@@ -1,6 +1,7 @@
 """The figures and the map files of a study of areas."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +17,26 @@ from terrainprop.results.files import open_result
 from terrainprop.sweeps import outputs
 from terrainprop.sweeps.gathering.areas import Maps
 from terrainprop.sweeps.layout import Layout, Outline
+from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.sweeps.planning.values import columns_of
 
 _MOST_PANELS = 9
 _MOST_DRAWN = 24  # of each kind of map; `terrainprop plot` draws any other
 _WIDEST_DB = 100.0
 
 
+def _by_name(axis: Axis) -> Axis:
+    """A table of sites goes by their names, if they tell its rows apart."""
+    names = columns_of(axis.name, axis.settings).get("transmitter.name", [])
+    return axis._replace(labels=names) if len(set(names)) == len(axis.labels) else axis
+
+
 class _Areas(Sweep):
     def __init__(self, sectors: Plan, layout: Layout) -> None:
         self.maps = Maps(sectors, layout.root / sectors.name)
-        super().__init__(self.maps.plan, layout)
+        axes = list(map(_by_name, self.maps.plan.axes))
+        super().__init__(replace(self.maps.plan, axes=axes), layout)
 
     def result(self, row: int) -> xr.Dataset:
         return self.maps.whole(row).to_dataset()

@@ -7,10 +7,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from terrainprop.arrays import Floats, Integers
-from terrainprop.plots.style import GROUND, REFERENCE, scenario_of
+from terrainprop.plots.path import draw_ground
+from terrainprop.plots.style import REFERENCE
 from terrainprop.results.trust import FLOOR, MISSES_TOLERANCE
 
-_TREES = "#1B5E20"
 _MARKED_POINTS = 12
 _MOST_MARKS = 70
 _FLAG_MARKS: dict[int, dict[str, Any]] = {
@@ -46,15 +46,7 @@ def draw_terrain(axes: Axes, result: xr.Dataset, receivers: bool = True) -> None
     x, z = result["terrain_distance_m"].values, result["terrain_height_m"].values
     source = result["transmitter_altitude_m"].item()
     top = max(z.max(), source, float(result["altitude_m"].max()))
-    axes.fill_between(x, z.min() - 0.08 * (top - z.min()), z, color=GROUND, lw=0, zorder=2)
-    axes.plot(x, z, color="#5A4F3C", lw=0.8, zorder=2)
-    for number, stand in enumerate(scenario_of(result).get("clutter", ())):
-        along = np.clip(
-            np.union1d(x, [stand["from_m"], stand["to_m"]]), stand["from_m"], stand["to_m"]
-        )
-        foot, label = np.interp(along, x, z), "" if number else "clutter"
-        look: dict[str, Any] = {"fc": "none", "ec": _TREES, "hatch": "||||", "lw": 0.8, "zorder": 2}
-        axes.fill_between(along, foot, foot + stand["height_m"], label=label, **look)
+    draw_ground(axes, result, x, z, z.min() - 0.08 * (top - z.min()))
     mast: dict[str, Any] = {"marker": "^", "markevery": [1], "clip_on": False, "zorder": 3}
     axes.plot([0, 0], [z[0], source], color=REFERENCE, label="transmitter", **mast)
     if receivers:

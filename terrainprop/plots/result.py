@@ -9,25 +9,42 @@ from matplotlib.figure import Figure
 
 from terrainprop import maps
 from terrainprop.errors import InputError
-from terrainprop.plots import parts, style
+from terrainprop.plots import parts, path, style
 from terrainprop.results.digest import agreement
 from terrainprop.results.trust import NO_RAY
 
 _FEW = 4  # curves in a panel
 _MAP_FROM = 8  # distances, and heights
 _PULSE_ROWS = 4
+_AIR_INCHES = 2.4
 _VERDICTS = ("", ": misses the tolerance", ": numerical floor")
+
+
+def _method(result: xr.Dataset) -> str:
+    """The one that `auto` chose first."""
+    return str(result.attrs.get("method") or style.scenario_of(result)["method"]).partition(",")[0]
 
 
 def _title(result: xr.Dataset) -> str:
     scenario = style.scenario_of(result)
     if "frequency_hz" not in scenario:
-        return f"{scenario['method']}, pulse"
-    return f"{scenario['method']} at {style.value_label('frequency_hz', scenario['frequency_hz'])}"
+        return f"{_method(result)}, pulse"
+    return f"{_method(result)} at {style.value_label('frequency_hz', scenario['frequency_hz'])}"
+
+
+def _figure(result: xr.Dataset, width: float, height: float) -> tuple[Figure, Any]:
+    """The figure, and the part of it that the refractivity leaves."""
+    if "air_m_units" not in result:
+        figure = style.new_figure(width, height, _title(result))
+        return figure, figure.add_gridspec()[0]
+    figure = style.new_figure(width + _AIR_INCHES, height, _title(result))
+    columns = figure.add_gridspec(1, 2, width_ratios=(_AIR_INCHES - 0.7, width))
+    path.draw_air(figure.add_subplot(columns[0]), result)
+    return figure, columns[1]
 
 
 def _colours(result: xr.Dataset, count: int) -> tuple[str, ...]:
-    own = style.method_colour(style.scenario_of(result)["method"])
+    own = style.method_colour(_method(result))
     return (own,) if count == 1 else style.COLOURS[:count]
 
 
@@ -70,9 +87,9 @@ def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
 
 def _link(result: xr.Dataset) -> Figure:
     """One receiver: its path, and its loss beside that of free space."""
-    figure = style.new_figure(10, 4.2, _title(result))
-    left, right = figure.subplots(1, 2, width_ratios=(3, 1))
-    parts.draw_terrain(left, result)
+    figure, room = _figure(result, 10, 4.2)
+    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots()
+    path.draw_path(left, result)
     loss, flag = parts.loss_of(result).item(), int(result.get("flag", np.zeros(1)).item())
     levels = [result["free_space_loss_db"].item(), loss if np.isfinite(loss) else 0]
     bars = right.bar(["free space", "this path"], levels, color=["#BBBBBB", *_colours(result, 1)])
@@ -92,16 +109,22 @@ def _link(result: xr.Dataset) -> Figure:
 def _route(result: xr.Dataset) -> Figure:
     if result["altitude_m"].size == 1 and "rms_error_db" not in result:
         return _link(result)
-    figure = style.new_figure(9, 6, _title(result))
-    above, below = figure.subplots(2, sharex=True, height_ratios=(2.6, 1))
+    figure, room = _figure(result, 9, 6)
+    above, below = room.subgridspec(2, 1, height_ratios=(2.6, 1)).subplots(sharex=True)
     _along_route(above, result)
     parts.draw_terrain(below, result, receivers=result["altitude_m"].size <= 50)
     return figure
 
 
+def _path(result: xr.Dataset) -> Figure:
+    figure, room = _figure(result, 10, 4.5)
+    path.draw_path(figure.add_subplot(room), result)
+    return figure
+
+
 def _height_gain(result: xr.Dataset) -> Figure:
-    figure = style.new_figure(10, 5, _title(result))
-    left, right = figure.subplots(1, 2)
+    figure, room = _figure(result, 10, 5)
+    left, right = room.subgridspec(1, 2).subplots()
     parts.draw_terrain(left, result)
     _against_height(right, result)
     return figure
@@ -110,8 +133,8 @@ def _height_gain(result: xr.Dataset) -> Figure:
 def _map(result: xr.Dataset) -> Figure:
     if min(result["altitude_m"].shape) < 2:
         raise InputError("a map needs several distances and several heights. Use another kind.")
-    figure = style.new_figure(12, 5.5, _title(result))
-    left, right = figure.subplots(1, 2, width_ratios=(3, 1))
+    figure, room = _figure(result, 12, 5.5)
+    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots()
     parts.draw_map(left, result)
     _against_height(right, result, most=2)
     return figure
@@ -170,7 +193,7 @@ def _pulse(result: xr.Dataset) -> Figure:
     return figure
 
 
-KINDS = {"route": _route, "map": _map, "height_gain": _height_gain, "pulse": _pulse}
+KINDS = {"route": _route, "path": _path, "map": _map, "height_gain": _height_gain, "pulse": _pulse}
 
 
 def natural_kind(result: xr.Dataset) -> str:
@@ -185,7 +208,7 @@ def natural_kind(result: xr.Dataset) -> str:
 def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw the dataset of one scenario, and return the matplotlib `Figure`.
 
-    `kind` is `route`, `map`, `height_gain` or `pulse`; `auto` goes by the receivers.
+    `kind` is `route`, `path`, `map`, `height_gain` or `pulse`; `auto` goes by the receivers.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({

@@ -76,7 +76,7 @@ def read_terrain(spec: Terrain) -> Profile:
         raise InputError(f"terrain: {NEEDS_ENDS}.")
     from terrainprop.readers.dem import cut_profile, sample_profile
 
-    return cut_profile(spec.dem, **options("dem")) if spec.dem else sample_profile()
+    return cut_profile(spec.dem, **options("dem")) if spec.start else sample_profile()
 
 
 def build_ground(spec: GroundSpec) -> Ground:

@@ -20,7 +20,7 @@ _SAMPLE_STEP_M = 92.5  # three arcseconds of latitude in Tennessee
 
 
 def cut_profile(
-    dem: Path,
+    source: Path | None,
     start: tuple[float, float],
     end: tuple[float, float],
     *,
@@ -30,6 +30,7 @@ def cut_profile(
 ) -> Profile:
     """The ground along the geodesic between two (latitude, longitude) points on WGS 84.
 
+    Without a `source`, it is cut from the sample that matplotlib ships.
     Points are evenly spaced, at most `step_m` apart; the default is the finest pixel on the route.
     A void is bridged if the good points on its two sides are within `fill_voids_m` of each other.
     """
@@ -50,7 +51,11 @@ def cut_profile(
 
     notes: list[str] = []
     _, lon, lat = route(_PROBES)
-    tiles = layers.heights_only(find_tiles(dem, notes), lon, lat, notes)
+    dem, tiles = (
+        source or Path("the sample"),
+        find_tiles(source, notes) if source else [sample_tile()],
+    )
+    tiles = layers.heights_only(tiles, lon, lat, notes)
     resolution_m = layers.resolutions(tiles, lon, lat)
     # Tiles that the probes missed may still hold a corner of the route, or a neighbouring pixel.
     tiles.sort(key=lambda tile: resolution_m.get(tile, math.inf))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from terrainprop._version import __version__
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.methods.contract import Field, Method, as_db
+from terrainprop.problem.air import outline
 from terrainprop.problem.building import Case, Survey
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import Scatter, scatter_at
@@ -93,6 +94,26 @@ def _pulse(case: Case, outcome: Field, free: Floats, free_db: Floats) -> tuple[E
     return entries, free_db - factor_db
 
 
+def _medium(case: Case) -> Entries:
+    """The clutter and the air, as they were understood."""
+    problem, entries = case.problem, Entries()
+    for name, values in zip(
+        ("from_m", "to_m", "height_m"), zip(*problem.stands, strict=True), strict=False
+    ):
+        entries[f"clutter_{name}"] = ("stand",), np.array(values, float)
+    ground_m = case.terrain.height_m
+    top_m = max(problem.source_z_m, case.altitude_m.max(), ground_m.max())
+    lines = [
+        np.broadcast_arrays(air.from_m, *outline(air, ground_m.min(), top_m))
+        for air in problem.airs
+    ]
+    for name, values in zip(
+        ("from_m", "altitude_m", "m_units"), zip(*lines, strict=True), strict=False
+    ):
+        entries[f"air_{name}"] = ("air_level",), np.concatenate(values)
+    return entries
+
+
 def with_scatter(
     problem: Problem, receivers: Receivers, method: Method, outcome: Field
 ) -> tuple[Field, Floats, Scatter | None]:
@@ -134,7 +155,7 @@ def build_record(case: Case, method: Method, outcome: Field) -> Record:
     if flag is not None:
         entries["flag"] = _on_grid(case, flag)
         flag = flag[: case.in_air.sum()]
-    entries |= {
+    entries |= _medium(case) | {
         "distance": (("distance",), case.distance_m),
         "height": (("height",), case.height_m),
         "altitude_m": (GRID, case.altitude_m),

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _WITH_UNITS = {"distance": "m", "height": "m", "time": "s", "delay": "s", "frequency": "hz"}
-_SERIES = ("time", "delay", "frequency", "measurement", "terrain_point")
+_SERIES = ("time", "delay", "frequency", "measurement", "terrain_point", "stand", "air_level")
 _CELL_BYTES = 24
 
 

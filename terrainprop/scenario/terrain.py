@@ -42,7 +42,7 @@ OPTIONS = {
         "track_distance",
     ),
     "dem": ("start", "end", "step_m", "fill_voids_m", "below_sea_level", "missing_tiles"),
-    "sample": (),
+    "sample": ("start", "end", "step_m"),
 }
 
 
@@ -83,7 +83,8 @@ class Terrain(Model):
     missing_tiles: Literal["refuse", "sea"] | None = None
     """For an area: what to make of ground that no tile covers."""
     sample: Literal["jacksboro"] | None = None
-    """The elevation sample that matplotlib ships: a route across it, or all of it for an area."""
+    """The elevation sample that matplotlib ships: an area of it, or a route. That runs from
+    `start` to `end`, or else for 5 km along a meridian."""
 
     @model_validator(mode="before")
     @classmethod

@@ -75,3 +75,18 @@ def test_methods_that_can_share_a_figure_differ_in_colour():
 def test_names_that_the_font_lacks_still_differ():
     assert style.plain("山.csv") == r"\u5c71.csv" != style.plain("谷.csv")
     assert style.plain("Åby λ") == "Åby λ"
+
+
+def test_the_path_has_its_bulge_and_its_fresnel_zone():
+    keys = {"frequency_hz": 299.79e6, "earth": {"k_factor": 4 / 3}, "method": "knife_edge"}
+    axes = plot_result(run(link([[0, 0], [40e3, 0]], 80, "end", 80, **keys)), "path").axes[0]
+    # A bulge of 23.5 m, and a zone of 100 m.
+    assert "At 20,000 m the line of sight clears the ground by 56.5 m, 0.56 of" in axes.get_title()
+
+
+def test_trees_and_the_air_are_drawn():
+    air = {"altitude_m": [0, 50, 80, 500], "m_units": [330, 336, 320, 370]}
+    keys = {"atmosphere": air, "clutter": [{"from_m": 300, "to_m": 500, "kind": "forest"}]}
+    figure = plot_result(run(link([[0, 0], [900, 0]], 30, [600, 900], 2, frequency_hz=1e8, **keys)))
+    assert "clutter" in [text.get_text() for text in figure.legends[0].get_texts()]
+    assert figure.axes[0].lines[0].get_xydata()[:3].tolist() == [[330, 0], [336, 50], [320, 80]]

@@ -36,7 +36,7 @@ def pulsed(**more):
         (changed("receivers.distance_m", span(9, 1, 1)), "stop is before start"),
         (changed("receivers.distance_m", span(1, 5000, 1e-9)), r"too big for memory.*GB"),
         (route_case(frequency_hz=float("inf")), "frequency_hz"),
-        (route_case(method="fdtd"), "not a method. Choose from mfie"),
+        (route_case(method="fdtd"), "not a method. Choose from auto"),
         (route_case(method="td_mfie"), "td_mfie does not take frequency_hz"),
         (route_case(pulse=PULSE), "exactly one of frequency_hz"),
         (route_case(segments_per_wavelength=0), "segments_per_wavelength.*greater than 0"),

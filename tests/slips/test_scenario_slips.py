@@ -103,7 +103,7 @@ def test_a_steep_wedge_is_no_slip():
         ({"transmitter__power_dbm": 30, "receivers__gain_dbi": 200}, "receivers.gain_dbi"),
         ({"earth": {"k_factor": 1333}}, "earth.k_factor"),
         ({"ground": {"permittivity": 1e15, "conductivity_s_per_m": 0}}, "ground.permittivity"),
-        ({"ground": "sea", "frequency_hz": 1.2e9}, "P.527"),
+        ({"ground": "wet", "frequency_hz": 1.2e10, "method": "pe"}, "up to 10 GHz"),
         ({"ground": "sea", "terrain__points": [[0, 0], [2e3, -40], [5e3, -9]]}, "sea floor"),
     ],
 )

@@ -25,7 +25,7 @@ def uses_tree(problem: IntegralProblem, segments: float) -> bool:
 class Continuous(IntegralMethod):
     kernels = "frequency"
     lumps_segments, has_wide_angle = False, True
-    floor_db = -100.0
+    floor_db = -60.0
     below_the_floor = "`method: pe` reaches far deeper shadows."
 
     def __init__(self, equation: str, colour: str) -> None:

@@ -10,6 +10,8 @@ FLAT_EDGES = 4.5  # this many edge widths from its centre, a window is 0 or 1 to
 
 _OVERSAMPLING = 1.8
 _EDGE_SHARE, _WIDEST_EDGE = 0.1, 0.02
+_FLAT = 2.7  # edge widths from the centre, where a window has fallen by 1e-4
+_LAST_SINE = 0.995  # the edge must end before waves become vertical
 _REACH = 8.0  # a window spreads a point over this many times 1/(k·edge), down to 1e-7
 
 
@@ -21,8 +23,9 @@ class Window(NamedTuple):
 
     @classmethod
     def flat_to(cls, sine: Floats) -> "Window":
-        edge = np.minimum(_EDGE_SHARE * sine, _WIDEST_EDGE)
-        return cls(sine + 2.7 * edge, edge)
+        room = (_LAST_SINE - sine) / (_FLAT + FLAT_EDGES)
+        edge = np.minimum(np.minimum(_EDGE_SHARE * sine, _WIDEST_EDGE), room)
+        return cls(sine + _FLAT * edge, edge)
 
     @property
     def steepest_rad(self) -> Floats:

@@ -12,8 +12,9 @@ from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.terrain.profile import subdivide
 
-WIDEST_SINE = 0.85  # 58°; the band's edge must end before waves become vertical
-WIDEST_CHECK_SINE = 0.75
+# The limits of the band: 49°, 58° and 68°. A march has one, and its check the one before. The last
+# costs three times as much, and is taken only for receivers that the others fail.
+WIDEST_SINES = (0.75, 0.85, 0.93)
 GROWTH = 1.6  # of the band's margin, and of the number of screens, from one level to the next
 MANY_HEIGHTS = 12  # from this many receivers above each other, an FFT is quicker than sums
 
@@ -89,6 +90,7 @@ def plan_course(
     ray_rad: Floats,
     level: int,
     is_check: bool = False,
+    is_steep: bool = False,
 ) -> Course:
     """`ray_rad` is the steepest ray to each receiver. A check has a lower ceiling and limit."""
     reach_m, k = float(receivers.x_m.max()), 2 * np.pi / problem.wavelength_m
@@ -104,7 +106,7 @@ def plan_course(
     angle += medium.bending_rad(ground.min(), hull[1].max() + gap_m / 2)
     sine = np.sin(np.minimum(angle, np.pi / 2))
     sine = 2 ** (np.ceil(np.log2(sine) * _BANDS_PER_OCTAVE) / _BANDS_PER_OCTAVE)
-    sine = np.minimum(sine, WIDEST_CHECK_SINE if is_check else WIDEST_SINE)
+    sine = np.minimum(sine, WIDEST_SINES[1 + is_steep - is_check])
 
     longest = np.minimum(
         gap_m / np.tan(Window.flat_to(sine).steepest_rad),

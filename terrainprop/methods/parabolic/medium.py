@@ -6,32 +6,15 @@ import math
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
+from terrainprop.problem.air import NEUTRAL_M_PER_M, evaporation, table_of
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.scenario.air import Atmosphere
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Material
 
-_STANDARD_M_PER_M = 0.118
-NEUTRAL_M_PER_M = 0.125  # over the sea, above an evaporation duct
-SEA_ROUGHNESS_M = 1.5e-4
 _STEEPEST_TRAPPED = 0.02  # radians: a fall of 200 M units
 _PHASE_PER_STEP = 0.4  # radians, that clutter adds
 _STEPS_PER_BEND = 16
-
-
-def _table(air: Atmosphere) -> tuple[Floats, Floats]:
-    """Continued far up and down at the standard gradient."""
-    altitude, m = np.array(air.altitude_m), np.array(air.m_units)
-    ends = np.array([-1e6, 1e6])
-    heights, values = altitude[[0, -1]] + ends, m[[0, -1]] + _STANDARD_M_PER_M * ends
-    return np.insert(heights, 1, altitude), np.insert(values, 1, m)
-
-
-def _evaporation(duct_m: float, height_m: Floats, cell_m: Floats) -> Floats:
-    """M = 0.125 (z − d ln(1 + z/z₀)), averaged over each cell, since it is steep at the surface."""
-    low, high = (np.maximum(height_m + side * cell_m / 2, 0) + SEA_ROUGHNESS_M for side in (-1, 1))
-    areas = [z * (np.log(z / SEA_ROUGHNESS_M) - 1) for z in (low, high)]
-    return NEUTRAL_M_PER_M * (height_m - duct_m * (areas[1] - areas[0]) / (high - low))
 
 
 def _excess_of(stand: Stand, frequency_hz: float) -> complex:
@@ -41,7 +24,7 @@ def _excess_of(stand: Stand, frequency_hz: float) -> complex:
 
 def _steepest_gradient(air: Atmosphere) -> float:
     if air.altitude_m:
-        altitude, m = _table(air)
+        altitude, m = table_of(air)
         return float(np.abs(np.diff(m) / np.diff(altitude)).max())
     return NEUTRAL_M_PER_M * max(air.evaporation_duct_m or 1, 1)
 
@@ -51,7 +34,7 @@ class Medium:
 
     def __init__(self, problem: Problem) -> None:
         self._airs, self._k = problem.airs, 2 * np.pi / problem.wavelength_m
-        self._tables = {air.from_m: _table(air) for air in self._airs if air.altitude_m}
+        self._tables = {air.from_m: table_of(air) for air in self._airs if air.altitude_m}
         self.levels = np.concatenate([np.zeros((2, 0)), *self._tables.values()], axis=1)
         # A slab of no height comes first, and stands for open ground.
         slabs = [(-1.0, -1.0, 0.0), *(stand[:3] for stand in problem.stands)]
@@ -94,7 +77,7 @@ class Medium:
             if air.evaporation_duct_m is None:
                 m_units = np.interp((ground_m + height_m)[own], *self._tables[air.from_m])
             else:
-                m_units = _evaporation(air.evaporation_duct_m, height_m[own], cell_m[own])
+                m_units = evaporation(air.evaporation_duct_m, height_m[own], cell_m[own])
             excess[own] += 1e-6 * m_units
         return excess
 

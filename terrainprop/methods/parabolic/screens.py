@@ -4,8 +4,8 @@ import cmath
 import math
 from typing import Any
 
-from terrainprop.methods.parabolic.medium import NEUTRAL_M_PER_M, SEA_ROUGHNESS_M
 from terrainprop.methods.parabolic.vectors import get, powers, put, scaled, times, turn
+from terrainprop.problem.air import NEUTRAL_M_PER_M, SEA_ROUGHNESS_M
 from terrainprop.runtime.jit import helper, inline
 from terrainprop.runtime.simd import LANES, lane_numbers, load, store
 

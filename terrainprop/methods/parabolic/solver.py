@@ -5,14 +5,8 @@ from functools import partial
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
-from terrainprop.methods.contract import Field, misses
-from terrainprop.methods.parabolic.course import (
-    WIDEST_CHECK_SINE,
-    WIDEST_SINE,
-    Course,
-    plan_course,
-    samples_of,
-)
+from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+from terrainprop.methods.parabolic.course import WIDEST_SINES, Course, plan_course, samples_of
 from terrainprop.methods.parabolic.march import march
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.sight import sight
@@ -63,29 +57,42 @@ def solve(
     scale = np.sqrt(2 * np.pi / (k * path_m)) * np.exp(1j * (k * (direct_m - x) - np.pi / 4))
     field, gap = np.zeros(len(x), complex), np.zeros(len(x))
     pending, steps = np.arange(len(x)), 0
-    out_of_band = np.sin(np.minimum(ray_rad, np.pi / 2)) > WIDEST_SINE
+    ray_sine, is_steep = np.sin(np.minimum(ray_rad, np.pi / 2)), False
+    steep_direct = np.abs(problem.incident(x, z) * problem.component(x, z)) * (
+        path_m <= direct_m * (1 + 1e-12)
+    )
+    steep_direct *= np.abs(z - problem.source_z_m) > WIDEST_SINES[1] * direct_m
     faintest = np.maximum(30 * _NOISE / direct_m, 2 * k * _UNHEARD * is_radial)
     scatter = scatter_at(problem, receivers) if problem.scenario.troposcatter else None
 
     for level in range(1, _MOST_LEVELS + 1):
         some = Receivers(x[pending], z[pending])
-        plan = partial(plan_course, problem, medium, some, ray_rad[pending])
+        plan = partial(plan_course, problem, medium, some, ray_rad[pending], is_steep=is_steep)
         courses = plan(level), plan(level - 1, is_check=True)
         if level > 1 and samples_of(courses[0]).sum() > _MOST_WORK:
             break
         marched = _march_both(problem, medium, courses, some, workers, f"march {level}")
         result, check = marched * scale[pending]
-        field[pending], gap[pending] = result, np.abs(result - check) + _NOISE / direct_m[pending]
+        # What a ray beyond the band would have brought is missing, and may be all of the field.
+        lost = np.maximum(np.abs(result), steep_direct[pending])
+        lost *= ray_sine[pending] > WIDEST_SINES[1 + is_steep]
+        field[pending] = result
+        gap[pending] = np.maximum(np.abs(result - check) + _NOISE / direct_m[pending], lost)
         steps = max(steps, len(courses[0].flat_sine))
         size, error = (_in_runs(each) if is_radial else each for each in (np.abs(field), gap))
         error = error / np.maximum(size, 1e-300)
         counted = scatter.added_to(size, error)[1] if scatter else error
         assert counted is not None
-        missing = misses(counted, problem.scenario.tolerance_db) & ~out_of_band & (size > faintest)
-        pending = pending[missing[pending]]
-        is_widest = np.median(courses[1].flat_sine) >= WIDEST_CHECK_SINE
-        if len(pending) <= _NULLS * len(x) or (is_widest and medium.is_empty):
+        missing = misses(counted, problem.scenario.tolerance_db) & (size > faintest)
+        pending = pending[(missing & (ray_sine <= WIDEST_SINES[-1]))[pending]]
+        is_limited = np.median(courses[1].flat_sine) >= WIDEST_SINES[is_steep]
+        is_few = len(pending) <= _NULLS * len(x) * (1 + is_radial)
+        has_floor = not is_radial and (counted[pending] > FLOOR_ERROR).any()
+        if is_few and not (
+            has_floor and not is_steep and courses[1].flat_sine[0] >= WIDEST_SINES[0]
+        ):
             break
-    # What a ray beyond the band would have brought is missing, and may be all of the field.
-    gap[out_of_band] = np.maximum(gap, np.abs(field))[out_of_band]
+        if is_steep and is_limited and (medium.is_empty or is_radial):
+            break
+        is_steep |= bool(is_limited or is_few)
     return Field(field, gap / np.maximum(np.abs(field), 1e-300), segments=steps)

@@ -19,7 +19,8 @@ from terrainprop.store.shelf import Shelf
 from terrainprop.sweeps.gathering.tables import TIMINGS, Labels, line_of, write_lines
 from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, MAPS
 from terrainprop.sweeps.planning.axes import site_axes
-from terrainprop.sweeps.planning.plan import Plan, describe
+from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.sweeps.planning.values import text_of
 
 
 class Maps:
@@ -54,22 +55,24 @@ class Maps:
             disc = Disc(parse_scenario(json.loads(content)), inputs)
             write_record(assemble(disc, records), self.path(name))
 
+    def _values(self, row: int, along: list[int]) -> str:
+        labels = list(self.plan.labels(row).items())
+        return ", ".join(f"{labels[n][0]}: {text_of(labels[n][1]):.60}" for n in along)
+
     def _groups(self, along: list[int]) -> Iterator[tuple[str, list[int]]]:
         """The cases that differ only along some axes, with what they have in common."""
         plan, groups = self.plan, defaultdict(list)
         others = [n for n, axis in enumerate(plan.axes) if n not in along and len(axis.labels) > 1]
         for row, position in enumerate(plan.positions):
             groups[tuple(position[others])].append(row)
-        for place, rows in groups.items():
-            yield describe([plan.axes[n] for n in others], place), rows
+        for rows in groups.values():
+            yield self._values(rows[0], others), rows
 
     def combine(self) -> None:
         plan, along = self.plan, site_axes(self.plan.axes)
         for number, (common, rows) in enumerate(self._groups(along) if along else (), 1):
-            names = [
-                describe([plan.axes[n] for n in along], plan.positions[row, along]) for row in rows
-            ]
-            record = best_server(lambda n, rows=rows: self.whole(rows[n]), names, common)  # type: ignore[misc]
+            names = {row: self._values(row, along) for row in rows}
+            record = best_server(self.whole, names, common)
             write_record(record, self.path(f"{BEST_SERVER}-{number}"))
         along, number = [n for n, axis in enumerate(plan.axes) if axis.name == "method"], 0
         for common, rows in self._groups(along) if along else ():

@@ -57,7 +57,9 @@ def columns_of(axis: str, settings: list[dict[str, Any]]) -> dict[str, list[Labe
     columns: dict[str, list[Label]] = {}
     for key in sorted({key for row in settings for key in row}) if axis in (CASE, DRAW) else ():
         labels = [_as_label(row.get(key, math.nan)) for row in settings]
-        if not all(isinstance(label, float) for label in labels):
+        if key.endswith(".name"):  # 007 stays as it is
+            labels = [str(row.get(key) or "") for row in settings]
+        elif not all(isinstance(label, float) for label in labels):
             labels = [text_of(row[key]) if key in row else "" for row in settings]
         columns[key] = labels
     return columns

@@ -84,7 +84,9 @@ class _Batch:
         self._part, self._failed, self._report = part, failed, report
         self._workers, self._inputs = Workers(threads), Inputs()
         axes = [{int(at): settings for at, settings in axis.items()} for axis in part.axes]
-        self._scenarios = Scenarios(part.base, Path(part.folder), axes)
+        self._scenarios = Scenarios(
+            part.base, Path(part.folder), axes[:-1] if part.is_of_areas else axes
+        )
         self._profiles = {
             int(number): Profile(np.array(x), np.array(z), tuple(notes), tuple(warnings))
             for number, (x, z, notes, warnings) in part.profiles.items()
@@ -96,7 +98,7 @@ class _Batch:
     def _read_disc(self, position: tuple[int, ...]) -> "Disc":
         from terrainprop.areas.disc import Disc  # GDAL is slow to load
 
-        return Disc(essential(self._scenarios.at([*position, 0])), self._inputs)
+        return Disc(essential(self._scenarios.at(position)), self._inputs)
 
     def _sector(self, item: Item) -> Record:
         from terrainprop.areas.radials import solve_sectors

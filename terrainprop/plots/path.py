@@ -1,0 +1,101 @@
+"""Panels of the path itself: its clearance, its clutter and its air."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from terrainprop.arrays import Floats
+from terrainprop.plots.style import COLOURS, GROUND, REFERENCE, scenario_of
+from terrainprop.terrain.profile import EARTH_RADIUS_M, STANDARD_K
+
+_TREES, _ZONE = "#1B5E20", "#0072B2"
+_MOST_AIRS = 4
+
+
+def stands_of(result: xr.Dataset) -> Floats:
+    """[stand, (from, to, height)]. A file may have them in its scenario alone."""
+    keys = "from_m", "to_m", "height_m"
+    if "clutter_from_m" in result:
+        return np.array([result[f"clutter_{key}"].values for key in keys]).T
+    listed = scenario_of(result).get("clutter")
+    stands = [each for each in listed if "height_m" in each] if isinstance(listed, list) else []
+    return np.array([[stand[key] for key in keys] for stand in stands]).reshape(-1, 3)
+
+
+def draw_ground(axes: Axes, result: xr.Dataset, x: Floats, z: Floats, bottom: float) -> None:
+    axes.fill_between(x, bottom, z, color=GROUND, lw=0, zorder=2)
+    axes.plot(x, z, color="#5A4F3C", lw=0.8, zorder=2)
+    for number, (start, end, height) in enumerate(stands_of(result)):
+        along = np.unique(np.clip(x, start, min(end, x[-1])))
+        foot, label = np.interp(along, x, z), "" if number else "clutter"
+        look: dict[str, Any] = {"fc": "none", "ec": _TREES, "hatch": "||||", "lw": 0.8, "zorder": 2}
+        axes.fill_between(along, foot, foot + height, label=label, **look)
+
+
+def draw_path(axes: Axes, result: xr.Dataset) -> None:
+    """To the last receiver. The earth's bulge lifts the ground, so that rays are straight."""
+    end, scenario = result.isel(distance=-1, height=-1), scenario_of(result)
+    length, heights = (
+        end["distance"].item(),
+        (result["transmitter_altitude_m"].item(), end["altitude_m"].item()),
+    )
+    profile = result["terrain_distance_m"].values, result["terrain_height_m"].values
+    x = np.union1d(
+        profile[0][profile[0] < length], length * np.sin(np.linspace(0, np.pi / 2, 301)) ** 2
+    )
+    k_factor = STANDARD_K if "atmosphere" in scenario else np.inf
+    k_factor = scenario["earth"]["k_factor"] if isinstance(scenario["earth"], dict) else k_factor
+    bulge = x * (length - x) / (2 * k_factor * EARTH_RADIUS_M)
+    ground, sight = np.interp(x, *profile) + bulge, np.interp(x, (0, length), heights)
+    direct = np.hypot(length, np.ptp(heights))
+    wavelength = 4 * np.pi * direct / 10 ** (end["free_space_loss_db"].item() / 20)
+    zone = np.sqrt(wavelength * np.maximum(x * (length - x), 0) / length)
+
+    low = (ground - bulge).min()
+    bottom = min(low, (sight - zone).min()) - 0.08 * (max(ground.max(), *heights) - low)
+    draw_ground(axes, result, x, ground, bottom)
+    if bulge.any():
+        label = f"earth's bulge, {bulge.max():.3g} m at k = {k_factor:.3g}"
+        axes.plot(x, low + bulge, "--", color="#5A4F3C", lw=1, label=label, zorder=3)
+    look: dict[str, Any] = {"color": _ZONE, "zorder": 3}
+    axes.fill_between(
+        x, sight - zone, sight + zone, alpha=0.18, lw=0, label="first Fresnel zone", **look
+    )
+    axes.plot(x, sight, lw=1.2, label="line of sight", **look)
+    for at, marker, name in ((0, "^", "transmitter"), (-1, "o", "receiver")):
+        mast: dict[str, Any] = {"marker": marker, "markevery": [1], "clip_on": False, "zorder": 4}
+        axes.plot(x[[at, at]], [ground[at], sight[at]], color=REFERENCE, label=name, **mast)
+    share = ((sight - ground) / np.maximum(zone, 1e-9))[1:-1]
+    worst = int(share.argmin()) + 1
+    verdict = "clears the ground by" if share.min() > 0 else "is below the ground by"
+    axes.set_title(
+        f"At {x[worst]:,.0f} m the line of sight {verdict} {abs(sight - ground)[worst]:,.1f} m, "
+        f"{abs(share.min()):.2f} of the zone's radius",
+        fontsize="medium",
+    )
+    axes.set(
+        xlabel="Distance (m)",
+        ylabel="Altitude, with the bulge (m)" if bulge.any() else "Altitude (m)",
+        xlim=(0, length),
+    )
+    axes.set_ylim(bottom=bottom)
+
+
+def draw_air(axes: Axes, result: xr.Dataset) -> None:
+    """M against altitude. Where it falls, waves are trapped."""
+    starts, altitude, m = (
+        result[f"air_{key}"].values for key in ("from_m", "altitude_m", "m_units")
+    )
+    for start, colour in zip(np.unique(starts)[:_MOST_AIRS], COLOURS, strict=False):
+        own, label = starts == start, f"M from {start:,.0f} m" if starts.any() else ""
+        axes.plot(m[own], altitude[own], color=colour, label=label)
+        ducting = np.convolve(np.diff(m[own]) < 0, [1, 1]) > 0
+        axes.plot(np.where(ducting, m[own], np.nan), altitude[own], color=colour, lw=4, alpha=0.4)
+    axes.set(
+        xlabel="Refractivity (M units)",
+        ylabel="Altitude (m)",
+        ylim=(altitude.min(), altitude.max()),
+    )
+    axes.grid(alpha=0.25)

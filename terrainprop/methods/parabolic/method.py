@@ -79,7 +79,7 @@ class Parabolic(Method):
 
 
 def _at(problem: Problem, frequency_hz: float, looser: float = 1.0) -> Problem:
-    tolerance_db = min(problem.scenario.tolerance_db * looser, _LOOSEST_DB)
+    tolerance_db = min(problem.scenario.tolerance_db * looser / 3, _LOOSEST_DB)
     scenario = problem.scenario.model_copy(update={"tolerance_db": tolerance_db})
     return replace(problem, source=frequency_hz, scenario=scenario)
 

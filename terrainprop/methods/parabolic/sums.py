@@ -1,6 +1,6 @@
 """A Fourier series at any places, by an FFT and interpolation.
 
-The error is near 1e-10 of the largest term. More would not do: the part of a column that is
+The error is near 1e-11 of the largest term. More would not do: the part of a column that is
 mirrored may be 120 dB stronger than the field at the ground.
 """
 
@@ -12,13 +12,22 @@ from numpy.polynomial import chebyshev
 from terrainprop.arrays import Floats
 from terrainprop.methods.parabolic.vectors import get, horner_terms, lay_out, put, scaled, split
 from terrainprop.runtime.jit import helper
-from terrainprop.runtime.simd import LANES, floor, lane_numbers, load, polynomial, total
+from terrainprop.runtime.simd import (
+    LANES,
+    WIDE,
+    floor,
+    lane_numbers,
+    load,
+    load_wide,
+    polynomial,
+    total,
+)
 from terrainprop.runtime.transforms import transform
 
-OVERSAMPLING = 4
+OVERSAMPLING = 2
 
-_TAPS = LANES
-_SHAPE = 21.9  # Kaiser and Bessel's β, for this many taps and this oversampling
+_TAPS = WIDE
+_SHAPE = 36.0  # Kaiser and Bessel's β, for this many taps and this oversampling
 _PIECES = 64
 
 
@@ -33,7 +42,7 @@ def _tap_terms() -> Floats:
 
 def _emphasis_terms() -> tuple[float, ...]:
     """What undoes the kernel's own spectrum, as a polynomial in the square of the frequency."""
-    nodes = chebyshev.chebpts1(9)
+    nodes = chebyshev.chebpts1(13)
     angle = np.pi * _TAPS * np.sqrt((nodes + 1) / 2) / (2 * OVERSAMPLING)
     root = np.sqrt(_SHAPE**2 - angle**2)
     spectrum = _TAPS * (np.sinh(root) / root - np.sin(angle) / angle) / np.i0(_SHAPE)
@@ -68,8 +77,9 @@ def look_up(table: Any, length: int, places: Any, first: int, last: int) -> None
     real, imaginary = places[0, first:last], places[1, first:last]
     for at in range(last - first):
         piece, share = max(int(real[at]), 0), imaginary[at]
-        cubic, near = piece % _PIECES * 4 * _TAPS, get(table, piece // _PIECES)
-        weights = load(_KERNEL, cubic)
+        cubic, tap = piece % _PIECES * 4 * _TAPS, piece // _PIECES
+        weights = load_wide(_KERNEL, cubic)
         for power in range(1, 4):
-            weights = weights * share + load(_KERNEL, cubic + power * _TAPS)
-        real[at], imaginary[at] = total(near[0] * weights), total(near[1] * weights)
+            weights = weights * share + load_wide(_KERNEL, cubic + power * _TAPS)
+        real[at] = total(load_wide(table, tap) * weights)
+        imaginary[at] = total(load_wide(table, table.shape[1] + tap) * weights)

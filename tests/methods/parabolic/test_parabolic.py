@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import link, route_case, run, span
+from scipy.special import ai_zeros, airy
 
 from terrainprop import InputError, analytic
+from terrainprop.terrain.ground import NAMED
 
 ROUND = {"k_factor": 4 / 3}
 FOREST = {"permittivity": 1.004, "conductivity_s_per_m": 1e-4}
@@ -69,6 +71,31 @@ def test_the_smooth_sphere(curvature, within):
     result = pe([[0, 0], [185e3, 0]], 30, span(30e3, 185e3, 5e3), 10, frequency_hz=1e9, **curvature)
     exact = 20 * np.log10(analytic.smooth_sphere_factor(1e9, 30, result.distance.values, 10))
     assert exact.min() < -150
+    within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.5)
+
+
+def test_a_sphere_of_sea_water_carries_a_surface_wave(within):
+    """Fock's residue series, with each root followed from q = 0."""
+    k, radius_m, x = 2 * np.pi * 1e8 / 299792458, 8494.67e3, np.array([[35e3], [50e3]])
+    m = (k * radius_m / 2) ** (1 / 3)
+    q, roots = (
+        -1j * m * NAMED["sea"].impedance(1e8, True),
+        -ai_zeros(40)[1] * np.exp(-1j * np.pi / 3),
+    )
+
+    def w(t):
+        a, a_slope, b, b_slope = airy(t)
+        return b - 1j * a, b_slope - 1j * a_slope
+
+    for own in np.repeat(np.linspace(0, q, 100), 3):
+        value, slope = w(roots)
+        roots -= (slope - own * value) / (roots * value - own * slope)
+    gains = w(roots - k * 30 / m)[0] * w(roots - k * 10 / m)[0] / w(roots)[0] ** 2
+    modes = np.exp(-1j * m * x / radius_m * roots) * gains / (roots - q**2)
+    exact = 20 * np.log10(np.abs(modes.sum(axis=1)) * np.sqrt(4 * np.pi * m * x[:, 0] / radius_m))
+    result = pe(
+        [[0, 0], [50e3, 0]], 30, [35e3, 50e3], 10, frequency_hz=1e8, ground="sea", earth=ROUND
+    )
     within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.5)
 
 

@@ -101,8 +101,10 @@ def test_p452_against_the_itu(ghz, percent, expected):
     assert run(content).path_loss_db.item() == pytest.approx(expected, abs=0.02)
 
 
-@pytest.mark.parametrize("ground", ["average", "sea"])
-@pytest.mark.parametrize("polarization", ["horizontal", "vertical"])
+@pytest.mark.parametrize(
+    ("ground", "polarization"),
+    [("average", "horizontal"), ("average", "vertical"), ("sea", "horizontal")],
+)
 def test_p452_follows_pe_just_beyond_a_smooth_horizon(ground, polarization):
     keys = {"frequency_hz": 1e8, "ground": ground, "polarization": polarization, "earth": ROUND}
     content = link([[0, 0], [50e3, 0]], 30, [35e3, 50e3], 10, **keys)

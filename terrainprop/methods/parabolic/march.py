@@ -21,7 +21,7 @@ _SAMPLES_AT_ONCE = 5e6  # between two chances for the progress bar and Ctrl-C
 
 
 def space_for(steps: NDArray[Any], medium: Medium, most_heights: int = 1) -> stepping.Space:
-    short = row_length(max(steps["length"].max(), most_heights) + 16)
+    short = row_length(max(steps["length"].max(), most_heights) + 32)
     long = row_length(max(short, steps["image"].max(), steps["heights"].max()) + 32)
     (column, waves, spare), (source, target) = (
         aligned_zeros((3, 2, short)),

@@ -21,9 +21,10 @@ from terrainprop.methods.parabolic.vectors import (
     times,
     turn,
     window,
+    zeros,
 )
 from terrainprop.runtime.jit import helper, inline
-from terrainprop.runtime.simd import LANES, lane_numbers, spread, store, total, where_less
+from terrainprop.runtime.simd import WIDE, store, total, where_less, wide_lane_numbers
 from terrainprop.runtime.transforms import transform
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -89,17 +90,17 @@ def _cubic(t: Any, x: Any) -> Any:
 @helper
 def _taper(step: Any, column: Any) -> None:
     """Keep what can reach the ground. A hard cut would diffract the strong field down to it."""
-    for n in range(step.mirrored, step.tapered, LANES):
-        past = (lane_numbers() + (n - step.mirrored)) * (8 / step.taper) - 4.0
+    for n in range(step.mirrored, step.tapered, WIDE):
+        past = (wide_lane_numbers() + (n - step.mirrored)) * (8 / step.taper) - 4.0
         put(column, n, scaled(get(column, n), falling(past)))
-    put(column, step.tapered, (spread(0.0), spread(0.0)))
+    put(column, step.tapered, zeros())
 
 
 @helper
 def _spectrum_at(step: Any, column: Any, sine: complex) -> complex:
     factor, onward = powers(1 + 0j, 1j * step.k * step.dz * sine)
-    partial = spread(0.0), spread(0.0)
-    for n in range(0, step.tapered, LANES):
+    partial = zeros()
+    for n in range(0, step.tapered, WIDE):
         partial, factor = plus(partial, times(get(column, n), factor)), times(factor, onward)
     return complex(total(partial[0]), total(partial[1]))
 
@@ -113,7 +114,7 @@ def _reflected_waves(step: Any) -> tuple[int, int]:
         return 0, 0
     first = max(int(math.sin(low) / step.sine_step + step.half), 0)
     last = min(int(math.sin(high) / step.sine_step + step.half) + 1, 2 * step.half + 1)
-    return first // LANES * LANES, (last + LANES - 1) // LANES * LANES
+    return first // WIDE * WIDE, (last + WIDE - 1) // WIDE * WIDE
 
 
 @helper
@@ -123,12 +124,12 @@ def _add_image(step: Any, space: Any, missed: Any) -> None:
     sin_2a, cos_2a = math.sin(2 * step.slope), math.cos(2 * step.slope)
     waves, image, k_dz = space.waves, space.spare, step.k * step.dz
     first, last = _reflected_waves(step)
-    for at in range(first, last, LANES):
+    for at in range(first, last, WIDE):
         sine, cosine = direction(step, at)
         store(image, at, (cosine * sin_2a - sine * cos_2a) * (k_dz * step.image / (2 * math.pi)))
     sums.tabulate(space, step.image_plan, step.image, space.column, step.tapered)
     sums.look_up(space.table, step.image, image, first, last)
-    for at in range(first, last, LANES):
+    for at in range(first, last, WIDE):
         sine, cosine = direction(step, at)
         sine_in, cosine_in = cosine * sin_2a - sine * cos_2a, cosine * cos_2a + sine * sin_2a
         incident = times(get(image, at), turn(sine_in * (k_dz * (step.tapered // 2))))
@@ -159,7 +160,7 @@ def reflect(step: Any, space: Any) -> None:
         rest = missed[0] + sine_in * (missed[1] + sine_in * (missed[2] + sine_in * missed[3]))
         space.surface[0] *= step.dz * (_spectrum_at(step, column, sine_in) + rest)
     _add_image(step, space, missed)
-    for at in range(0, 2 * step.half + 1, LANES):
-        sine = (lane_numbers() + (at - step.half)) * step.sine_step
+    for at in range(0, 2 * step.half + 1, WIDE):
+        sine = (wide_lane_numbers() + (at - step.half)) * step.sine_step
         weight = window(step, sine) * (1 / step.length)
         put(waves, at, scaled(plus(get(waves, at), _cubic(missed, sine)), weight))

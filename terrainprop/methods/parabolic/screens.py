@@ -7,7 +7,7 @@ from typing import Any
 from terrainprop.methods.parabolic.vectors import get, powers, put, scaled, times, turn
 from terrainprop.problem.air import NEUTRAL_M_PER_M, SEA_ROUGHNESS_M
 from terrainprop.runtime.jit import helper, inline
-from terrainprop.runtime.simd import LANES, lane_numbers, load, store
+from terrainprop.runtime.simd import WIDE, load_wide, store, wide_lane_numbers
 
 _ABSORBER_FOLDS = 20.0  # its loss grows by e this many times, from the highest path to the ceiling
 _ABSORBED_NEPERS = 18.0
@@ -21,7 +21,7 @@ def absorb(before: Any, step: Any, column: Any) -> None:
     nepers = _ABSORBED_NEPERS * before.climb_m / fold_m
     nepers *= math.exp((first * step.dz - step.column_m) / fold_m)
     (loss, _), (onward, _) = powers(complex(nepers / 16), complex(step.dz / fold_m))
-    for n in range(first, step.samples, LANES):
+    for n in range(first, step.samples, WIDE):
         kept = 1.0 / ((loss * 0.5 + 1.0) * loss + 1.0)  # near enough to e^{−loss}, and as smooth
         for _ in range(4):
             kept = kept * kept
@@ -55,8 +55,8 @@ def _of_a_table(table: Any, level: int, step: Any, m_units: Any) -> None:
             table[1, level] - gradient * low,
             min(int(high / step.dz + 1), step.samples),
         )
-        for n in range(done, end, LANES):
-            store(m_units, n, (lane_numbers() + n) * (gradient * step.dz) + at_ground)
+        for n in range(done, end, WIDE):
+            store(m_units, n, (wide_lane_numbers() + n) * (gradient * step.dz) + at_ground)
         done, level = max(done, end), level + 1
 
 
@@ -73,8 +73,8 @@ def _pass_air(own: Any, run_m: float, step: Any, space: Any) -> None:
         _of_evaporation(own.duct_m, step, m_units)
         held[0], held[1], held[2] = own.duct_m, step.dz, step.samples
     phase = -1e-6 * step.k * run_m
-    for n in range(0, step.samples, LANES):
-        put(column, n, times(get(column, n), turn(load(m_units, n) * phase)))
+    for n in range(0, step.samples, WIDE):
+        put(column, n, times(get(column, n), turn(load_wide(m_units, n) * phase)))
     space.moments[:] *= cmath.exp(1j * phase * m_units[0])
 
 

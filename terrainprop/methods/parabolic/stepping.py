@@ -24,9 +24,10 @@ from terrainprop.methods.parabolic.vectors import (
     split,
     times,
     turn,
+    zeros,
 )
 from terrainprop.runtime.jit import helper, inline, kernel
-from terrainprop.runtime.simd import LANES, spread, total
+from terrainprop.runtime.simd import WIDE, total
 from terrainprop.runtime.transforms import transform
 
 
@@ -80,13 +81,13 @@ def _listen(step: Any, space: Any, run_m: float, rise_m: Any, vertical: bool, ou
     count, waves, spare = 2 * step.half + 1, space.waves, space.spare
     if len(out) < MANY_HEIGHTS:
         for r in range(len(out)):
-            partial = spread(0.0), spread(0.0)
-            for at in range(0, count, LANES):
+            partial = zeros()
+            for at in range(0, count, WIDE):
                 wave, _, cosine = _moved(step, waves, at, run_m, rise_m[r])
                 partial = plus(partial, scaled(wave, cosine) if vertical else wave)
             out[r] = _sum(partial)
     else:
-        for at in range(0, count, LANES):
+        for at in range(0, count, WIDE):
             wave, _, cosine = _moved(step, waves, at, run_m, 0.0)
             put(spare, at, scaled(wave, cosine) if vertical else wave)
         sums.tabulate(space, step.heights_plan, step.heights, spare, count)
@@ -105,7 +106,7 @@ def _add_surface_wave(step: Any, following: Any, space: Any) -> None:
     first, column = _surface_at(step, space.surface, step.run_m, step.rise_m), space.column
     exponent = -1j * step.k * following.dz * space.surface[1]
     wave, onward = powers(first, exponent)
-    for n in range(0, int(min(following.samples, 40 / max(-exponent.real, 1e-9) + 1)), LANES):
+    for n in range(0, int(min(following.samples, 40 / max(-exponent.real, 1e-9) + 1)), WIDE):
         put(column, n, plus(get(column, n), wave))
         wave = times(wave, onward)
     for n in range(4):
@@ -117,8 +118,8 @@ def _add_surface_wave(step: Any, following: Any, space: Any) -> None:
 def _advance(step: Any, following: Any, space: Any) -> None:
     """From this step's waves to the column at its end."""
     count, waves, moments = 2 * step.half + 1, space.waves, space.moments
-    plain = first = second = third = spread(0.0), spread(0.0)
-    for at in range(0, count, LANES):
+    plain = first = second = third = zeros()
+    for at in range(0, count, WIDE):
         wave, sine, _ = _moved(step, waves, at, step.run_m, step.rise_m)
         put(waves, at, wave)
         plain, first = plus(plain, wave), plus(first, scaled(wave, sine))

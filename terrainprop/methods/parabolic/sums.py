@@ -12,16 +12,7 @@ from numpy.polynomial import chebyshev
 from terrainprop.arrays import Floats
 from terrainprop.methods.parabolic.vectors import get, horner_terms, lay_out, put, scaled, split
 from terrainprop.runtime.jit import helper
-from terrainprop.runtime.simd import (
-    LANES,
-    WIDE,
-    floor,
-    lane_numbers,
-    load,
-    load_wide,
-    polynomial,
-    total,
-)
+from terrainprop.runtime.simd import WIDE, floor, load_wide, polynomial, total, wide_lane_numbers
 from terrainprop.runtime.transforms import transform
 
 OVERSAMPLING = 2
@@ -55,8 +46,8 @@ _KERNEL, _EMPHASIS = _tap_terms(), _emphasis_terms()
 @helper
 def tabulate(space: Any, plan: int, length: int, terms: Any, count: int) -> None:
     """Prepare Σ terms[n]·e^{2πj(n − count//2)·place/length} for `look_up`. It spoils `terms`."""
-    for n in range(0, count, LANES):
-        frequency = (lane_numbers() + (n - count // 2)) * (2 * OVERSAMPLING / length)
+    for n in range(0, count, WIDE):
+        frequency = (wide_lane_numbers() + (n - count // 2)) * (2 * OVERSAMPLING / length)
         emphasis = polynomial(frequency * frequency * 2.0 - 1.0, _EMPHASIS)
         put(terms, n, scaled(get(terms, n), emphasis))
     lay_out(terms, count, count // 2, space.source, length)
@@ -70,8 +61,8 @@ def tabulate(space: Any, plan: int, length: int, terms: Any, count: int) -> None
 @helper
 def look_up(table: Any, length: int, places: Any, first: int, last: int) -> None:
     """Replace the places in the real parts of a pair, from `first` to `last`, by the sums."""
-    for at in range(first, last, LANES):
-        place = load(places, at)
+    for at in range(first, last, WIDE):
+        place = load_wide(places, at)
         fine = (place - floor(place * (1 / length)) * length) * _PIECES
         put(places, at, (floor(fine), fine - floor(fine)))
     real, imaginary = places[0, first:last], places[1, first:last]

@@ -9,16 +9,15 @@ from numpy.polynomial import chebyshev
 from terrainprop.methods.parabolic.band import FLAT_EDGES
 from terrainprop.runtime.jit import helper, inline
 from terrainprop.runtime.simd import (
-    LANES,
+    WIDE,
     all_less,
-    lane_numbers,
-    load,
+    load_wide,
     polynomial,
     rint,
-    spread,
     sqrt,
     store,
     where_less,
+    wide_lane_numbers,
 )
 
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
@@ -41,8 +40,13 @@ _ERF = _erf_terms()
 
 
 @inline
+def zeros() -> Any:
+    return wide_lane_numbers() * 0.0, wide_lane_numbers() * 0.0
+
+
+@inline
 def get(pair: Any, at: int) -> Any:
-    return load(pair, at), load(pair, pair.shape[1] + at)
+    return load_wide(pair, at), load_wide(pair, pair.shape[1] + at)
 
 
 @inline
@@ -79,7 +83,7 @@ def turn(phase: Any) -> Any:
 def falling(past: Any) -> Any:
     """½ erfc, which is exactly 1 and 0 beyond ±FLAT_EDGES."""
     if all_less(past, -FLAT_EDGES):
-        return spread(1.0)
+        return past * 0.0 + 1.0
     x = past * (1 / FLAT_EDGES)
     x = where_less(x, -1.0, -1.0, where_less(x, 1.0, x, 1.0))
     return 0.5 - x * polynomial(x * x * 2.0 - 1.0, _ERF)
@@ -93,7 +97,7 @@ def window(step: Any, sine: Any) -> Any:
 @inline
 def direction(step: Any, at: int) -> Any:
     """sin θ and cos θ of the step's plane waves from number `at` on."""
-    sine = (lane_numbers() + (at - step.half)) * step.sine_step
+    sine = (wide_lane_numbers() + (at - step.half)) * step.sine_step
     square = 1.0 - sine * sine
     return sine, sqrt(where_less(square, 1e-6, 1e-6, square))
 
@@ -101,12 +105,12 @@ def direction(step: Any, at: int) -> Any:
 @inline
 def powers(first: complex, exponent: complex) -> Any:
     """first·e^{n·exponent} for the lanes n, and the factor that moves them on by a vector."""
-    real, imaginary, ratio = spread(0.0), spread(0.0), np.exp(exponent)
-    for lane in range(LANES):
-        real = where_less(lane_numbers(), lane, real, first.real)
-        imaginary = where_less(lane_numbers(), lane, imaginary, first.imag)
+    (real, imaginary), ratio = zeros(), np.exp(exponent)
+    for lane in range(WIDE):
+        real = where_less(wide_lane_numbers(), lane, real, first.real)
+        imaginary = where_less(wide_lane_numbers(), lane, imaginary, first.imag)
         first *= ratio
-    onward = np.exp(LANES * exponent)
+    onward = np.exp(WIDE * exponent)
     return (real, imaginary), (onward.real, onward.imag)
 
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import frequency, marching, parabolic, startup, sweeps
+from benchmarks import areas, frequency, marching, parabolic, peer, startup, sweeps
 from benchmarks.measuring import Setting
 from terrainprop.runtime.files import write_text
 from terrainprop.runtime.hardware import processor
@@ -13,6 +13,8 @@ GROUPS = {
     "marching": marching.run,
     "frequency": frequency.run,
     "parabolic": parabolic.run,
+    "peer": peer.run,
+    "areas": areas.run,
     "startup": startup.run,
     "sweeps": sweeps.run,
     "reproduction": sweeps.reproduction,
@@ -21,10 +23,14 @@ GROUPS = {
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--only", nargs="+", choices=list(GROUPS), default=list(GROUPS))
 parser.add_argument("--danish-data", type=Path, help="time Hjørringvej, not a seeded route")
+parser.add_argument(
+    "--dem", type=Path, help="a folder with N44W072.hgt, to map in place of seeded hills"
+)
 parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
 arguments = parser.parse_args()
 
-setting = Setting(arguments.output, arguments.danish_data and arguments.danish_data.resolve())
+danish_data = arguments.danish_data and arguments.danish_data.resolve()
+setting = Setting(arguments.output, danish_data, arguments.dem)
 route = "Hjørringvej" if setting.danish_data else "seeded"
 lines = [
     f"{processor()}, {available_cores()} cores. Route: {route}.",

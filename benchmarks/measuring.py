@@ -42,6 +42,7 @@ class Row(NamedTuple):
 class Setting(NamedTuple):
     output: Path
     danish_data: Path | None
+    dem: Path | None
 
 
 def fastest(scenario: dict[str, Any], repeats: int = 3, threads: int | None = None) -> xr.Dataset:

@@ -70,6 +70,18 @@ def test_the_recipes(gathered, capsys):
     assert terrainprop.open_result("results/study/sweep.nc").distance == 6000
 
 
+def test_the_maps(gathered):
+    scenario, study = blocks("areas.md", "yaml")
+    Path("mast.yaml").write_text(scenario)
+    for line in "".join(blocks("areas.md", "sh")).splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert {path.suffix for path in Path().glob("mast.*")} >= {".nc", ".png", ".html", ".kmz"}
+    Path("sites.csv").write_text(*blocks("areas.md", "csv"))
+    gathered(yaml.safe_load(study)["studies"]["sites"])
+    served = terrainprop.open_result("results/study/maps/best_server-2.nc")
+    assert served.site_name.values.tolist() == ["East", "West"]
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text()], ids=lambda p: p.name)
 def test_examples_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")

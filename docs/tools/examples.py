@@ -1,14 +1,17 @@
 """The figure of each method's worked example, from the very code on its page."""
 
 import doctest
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+import yaml
 from matplotlib.figure import Figure
 
 from docs.tools.pages import DOCS
+from terrainprop import AccuracyWarning, simulate, write_map
 from terrainprop.plots import style
 
 
@@ -61,7 +64,17 @@ def _figure(names: dict[str, Any], reference: str) -> Figure:
     return figure
 
 
+def _coverage(path: Path) -> None:
+    """The scenario at the top of areas.md, larger and finer."""
+    text = (DOCS / "areas.md").read_text("utf-8").partition("```yaml")[2].partition("```")[0]
+    scenario = yaml.safe_load(text)
+    scenario["area"] |= {"radius_m": 12_000, "pixel_m": 90}
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        write_map(simulate(scenario), path)
+
+
 def draw_all(folder: Path) -> None:
+    _coverage(folder / "coverage.png")
     for page in ("mfie", "efie", "inverse_transform", "marching", "parabolic", "rays"):
         figure = _figure(_run(page), "efie_ift" if page == "rays" else "exact")
         style.save(figure, folder / f"example_{page}.png")

@@ -20,7 +20,7 @@ MANY_HEIGHTS = 12  # from this many receivers above each other, an FFT is quicke
 
 _MOST_STEPS = 2_000_000
 _BANDS_PER_OCTAVE = 8
-_GAP_ZONES = 6.0  # from the highest path to the ceiling, in √(λL)
+_GAP_ZONES = 6.0  # from the highest path to the ceiling, in √(λL); lower below the first level
 
 
 class Course(NamedTuple):
@@ -83,6 +83,10 @@ def _needed_rad(
     return np.maximum(_from_here_on(rays), slope) + margin * GROWTH**level
 
 
+def first_level(tolerance_db: float) -> int:
+    return 1 if tolerance_db < 1 else 0 if tolerance_db < 3 else -2
+
+
 def plan_course(
     problem: Problem,
     medium: Medium,
@@ -96,7 +100,9 @@ def plan_course(
     reach_m, k = float(receivers.x_m.max()), 2 * np.pi / problem.wavelength_m
     x = _stretches(problem, medium, reach_m)
     ground = problem.profile.height_at(x)
-    gap_m = _GAP_ZONES * math.sqrt(problem.wavelength_m * reach_m) * (0.85 if is_check else 1)
+    gap_m = (
+        _GAP_ZONES * math.sqrt(problem.wavelength_m * reach_m) * 0.85 ** max(1 - level, is_check)
+    )
     highest_m = max(problem.source_z_m, receivers.z_m.max(), ground.max())
     hull = _upper_hull(
         np.concatenate([[0], x, receivers.x_m]),

@@ -6,7 +6,13 @@ import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
-from terrainprop.methods.parabolic.course import WIDEST_SINES, Course, plan_course, samples_of
+from terrainprop.methods.parabolic.course import (
+    WIDEST_SINES,
+    Course,
+    first_level,
+    plan_course,
+    samples_of,
+)
 from terrainprop.methods.parabolic.march import march
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.sight import sight
@@ -14,7 +20,7 @@ from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import scatter_at
 from terrainprop.runtime.workers import Workers
 
-_MOST_LEVELS = 6
+_LAST_LEVEL = 6
 _NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
 _NOISE = 1e-10  # of the free-space field
 _UNHEARD = 1e-10  # a path loss of 200 dB
@@ -65,13 +71,15 @@ def solve(
     faintest = np.maximum(30 * _NOISE / direct_m, 2 * k * _UNHEARD * is_radial)
     scatter = scatter_at(problem, receivers) if problem.scenario.troposcatter else None
 
-    for level in range(1, _MOST_LEVELS + 1):
+    for level in range(first_level(problem.scenario.tolerance_db), _LAST_LEVEL + 1):
         some = Receivers(x[pending], z[pending])
         plan = partial(plan_course, problem, medium, some, ray_rad[pending], is_steep=is_steep)
         courses = plan(level), plan(level - 1, is_check=True)
-        if level > 1 and samples_of(courses[0]).sum() > _MOST_WORK:
+        if steps and samples_of(courses[0]).sum() > _MOST_WORK:
             break
-        marched = _march_both(problem, medium, courses, some, workers, f"march {level}")
+        marched = _march_both(
+            problem, medium, courses, some, workers, "march again" if steps else "march"
+        )
         result, check = marched * scale[pending]
         # What a ray beyond the band would have brought is missing, and may be all of the field.
         lost = np.maximum(np.abs(result), steep_direct[pending])

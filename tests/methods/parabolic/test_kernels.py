@@ -6,7 +6,7 @@ import pytest
 from cases import complex_field, link, run, span
 from scipy.special import erfc
 
-from terrainprop.methods.parabolic import mirror
+from terrainprop.methods.parabolic import mirror, solver
 from terrainprop.methods.parabolic.course import plan_course
 from terrainprop.methods.parabolic.march import space_for
 from terrainprop.methods.parabolic.medium import Medium
@@ -57,11 +57,11 @@ def test_the_mirror_against_a_direct_sum(slope):
     assert np.abs(waves - weight * (direct + image)).max() < 1e-9 * np.abs(waves).max()
 
 
-def test_many_heights_by_an_fft_equal_few_by_sums():
+def test_many_heights_by_an_fft_equal_few_by_sums(monkeypatch):
+    monkeypatch.setattr(solver, "_LAST_LEVEL", 1)
     heights = {"distance_m": [450, 900], "height_m": span(2, 80, 2)}
-    loose = HILL | {"tolerance_db": 6}
-    many = run(loose | {"receivers": heights}).sel(height=[2, 40, 80])
-    few = run(loose | {"receivers": heights | {"height_m": [2, 40, 80]}})
+    many = run(HILL | {"receivers": heights}).sel(height=[2, 40, 80])
+    few = run(HILL | {"receivers": heights | {"height_m": [2, 40, 80]}})
     np.testing.assert_allclose(complex_field(many), complex_field(few), rtol=1e-4)
 
 

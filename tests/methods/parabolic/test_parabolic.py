@@ -143,9 +143,12 @@ def test_exchanged_antennas_over_mountains(seed, within):
     ],
     ids=["steep", "gentle", "forest"],
 )
-def test_the_error_estimate_covers_a_tighter_solve(points, keys):
+@pytest.mark.parametrize("tolerance_db", [0.5, 1, 6])
+def test_the_error_estimate_covers_a_tighter_solve(points, keys, tolerance_db):
     geometry = points, 20, {"start": 200, "step": 20}, [2, 25]
-    loose, tight = (pe(*geometry, frequency_hz=3e8, tolerance_db=t, **keys) for t in (1, 0.01))
+    loose, tight = (
+        pe(*geometry, frequency_hz=3e8, tolerance_db=t, **keys) for t in (tolerance_db, 0.01)
+    )
     covered = apart_db(loose, field_of(tight)) <= np.maximum(2 * loose.error_db.values, 0.05)
     assert covered.mean() >= 0.95
 
@@ -286,7 +289,8 @@ def test_hadsund_against_mfie(shared_data, within):
 def test_measurements_behind_a_forest(shared_data, within):
     folder, errors = shared_data / "forest", []
     points = np.loadtxt(folder / "holm_terrain.txt")
-    ends = np.loadtxt(folder / "vegetation_x.txt").reshape(-1, 2) - points[0, 0]
+    points[0] = 0, np.interp(0, *points.T)  # the ground begins behind the transmitter
+    ends = np.loadtxt(folder / "vegetation_x.txt").reshape(-1, 2)
     trees = {"height_m": 18, "permittivity": 1.004, "conductivity_s_per_m": 180e-6}
     keys = {
         "clutter": [{"from_m": start, "to_m": end, **trees} for start, end in ends.tolist()],
@@ -294,7 +298,6 @@ def test_measurements_behind_a_forest(shared_data, within):
         "frequency_hz": 1599.5e6,
         "polarization": "horizontal",
         "earth": ROUND,
-        "tolerance_db": 1,
     }
     behind = np.array([9, 51, 109])
     result = pe(points.tolist(), 22.9, (ends[-1, 1] + behind).tolist(), span(5, 26, 0.25), **keys)

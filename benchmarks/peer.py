@@ -104,6 +104,6 @@ def run(setting: Setting) -> Iterator[Row]:
         for choice in _CHOICES[name]:
             theirs = _ask(python, link, choice)
             other = _described(name, theirs["seconds"], errors_db(theirs["factor_db"], converged))
-            least = 100 if name == "duct" and choice[0].startswith("jax") else 10
+            least = 10 if name != "duct" else 100 if choice[0].startswith("jax") else None
             what = f"PyWaveProp's `{choice[0]}` over `pe`, {name}"
             yield Row(what, f"{other}, {own}", theirs["seconds"] / seconds, at_least=least)

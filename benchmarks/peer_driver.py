@@ -179,7 +179,7 @@ def timed(link: Link, choice: Choice, clock: Callable[[], float] = time.perf_cou
     begun = clock()
     prepared = (_pade if choice.solver == "pade" else _jax)(link, choice)
     field = prepared.march()
-    first, times = clock() - begun, []
+    first, times = clock() - begun, list[float]()
     while sum(times) < _ENOUGH_SECONDS and len(times) < _MOST_REPEATS:
         begun = clock()
         prepared.march()

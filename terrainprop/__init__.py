@@ -9,6 +9,7 @@ from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 if TYPE_CHECKING:
     from terrainprop.maps import write_map
     from terrainprop.plots.result import plot_result
+    from terrainprop.results.exports import write_channel
     from terrainprop.results.files import open_result, write_result
     from terrainprop.results.tables import to_table
     from terrainprop.scenario import Scenario, load_scenario
@@ -25,6 +26,7 @@ __all__ = [
     "plot_result",
     "simulate",
     "to_table",
+    "write_channel",
     "write_map",
     "write_result",
 ]
@@ -37,6 +39,7 @@ _HOMES = {
     "plot_result": "plots.result",
     "simulate": "simulation",
     "to_table": "results.tables",
+    "write_channel": "results.exports",
     "write_map": "maps",
     "write_result": "results.files",
 }

@@ -29,8 +29,8 @@ def _parser() -> argparse.ArgumentParser:
         "--output",
         action="append",
         default=[],
-        help="a .nc or .csv file to write, or for an area .tif, .kmz, .html or .png; may repeat. "
-        "Without it, the answer is printed",
+        help="a .nc or .csv file to write; for a pulse .s2p or .taps.csv; for an area .tif, .kmz, "
+        ".html or .png. It may repeat. Without it, the answer is printed",
     )
     run.add_argument(
         "--set",
@@ -49,9 +49,11 @@ def _parser() -> argparse.ArgumentParser:
         "-o",
         "--output",
         required=True,
-        help="a png, pdf or svg file; for an area also tif, kmz or html",
+        help="a png, pdf or svg file; gif for a pulse; tif, kmz or html for an area",
     )
-    plot.add_argument("--kind", default="auto", help="route, path, map, height_gain or pulse")
+    plot.add_argument(
+        "--kind", default="auto", help="route, path, map, height_gain, pulse or snapshots"
+    )
     plot.set_defaults(command=commands.plot)
 
     profile = choices.add_parser("profile", help="print a profile as it is understood")

@@ -31,6 +31,7 @@ def _file(name: str) -> Path:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from terrainprop.results import exports
     from terrainprop.scenario.files import named_files
     from terrainprop.scenario.loading import read_scenario
 
@@ -38,14 +39,17 @@ def run(arguments: argparse.Namespace) -> None:
     outputs = list(dict.fromkeys(map(_file, arguments.output)))
     for path in outputs:
         require_writable(path, inputs=[arguments.scenario, *named_files(scenario)])
-        if path.suffix.lower() not in (
+        if exports.format_of(path):
+            exports.check_scenario(path, scenario)
+        elif path.suffix.lower() not in (
             ".csv",
             *_NETCDF_SUFFIXES,
             *maps.SUFFIXES * bool(scenario.area),
         ):
             raise InputError(
-                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv, or "
-                "for an area .tif, .kmz, .html or .png; `terrainprop plot` draws figures."
+                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv; "
+                "for a pulse .s2p or .taps.csv; or for an area"
+                " .tif, .kmz, .html or .png; `terrainprop plot` draws figures."
             )
     if arguments.own_process:
         start_lean()
@@ -58,7 +62,9 @@ def run(arguments: argparse.Namespace) -> None:
 
     result = simulation.run(scenario, arguments.threads, progress=not arguments.quiet)
     for path in outputs:
-        if path.suffix.lower() == ".csv":
+        if exports.format_of(path):
+            exports.write_channel(result.to_dataset(), path)
+        elif path.suffix.lower() == ".csv":
             write_table(result.to_dataset(), path)
         elif path.suffix.lower() in maps.SUFFIXES:
             maps.write_map(result.to_dataset(), path)
@@ -71,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def plot(arguments: argparse.Namespace) -> None:
-    from terrainprop.plots.result import plot_result
+    from terrainprop.plots.result import animate, plot_result
     from terrainprop.plots.style import save
     from terrainprop.results.files import open_result
 
@@ -80,6 +86,8 @@ def plot(arguments: argparse.Namespace) -> None:
     result = open_result(arguments.result)
     if "crs" in result and arguments.kind == "auto":
         maps.write_map(result, output)
+    elif output.suffix.lower() == ".gif" and arguments.kind in ("auto", "snapshots"):
+        animate(result, output)
     else:
         save(plot_result(result, arguments.kind), output)
 

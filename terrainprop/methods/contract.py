@@ -49,8 +49,8 @@ class Field(NamedTuple):
     """E_z, or E_y for horizontal polarisation, on each receiver's retarded clock t − R/c.
 
     `values` is complex [receiver], or for a pulse real [receiver, sample] from time 0. The source
-    is 1/R. The flags follow from `relative_error`, or else from `reached`; with neither, the
-    result has none.
+    is 1/R. The flags follow from `reached` and `relative_error`; with neither, the result has
+    none.
     """
 
     values: NDArray[Any]

@@ -8,6 +8,7 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats, Integers
 from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.windows import longest_window_s
 from terrainprop.runtime.workers import Workers
 from terrainprop.terrain.paths import shortest_path_m
 
@@ -16,6 +17,7 @@ from terrainprop.terrain.paths import shortest_path_m
 Solver = Callable[[float, float], tuple[Complexes, Floats]]
 
 _PROBES = 8
+_MOST_WEIGHTS = 1_000_000
 _WEAKEST = 0.01  # of the spectrum's peak: a weaker part is not solved still more loosely
 
 
@@ -25,6 +27,10 @@ def resample(values: Complexes, period_s: float, frequency_hz: Floats) -> Comple
     Harmonic n enters with sinc(d) exp(−jπd), at the offset d = cycles ∓ (n + ½). The sine and the
     phase are the same for every n, which leaves real weights 1/πd.
     """
+    if len(frequency_hz) > 1 and len(frequency_hz) * len(values) > _MOST_WEIGHTS:
+        return np.concatenate(
+            [resample(values, period_s, half) for half in np.array_split(frequency_hz, 2)]
+        )
     known, cycles = np.arange(len(values)) + 0.5, frequency_hz[:, None] * period_s
     fraction = cycles - 0.5 - np.round(cycles - 0.5)
     offsets = np.array([cycles - known, cycles + known])
@@ -88,9 +94,15 @@ def _aliasing(spectra: _Spectra, values: Complexes, period_s: float) -> Floats:
 
 
 def synthesise(
-    problem: Problem, receivers: Receivers, window_s: float, solver: Solver, workers: Workers
+    problem: Problem,
+    receivers: Receivers,
+    window_s: float,
+    solver: Solver,
+    workers: Workers,
+    spreads_alike: bool = False,
 ) -> tuple[Floats, Floats]:
-    """[receiver, sample] over the window, and each receiver's relative error.
+    """[receiver, sample] over the window, and each receiver's relative error. `spreads_alike`: the
+    solver spreads every wave across the path as the first arrival spreads.
 
     With its first arrival's delay taken out, a response is often far shorter than the window. The
     period starts short, and is trebled, which keeps the harmonics, until it holds the response.
@@ -104,8 +116,11 @@ def synthesise(
         (1 - 10 ** (-problem.scenario.tolerance_db / 20)) / 3,
     )
     longest_s = max(window_s - delay_s.min(), shortest_s) + tails_s
-    for trebles in range(int(math.log(longest_s / shortest_s, 3)), -1, -1):
-        period_s = longest_s / 3**trebles
+    last_s = max(longest_window_s(problem, receivers), longest_s)  # weak echoes come this late
+    for trebles in range(
+        -int(math.log(longest_s / shortest_s, 3)), math.ceil(math.log(last_s / longest_s, 3)) + 1
+    ):
+        period_s = longest_s * 3.0**trebles
         transfer, sent, errors = spectra.at(period_s)
         aliasing = _aliasing(spectra, transfer * sent, period_s)
         error = np.linalg.norm(errors * sent, axis=0) / np.maximum(
@@ -122,8 +137,9 @@ def synthesise(
         field = resample(transfer * spectrum, period_s, frequency_hz) * delayed
         return waveforms(field, samples, len(time_s))
 
-    # The solver spreads every wave across the path as the first arrival spreads, but an echo has
-    # come further. Its delay is the time less the moment within the pulse at which it was sent.
+    if not spreads_alike:
+        return response(sent), np.hypot(error, aliasing)
+    # An echo has come further. Its delay is the time less the moment at which it was sent.
     per_s, middle_s = LIGHT_SPEED / path_m[:, None], pulse.duration_s / 2
     timed = replace(pulse, shape=lambda t: (t - middle_s) * pulse.shape(t)).harmonics(period_s)[1]
     further = np.maximum(1 + per_s * (time_s - delay_s[:, None] - middle_s), 0.5)

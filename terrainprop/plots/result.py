@@ -1,5 +1,6 @@
 """The figure of one result."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 
 from terrainprop import maps
 from terrainprop.errors import InputError
-from terrainprop.plots import parts, path, style
+from terrainprop.plots import parts, path, style, travel
 from terrainprop.results.digest import agreement
 from terrainprop.results.trust import NO_RAY
 
@@ -164,6 +165,12 @@ def _draw_channel(row: Any, receiver: xr.Dataset, colour: str) -> None:
     wave, transfer, profile, text = row
     parts.draw_waveform(wave, receiver, color=colour)
     wave.set_title(parts.receiver_label(receiver), loc="left", fontsize="medium")
+    text.text(0, 0.5, _channel_text(receiver), va="center", fontsize="small")
+    text.set_axis_off()
+    if receiver.get("flag") == NO_RAY:  # it has no spectrum
+        transfer.set_axis_off()
+        profile.set_axis_off()
+        return
     power = receiver["transfer_real"] ** 2 + receiver["transfer_imag"] ** 2
     transfer.plot(receiver["frequency"] / 1e9, 10 * np.log10(power + 1e-30), color=colour, lw=1)
     transfer.set(xlabel="Frequency (GHz)", ylabel="Transfer function (dB)")
@@ -175,8 +182,6 @@ def _draw_channel(row: Any, receiver: xr.Dataset, colour: str) -> None:
     visible = delay_ns[level > peak - 60]
     margin = (visible.max() - visible.min()) / 10
     profile.set_xlim(float(visible.min() - margin), float(visible.max() + margin))
-    text.text(0, 0.5, _channel_text(receiver), va="center", fontsize="small")
-    text.set_axis_off()
 
 
 def _pulse(result: xr.Dataset) -> Figure:
@@ -193,7 +198,22 @@ def _pulse(result: xr.Dataset) -> Figure:
     return figure
 
 
-KINDS = {"route": _route, "path": _path, "map": _map, "height_gain": _height_gain, "pulse": _pulse}
+def _snapshots(result: xr.Dataset) -> Figure:
+    return travel.snapshots(result, _title(result))
+
+
+def animate(result: xr.Dataset, output: Path) -> None:
+    travel.write_animation(result, _title(result) if "scenario" in result.attrs else "", output)
+
+
+KINDS = {
+    "snapshots": _snapshots,
+    "route": _route,
+    "path": _path,
+    "map": _map,
+    "height_gain": _height_gain,
+    "pulse": _pulse,
+}
 
 
 def natural_kind(result: xr.Dataset) -> str:
@@ -208,7 +228,8 @@ def natural_kind(result: xr.Dataset) -> str:
 def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw the dataset of one scenario, and return the matplotlib `Figure`.
 
-    `kind` is `route`, `path`, `map`, `height_gain` or `pulse`; `auto` goes by the receivers.
+    `kind` is `route`, `path`, `map`, `height_gain`, `pulse` or `snapshots`.
+    `auto` goes by the receivers.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({

@@ -1,6 +1,6 @@
 """A scenario made ready to run: its files read, its antennas placed and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import axis_length, axis_values
 from terrainprop.scenario.model import Scenario
 from terrainprop.scenario.terrain import RoundEarth
+from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.profile import Profile
@@ -59,6 +60,19 @@ def transmitter_gain_dbi(scenario: Scenario, inputs: Inputs) -> float:
     return inputs.pattern(spec.pattern, vertical)[1] if spec.gain_dbi is None else spec.gain_dbi
 
 
+def _receiving(scenario: Scenario, inputs: Inputs) -> tuple[Pattern | None, float, tuple[str, ...]]:
+    """The receivers' pattern, their gain, and notes on reading them."""
+    spec, gain_dbi = scenario.receivers and scenario.receivers.pattern, scenario.receiver_gain_dbi
+    if spec is None:
+        return None, gain_dbi or 0.0, ()
+    try:
+        pattern, own_dbi, notes = inputs.pattern(spec, scenario.polarization == "vertical")
+    except InputError as error:
+        raise InputError(str(error).replace("transmitter.pattern", "receivers.pattern")) from None
+    notes = tuple(note.replace("transmitter.pattern", "receivers.pattern") for note in notes)
+    return pattern, own_dbi if gain_dbi is None else gain_dbi, notes
+
+
 def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
     profile = terrain = inputs.terrain(scenario.terrain)
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
@@ -86,10 +100,14 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
     vertical = scenario.polarization == "vertical"
     source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
     frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
+    if isinstance(source, Pulse):
+        causal = (m and m.for_a_pulse(source.frequency_hz, source.level) for m in ground.materials)
+        ground = replace(ground, materials=tuple(causal))
     return Problem(
         profile=profile,
         terrain=terrain,
-        gain_dbi=transmitter_gain_dbi(scenario, inputs) + (scenario.receiver_gain_dbi or 0.0),
+        receiver_pattern=_receiving(scenario, inputs)[0],
+        gain_dbi=transmitter_gain_dbi(scenario, inputs) + _receiving(scenario, inputs)[1],
         source_z_m=source_z,
         source=source,
         pattern=inputs.pattern(transmitter.pattern, vertical)[0],
@@ -138,7 +156,9 @@ def _survey(
         raise InputError("measurements.height_m: give the height above ground that they are for.")
     power_dbm = scenario.transmitter.power_dbm
     eirp_dbm = None if power_dbm is None else power_dbm + gain_dbi
-    data = inputs.measurements(spec, scenario.frequency_hz or 0.0, eirp_dbm, grid.gain_dbi or 0.0)
+    data = inputs.measurements(
+        spec, scenario.frequency_hz or 0.0, eirp_dbm, _receiving(scenario, inputs)[1]
+    )
     notes += data.notes
     x, length = data.distance_m, inputs.terrain(scenario.terrain).length_m
     on_profile = (x > 0) & (x <= length)
@@ -160,7 +180,7 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     problem, terrain = build_problem(scenario, inputs), inputs.terrain(scenario.terrain)
     pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)[2]
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
-    notes = [*terrain.notes, *pattern_notes, *pulse_notes]
+    notes = [*terrain.notes, *pattern_notes, *_receiving(scenario, inputs)[2], *pulse_notes]
     notes += [note for air in scenario.airs for note in inputs.air(air)[1]]
     gain_dbi = transmitter_gain_dbi(scenario, inputs)
 

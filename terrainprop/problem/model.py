@@ -7,7 +7,7 @@ import numpy as np
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Atmosphere
-from terrainprop.sources.antennas import Pattern
+from terrainprop.sources.antennas import Pattern, isotropic
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Ground
@@ -25,6 +25,7 @@ class Problem:
     source_z_m: float
     source: float | Pulse  # the frequency of a continuous wave, or a pulse
     pattern: Pattern
+    receiver_pattern: Pattern | None  # of the elevation that a wave comes from
     gain_dbi: float  # of both antennas together, at their peaks
     ground: Ground
     vertical: bool
@@ -65,9 +66,18 @@ class Problem:
         """The amplitude of u_in, without its delay."""
         return self.pattern(np.arctan2(z_m - self.source_z_m, x_m)) / self.range_to(x_m, z_m)
 
+    @property
+    def reads_ez(self) -> bool:
+        """Whether a receiver reads E_z. If not, it reads u, or each wave of u by its pattern."""
+        return self.vertical and self.receiver_pattern is None
+
     def component(self, x_m: Floats, z_m: Floats) -> Floats:
-        """The share of the direct wave that is reported: R̂_x for E_z, 1 for E_y."""
-        return x_m / self.range_to(x_m, z_m) if self.vertical else np.ones(np.shape(x_m))
+        """The share of the direct wave that is reported: R̂_x for E_z, else 1."""
+        return x_m / self.range_to(x_m, z_m) if self.reads_ez else np.ones(np.shape(x_m))
+
+    def receiver_gain(self, heading_rad: Floats) -> Floats:
+        """For a wave that travels at this elevation."""
+        return (self.receiver_pattern or isotropic)(-heading_rad)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.scenario.air import Troposcatter
-from terrainprop.terrain.paths import horizons
+from terrainprop.terrain.paths import Horizons, horizons
 from terrainprop.terrain.profile import STANDARD_K
 
 # Water vapour, in g/m³, as ITU-R P.452 has it: scattered waves cross high, dry air.
@@ -43,6 +43,13 @@ def median_scatter_db(problem: Problem, spec: Troposcatter, km: Any, angle_mrad:
     return loss_db + gas_db_per_km(problem.frequency_hz, _VAPOUR_ALOFT) * km
 
 
+def pattern_along(problem: Problem, seen: Horizons) -> Floats:
+    """Of both antennas together, each toward its horizon."""
+    return np.abs(
+        problem.pattern(np.arctan(seen.leaving)) * problem.receiver_gain(np.arctan(seen.arriving))
+    )
+
+
 class Scatter(NamedTuple):
     """For each receiver."""
 
@@ -70,7 +77,7 @@ def scatter_at(problem: Problem, receivers: Receivers) -> Scatter:
     angle_mrad = 1000 * (np.arctan(seen.leaving) - np.arctan(seen.arriving))
     loss_db = median_scatter_db(problem, spec, x / 1000, angle_mrad)
     with np.errstate(divide="ignore"):
-        loss_db -= 20 * np.log10(np.abs(problem.pattern(np.arctan(seen.leaving))))
+        loss_db -= 20 * np.log10(pattern_along(problem, seen))
     loss_db[~seen.is_hidden] = np.inf
     gas_db = gas_db_per_km(problem.frequency_hz) * direct_m / 1000
     level = 4 * np.pi / problem.wavelength_m * 10 ** ((gas_db - loss_db) / 20)

@@ -1,12 +1,13 @@
 """Make a pulse from its description, and check that its duration and sampling can hold it."""
 
+import math
 from functools import partial
 
 import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.scenario.pulse import FilePulse, GaussianPulse, PulseSpec, ThesisPulse
+from terrainprop.scenario.pulse import Band, FilePulse, GaussianPulse, PulseSpec, ThesisPulse
 from terrainprop.sources.captures import cleaned
 from terrainprop.sources.pulses import Pulse, Shape, gaussian_pulse, thesis_pulse, thesis_spectrum
 
@@ -37,6 +38,28 @@ def _gaussian(spec: GaussianPulse) -> Parts:
     below, above = (2 * np.pi * sigma * (frequency + sign * centre) for sign in (-1, 1))
     level = np.abs(sum(x**spec.order * np.exp(-(x**2) / 2) for x in (below, above)))
     return shape, (delay - 9 * sigma, delay + 9 * sigma), frequency, level
+
+
+def _flat(spec: Band) -> Parts:
+    """A box with soft edges: a difference of two sincs, under a Gaussian."""
+    width = spec.stop_hz - spec.start_hz
+    edge = float(np.clip(spec.start_hz / 3.5, width / 100, width / 8))
+    low, high, middle_s = max(spec.start_hz - edge, 0), spec.stop_hz + edge, 1 / edge
+
+    def shape(time_s: Floats) -> Floats:
+        t = time_s - middle_s
+        box = high * np.sinc(2 * high * t) - low * np.sinc(2 * low * t)
+        return box / (high - low) * np.exp(-((np.pi * edge * t) ** 2))
+
+    frequency = np.linspace(max(low - 4 * edge, 0), high + 4 * edge, _TABLE)
+    erf = np.vectorize(math.erf)
+    level = sum(
+        sign * erf((frequency + end) / edge)
+        for sign, end in ((1, -low), (-1, -high), (1, high), (-1, low))
+    )
+    # A hair's curvature puts its peak in the middle of the band.
+    level = np.abs(level) * (1 - 1e-3 * ((frequency - spec.start_hz) / width - 0.5) ** 2)
+    return shape, (0.0, 2 * middle_s), frequency, level
 
 
 def _recorded(spec: FilePulse, notes: list[str]) -> Parts:
@@ -80,12 +103,13 @@ def build_pulse(spec: PulseSpec) -> tuple[Pulse, tuple[str, ...]]:
     notes: list[str] = []
     if isinstance(spec, FilePulse):
         shape, (start, end), frequency, level = _recorded(spec, notes)
+    elif isinstance(spec, Band):
+        shape, (start, end), frequency, level = _flat(spec)
     else:
         parts = _thesis(spec) if isinstance(spec, ThesisPulse) else _gaussian(spec)
         shape, (start, end), frequency, level = parts
-    pulse = Pulse(
-        shape, spec.duration_s or end, spec.sampling_rate_hz, frequency, level / level.max()
-    )
+    duration_s = end if isinstance(spec, Band) else spec.duration_s or end
+    pulse = Pulse(shape, duration_s, spec.sampling_rate_hz, frequency, level / level.max())
 
     time = np.linspace(start, end, int(min(max(8 * frequency[-1] * (end - start), 2001), 1e6)))
     amplitude = np.abs(shape(time))

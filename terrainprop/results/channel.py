@@ -5,11 +5,13 @@ transfer function under a Hann window over that band. The window's own width is 
 delay spread and the coherence bandwidth, so that a single ray has no spread.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
+from terrainprop.scenario.pulse import Band
 
 _BAND_LEVEL = 0.1
 _NOTCH_LEVEL = 1e-3  # the pulse says nothing of the channel where its spectrum is below this
@@ -58,7 +60,21 @@ def _largest_correlation(cross_spectrum: Complexes) -> float:
     )  # a parabola's top
 
 
-def analyse(received: Floats, sent: Floats, rate_hz: float) -> Channel:
+def _at_frequencies(
+    received: Floats, sent: Floats, rate_hz: float, band: Band
+) -> tuple[Floats, Complexes]:
+    """By default, closely enough that no echo in the window is taken for another."""
+    from scipy.signal import ZoomFFT
+
+    ends, samples = (band.start_hz, band.stop_hz), len(sent)
+    count = band.count or 100 * math.ceil(2 * (ends[1] - ends[0]) * samples / rate_hz / 100 + 1) + 1
+    spectrum = ZoomFFT(samples, ends, count, fs=rate_hz, endpoint=True)
+    return np.linspace(*ends, count), np.array([spectrum(each) for each in received]) / spectrum(
+        sent
+    )
+
+
+def analyse(received: Floats, sent: Floats, rate_hz: float, asked: Band | None = None) -> Channel:
     """`received` is [receiver, time], scaled so that free space would give `sent`."""
     samples = len(sent)
     # A power of two, so that windows and rates that differ by one share their frequencies.
@@ -96,4 +112,6 @@ def analyse(received: Floats, sent: Floats, rate_hz: float) -> Channel:
         fidelity = np.minimum(fidelity / (np.sqrt(energy) * (sent @ sent)), 1)
     spread = np.sqrt(np.maximum(variance - _moments(alone, delay)[1], 0))
     frequency = np.arange(first, last + 1) * rate_hz / size
+    if asked:
+        frequency, transfer = _at_frequencies(received, sent, rate_hz, asked)
     return Channel(frequency, transfer, delay, envelope, mean, spread, coherence, energy, fidelity)

@@ -15,6 +15,7 @@ from terrainprop.problem.scatter import Scatter, scatter_at
 from terrainprop.results import trust
 from terrainprop.results.channel import analyse
 from terrainprop.results.variables import GRID, described
+from terrainprop.scenario.pulse import Band
 from terrainprop.store.records import FORMAT_VERSION, Record
 from terrainprop.terrain.paths import shortest_path_m
 
@@ -70,7 +71,8 @@ def _pulse(case: Case, outcome: Field, free: Floats, free_db: Floats) -> tuple[E
     problem, x, z = case.problem, case.receivers.x_m, case.receivers.z_m
     time = problem.pulse.instants(outcome.values.shape[1])
     sent = problem.pulse.waveform(time)
-    channel = analyse(outcome.values / free[:, None], sent, problem.pulse.sampling_rate_hz)
+    band = spec if isinstance(spec := case.scenario.pulse, Band) else None
+    channel = analyse(outcome.values / free[:, None], sent, problem.pulse.sampling_rate_hz, band)
     first_m = shortest_path_m(problem.profile, problem.source_z_m, x, z) - problem.range_to(x, z)
     with np.errstate(divide="ignore"):
         factor_db = 10 * np.log10(channel.energy)

@@ -10,14 +10,15 @@ GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
 
 def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
     """A flag for each receiver; None if the method says nothing of its error."""
-    if (error := field.relative_error) is not None:
+    if (error := field.relative_error) is not None and field.reached is None:
         error = np.where(np.isnan(error), np.inf, error)
         missing = misses(error, tolerance_db)
         floor = missing & (error > FLOOR_ERROR)
         return np.select([floor, missing], [FLOOR, MISSES_TOLERANCE], GOOD).astype(np.int8)
     if field.reached is None:
         return None
-    reached = MISSES_TOLERANCE if field.is_doubtful else GOOD
+    is_doubtful = field.is_doubtful or (error is not None and misses(error, tolerance_db))
+    reached = np.where(is_doubtful, MISSES_TOLERANCE, GOOD)
     return np.where(field.reached, reached, NO_RAY).astype(np.int8)
 
 

@@ -9,7 +9,15 @@ PACKAGE = Path(__file__).parents[1]
 
 _NEVER_IN_A_RESULT = ("_project/", "__main__", "cli/", "project", "runtime/startup")
 _METHODS = ("methods/table", "methods/options")  # and each family, which has a hash of its own
-_DRAWING = ("plots/", "maps/", "thesis/", "analytic/", "results/digest")
+_DRAWING = (
+    "plots/",
+    "maps/",
+    "thesis/",
+    "analytic/",
+    "results/digest",
+    "results/exports",
+    "results/taps",
+)
 _GATHERING = ("sweeps/", "areas/pixels", "areas/grid", "areas/combining")
 _ANSWERING = ("results/channel", "results/dataset", "results/trust", "results/variables")
 _ASIDE = (*_NEVER_IN_A_RESULT, *_METHODS, *_DRAWING)
@@ -47,7 +55,9 @@ def code_of(stage: str) -> str:
 
 def home_of(module: Path) -> Path:
     """The package that a module's file is in, or the file itself if it is in none."""
-    return module.parent if module.with_name("__init__.py").exists() else module
+    home = module.parent if module.with_name("__init__.py").exists() else module
+    families = PACKAGE / "methods"  # a family is one, with its subpackages
+    return next((each for each in home.parents if each.parent == families), home)
 
 
 @functools.cache

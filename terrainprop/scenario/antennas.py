@@ -211,6 +211,8 @@ class ReceiverGrid(Model):
     height_m: Heights
     height_reference: Reference = "ground"
     gain_dbi: Number | None = None
+    pattern: PatternSpec | None = None
+    """It faces the transmitter, and a tilt is positive up."""
 
 
 class MeasurementFile(Model):

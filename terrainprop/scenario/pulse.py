@@ -76,17 +76,39 @@ class FilePulse(_Sampled):
     columns: Columns | None = None
 
 
+class Band(Model):
+    """A band, as a network analyser sweeps it. A pulse with a flat spectrum is sent."""
+
+    shape: Literal["band"] = "band"
+    start_hz: Frequency
+    stop_hz: Frequency
+    count: Annotated[Count, Field(ge=2, le=100_001)] | None = None
+    """Of the frequencies in the result, from the start to the stop."""
+    sampling_rate_hz: Positive = 0.0
+    """The default is 12 times `stop_hz`."""
+
+    @model_validator(mode="after")
+    def _defaults(self) -> Self:
+        if self.stop_hz <= self.start_hz:
+            raise ValueError("stop_hz must lie above start_hz")
+        object.__setattr__(self, "sampling_rate_hz", self.sampling_rate_hz or 12 * self.stop_hz)
+        return self
+
+
 def _kind(value: Any) -> str:
-    return f"<{key_of(value, 'shape') or ('file' if key_of(value, 'file') else 'thesis')}>"
+    is_band = key_of(value, "start_hz") or key_of(value, "stop_hz")
+    implied = "file" if key_of(value, "file") else "band" if is_band else "thesis"
+    return f"<{key_of(value, 'shape') or implied}>"
 
 
 PulseSpec = Annotated[
     Annotated[ThesisPulse, Tag("<thesis>")]
     | Annotated[GaussianPulse, Tag("<gaussian>")]
-    | Annotated[FilePulse, Tag("<file>")],
+    | Annotated[FilePulse, Tag("<file>")]
+    | Annotated[Band, Tag("<band>")],
     Discriminator(
         _kind,
         custom_error_type="shape",
-        custom_error_message="shape must be thesis, gaussian or file",
+        custom_error_message="shape must be thesis, gaussian, file or band",
     ),
 ]

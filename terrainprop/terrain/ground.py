@@ -1,6 +1,7 @@
 """What the ground is made of, along the route."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,17 @@ class Material:
     permittivity: float
     conductivity_s_per_m: float
 
+    def permittivity_at(self, s: Any) -> Any:
+        """At the Laplace variable s, which is jω for a wave."""
+        return self.permittivity + self.conductivity_s_per_m / (s * _VACUUM_PERMITTIVITY)
+
     def complex_permittivity(self, frequency_hz: float) -> complex:
         loss = self.conductivity_s_per_m / (2 * np.pi * frequency_hz * _VACUUM_PERMITTIVITY)
         return complex(self.permittivity, -loss)
+
+    def for_a_pulse(self, frequency_hz: Floats, level: Floats) -> "Material":
+        """One that is causal, and as like this as can be over a spectrum."""
+        return self
 
     def impedance(self, frequency_hz: float, vertical: bool) -> complex:
         """δ of the boundary condition ∂u/∂n = jkδu, for grazing incidence."""
@@ -27,15 +36,17 @@ class Material:
 
 
 @dataclass(frozen=True)
-class Water(Material):
-    """At 20 °C, with the Debye relaxation of ITU-R P.527."""
+class Relaxing(Material):
+    """With Debye relaxations, each a frequency and the permittivity that it takes away."""
 
-    relaxation_hz: float
+    relaxations: tuple[tuple[float, float], ...]
+
+    def permittivity_at(self, s: Any) -> Any:
+        lost = sum(share * s / (s + 2 * np.pi * hz) for hz, share in self.relaxations)
+        return super().permittivity_at(s) - lost
 
     def complex_permittivity(self, frequency_hz: float) -> complex:
-        relaxing = self.permittivity - _RELAXED_WATER
-        relaxed = relaxing - relaxing / (1 + 1j * frequency_hz / self.relaxation_hz)
-        return super().complex_permittivity(frequency_hz) - relaxed
+        return complex(self.permittivity_at(2j * np.pi * frequency_hz))
 
 
 @dataclass(frozen=True)
@@ -53,13 +64,38 @@ class Soil(Material):
         here = Material(max(permittivity, 3.0), max(self.conductivity_s_per_m, rising))
         return here.complex_permittivity(frequency_hz)
 
+    def for_a_pulse(self, frequency_hz: Floats, level: Floats) -> Material:
+        """Those laws are not causal. Relaxations with positive shares are fitted to them."""
+        from scipy.optimize import nnls
 
-# The ground classes of Recommendation ITU-R P.527, and the customary "average" ground, which is
+        hz = np.linspace(0, frequency_hz[level > 1e-3].max(), 201)[1:, None]
+        poles, wanted = (
+            np.geomspace(hz[0, 0], 30 * hz[-1, 0], 24),
+            np.vectorize(self.complex_permittivity)(hz),
+        )
+        weight = np.interp(hz, frequency_hz, level) / np.abs(wanted)
+        rest = (
+            wanted - 1 - Material(0, self.conductivity_s_per_m).permittivity_at(2j * np.pi * hz)
+        ) * weight
+        terms = np.hstack([hz**0, 1 / (1 + 1j * hz / poles)]) * weight
+        shares = nnls(
+            np.vstack([terms.real, terms.imag]), np.append(rest.real, rest.imag), maxiter=5000
+        )[0]
+        relaxations = tuple(
+            (f, share)
+            for f, share in zip(poles.tolist(), shares[1:].tolist(), strict=True)
+            if share
+        )
+        return Relaxing(1 + float(shares.sum()), self.conductivity_s_per_m, relaxations)
+
+
+# The ground classes of Recommendation ITU-R P.527, with water at 20 °C, and the customary
+# "average" ground, which is
 # none of them. None is the ideal ground, which reflects with coefficient −1.
 NAMED: dict[str, Material | None] = {
     "ideal": None,
-    "sea": Water(70.0, 5.0, 18.06e9),
-    "fresh_water": Water(80.0, 0.003, 16.95e9),
+    "sea": Relaxing(70.0, 5.0, ((18.06e9, 70 - _RELAXED_WATER),)),
+    "fresh_water": Relaxing(80.0, 0.003, ((16.95e9, 80 - _RELAXED_WATER),)),
     "wet": Soil(30.0, 0.01, -0.4, 0.15, 1.30),
     "average": Material(15.0, 0.005),
     "medium_dry": Soil(15.0, 0.001, -0.1, 0.035, 1.63),

@@ -59,7 +59,7 @@ def _coupling(
 ) -> tuple[Any, Any]:
     """The real and imaginary parts of g, with its weights, for sources j to j + 15."""
     row = sources.shape[1]
-    x, z, clock, bx, bz = target
+    x, z, clock, bx, bz, own_re, own_im = target
     dx = x - simd.load_wide(sources, at.X * row + j)
     dz = z - simd.load_wide(sources, at.Z * row + j)
     r2 = simd.sqrt(dx * dx + dz * dz)
@@ -80,22 +80,30 @@ def _coupling(
 
     if flags & at.HANKEL:
         re, im = _times(re, im, 1.0, 0.125 / (k * r2 + (1.0 if flags & at.SOFTENED else 0.0)))
+    if flags & at.HALF_ORDER:
+        root = simd.sqrt(cos2 * 0.5 + (0.5 + 1e-12))
+        re, im = re * root, im * root
     if not (derivative or flags & at.LOSSY):
         return re, im
     # A derivative along b brings the factor (b·R̂2)(1 + j near).
     near = (inverse + spreading * r2) * (-0.5 / k) if flags & at.REFINED else inverse * (-1.0 / k)
-    along = (dx * bx + dz * bz) * inverse
+    along, normal = (dx * bx + dz * bz) * inverse, (dz * lx - dx * lz) * inverse
+    bent = along * near
+    if flags & at.HALF_ORDER:  # which varies with the angle too
+        bent -= (dx * bz - dz * bx) * normal * inverse * inverse / ((cos2 + 1.000001) * (2 * k))
+    if flags & at.ROBIN:
+        w_re, w_im = _times(along, bent, own_re, own_im)
+        return _times(re, im, w_re + 1.0, w_im)
     if not flags & at.LOSSY:
-        return _times(re, im, along, along * near)
+        return _times(re, im, along, bent)
     y_re, y_im = (
         simd.load_wide(sources, at.Y_RE * row + j),
         simd.load_wide(sources, at.Y_IM * row + j),
     )
-    normal = (dz * lx - dx * lz) * inverse
     loss_re, loss_im = _times(y_re, y_im, normal, normal * near)
     w_re, w_im = 1.0 - loss_re, 0.0 - loss_im
     if derivative:
-        w_re, w_im = _times(w_re, w_im, along, along * near)
+        w_re, w_im = _times(w_re, w_im, along, bent)
         turn = (bz * lx - bx * lz - normal * along) * (inverse * (1.0 / k))  # n̂·R̂2 varies too
         w_re, w_im = w_re + y_im * turn, w_im - y_re * turn
     return _times(re, im, w_re, w_im)
@@ -109,6 +117,8 @@ def target_of(targets: Floats, i: int) -> tuple[float, ...]:
         targets[at.R1, i],
         targets[at.BX, i],
         targets[at.BZ, i],
+        targets[at.OWN_RE, i],
+        targets[at.OWN_IM, i],
     )
 
 
@@ -145,12 +155,12 @@ def radiate(
 ) -> complex:
     """Σ g M over the sources from `start` to `stop`, at one target."""
     derivative = target[at.BX] != 0 or target[at.BZ] != 0
-    if flags & (at.LOSSY | at.HANKEL):
+    if flags & (at.LOSSY | at.HANKEL | at.ROBIN):
         return _sum(sources, (start, stop), target, k, flags, derivative)
     # The common cases get loops of their own, with the unused terms compiled out.
     if derivative:
-        return _sum(sources, (start, stop), target, k, flags & at.REFINED, True)
-    return _sum(sources, (start, stop), target, k, flags & at.REFINED, False)
+        return _sum(sources, (start, stop), target, k, flags & (at.REFINED | at.HALF_ORDER), True)
+    return _sum(sources, (start, stop), target, k, flags & (at.REFINED | at.HALF_ORDER), False)
 
 
 @helper

@@ -7,11 +7,13 @@ SOURCE_ROWS = 12
 
 # A target is a point (X, Z) with its own range R1, which is taken out of the phase. It reads
 # u if (BX, BZ) is zero, and otherwise −(1/jk) times the derivative of u along that vector.
-BX, BZ = 3, 4
-TARGET_ROWS = 5
+BX, BZ, OWN_RE, OWN_IM = 3, 4, 5, 6  # with ROBIN it reads u, plus OWN times that derivative
+TARGET_ROWS = 7
 
 # Flags of the kernel.
 REFINED = 1  # the amplitude varies along a segment, and derivatives are those of the kernel
 LOSSY = 2
 HANKEL = 4  # the next term of the Hankel function's large-argument series
 SOFTENED = 8  # with HANKEL: that term stays bounded within 1/k of the source
+HALF_ORDER = 16  # a source radiates with cos(θ/2), at the angle θ to its tangent
+ROBIN = 32

@@ -1,13 +1,21 @@
 """What the frequency-domain methods read, share and cost."""
 
 import importlib
+from dataclasses import replace
 from types import ModuleType
 
-from terrainprop.methods.contract import Size
+import numpy as np
+
+from terrainprop.arrays import Complexes, Floats
+from terrainprop.methods.contract import Cost, Field, Shared, Size
+from terrainprop.methods.harmonics import synthesise
+from terrainprop.methods.integral.meshing import plan_mesh
 from terrainprop.methods.integral.method import IntegralMethod
 from terrainprop.methods.integral.problem import IntegralProblem
+from terrainprop.methods.integral.refinement import PULSE_BIAS
 from terrainprop.problem.model import Problem, Receivers
-from terrainprop.problem.windows import current_period_s
+from terrainprop.problem.windows import current_period_s, receiver_window_s
+from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 
 _TREE_FROM_SEGMENTS = 2000  # where the fast solver overtakes the dense one
@@ -16,6 +24,8 @@ _TREE_SEGMENT_S = 8e-6
 _SWEEPS = 15  # of a backscatter iteration, with its set-up
 _BACKSCATTER_DENSITY = 2.0  # below this a backward wave aliases into a forward one
 _ANY_RATE_HZ = 1e17
+_LONG_S = 8.0
+_LOOSEST_DB = 6.0
 
 
 def uses_tree(problem: IntegralProblem, segments: float) -> bool:
@@ -32,12 +42,11 @@ class Continuous(IntegralMethod):
         super().__init__(equation, colour)
         self.reads |= {"solver", "backscatter", "max_iterations"}
         self.reads |= set() if self.pulse else {"area"}
-        self.reads |= {"ground"} if equation == "mfie" else set()
 
     def check(self, scenario: Scenario) -> None:
-        for key in ("ground", "backscatter"):
-            if scenario.formulation == "thesis" and scenario.asks_for(key):
-                raise ValueError(f"{key}: the thesis has no such term. Use formulation: corrected")
+        super().check(scenario)
+        if self.equation == "efie" and scenario.backscatter and scenario.asks_for("ground"):
+            raise ValueError("backscatter: over lossy ground it needs the MFIE. Change the method")
         density = scenario.segments_per_wavelength
         if scenario.backscatter and density != "auto" and density < _BACKSCATTER_DENSITY:
             raise ValueError(
@@ -79,6 +88,55 @@ class InverseTransform(Continuous):
 
     def solver(self) -> ModuleType:
         return importlib.import_module("terrainprop.methods.frequency.synthesis")
+
+    def _is_long(self, problem: IntegralProblem) -> bool:
+        """Whether the currents last so much longer than the pulse that it is quicker to solve only
+        the harmonics that the receivers need, each on its own mesh, and to share nothing."""
+        if problem.segments_per_wavelength or problem.backscatter or not problem.corrected:
+            return False
+        seconds = self.currents_size(problem, plan_mesh(problem).segments(1), 1).seconds
+        return seconds > _LONG_S and current_period_s(problem) > 3 * problem.pulse.duration_s
+
+    def load(self, problem: Problem | None = None) -> None:
+        super().load(problem)
+        Continuous.solver(self)
+
+    def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
+        cost, posed = super().cost(problem, receivers, threads), self.posed(problem)
+        if not self._is_long(posed):
+            return cost
+        each = Continuous.currents_size(self, posed, 8 * plan_mesh(posed).segments(1), 1)
+        count = posed.pulse.top_frequency_hz * posed.receiver_period_s(receivers)
+        held = cost.field.bytes + threads * each.bytes + 100 * count * len(receivers)
+        return cost._replace(
+            field=Size(held, cost.shared.seconds / 2), shared=Size(), reserve_bytes=0
+        )
+
+    def solve(self, problem: Problem, workers: Workers) -> Shared:
+        return Shared() if self._is_long(self.posed(problem)) else super().solve(problem, workers)
+
+    def field(
+        self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
+    ) -> Field:
+        if shared.details:
+            return super().field(problem, shared, receivers, workers)
+        posed, wave, segments = self.posed(problem), Continuous(self.equation, self.colour), [0]
+
+        def at_one(frequency_hz: float, looser: float) -> tuple[Complexes, Floats]:
+            own = replace(
+                posed,
+                source=frequency_hz,
+                tolerance_db=min(posed.tolerance_db * looser, _LOOSEST_DB),
+            )
+            field = wave.field(own, wave.solve(own, Workers()), receivers, Workers())
+            assert field.relative_error is not None
+            segments.append(field.segments)
+            return field.values, field.relative_error * np.abs(field.values)
+
+        values, error = synthesise(
+            posed, receivers, receiver_window_s(posed, receivers), at_one, workers
+        )
+        return Field(values, error + PULSE_BIAS, segments=max(segments))
 
     def currents_size(self, problem: IntegralProblem, segments: float, threads: int) -> Size:
         each = super().currents_size(problem, segments, threads)

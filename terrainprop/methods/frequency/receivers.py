@@ -33,7 +33,7 @@ class Listener:
         x, z = receivers.x_m[self._order], receivers.z_m[self._order]
         self._targets = np.zeros((at.TARGET_ROWS, len(x)))
         self._targets[: at.BX] = x, z, problem.range_to(x, z)
-        self._targets[at.BX] = problem.vertical
+        self._targets[at.BX] = problem.reads_ez
         self._direct = problem.incident(x, z) * problem.component(x, z)
         ground = problem.profile.height_at(x)
         self._clearance_m = z - ground
@@ -68,7 +68,7 @@ class Listener:
             if problem.backscatter:
                 behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
                 values += self._scatter(behind, count - spans[2, ::-1], workers, -1)[::-1]
-            if problem.vertical:
+            if problem.reads_ez:
                 # In a shadow the ground cancels the direct wave, near-field term and all. The
                 # reported direct wave has no such term, so the scattered one loses it too.
                 values /= 1 - 1j / (k * targets[at.R1])

@@ -113,7 +113,7 @@ def _sample(
     for p in range(len(points)):
         x, z = points[p, 0], points[p, 1]
         tilt = 0.0 if reads < 2 else (1.0 if p % 2 else -1.0)
-        target = (x, z, 0.0, 1.0 if reads else 0.0, tilt)
+        target = (x, z, 0.0, 1.0 if reads else 0.0, tilt, 1.0, 0.0)
         couplings(sources, (0, count), target, k, flags, row)
         r2 = np.hypot(x - sources[at.X, 0], z - sources[at.Z, 0])
         weight = np.sqrt(r2 * (r2 + sources[at.R1, 0]))  # far proxies count as much as near ones

@@ -34,7 +34,8 @@ def wavenumber(frequency_hz: float) -> float:
 def kernel_flags(problem: IntegralProblem) -> int:
     return (
         at.REFINED * problem.corrected
-        | at.LOSSY * (not problem.ground.ideal)
+        | at.LOSSY * (not problem.ground.ideal and problem.equation == "mfie")
+        | at.HALF_ORDER * problem.half_order
         | at.HANKEL * problem.backscatter
         | (at.HANKEL | at.SOFTENED) * problem.wide_angle
     )
@@ -107,14 +108,22 @@ def forward_system(
     targets[: at.BX] = rows[: at.BX]
     excitation = (problem.incident(mesh.x_m, mesh.z_m) * mesh.taper).astype(complex)
 
+    flags, admittance = kernel_flags(problem), rows[at.Y_RE] + 1j * rows[at.Y_IM]
     if problem.equation == "efie":
         targets[at.BX], targets[at.BZ] = -rows[at.LZ], rows[at.LX]
         rise = mesh.z_m - problem.source_z_m
-        excitation *= (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
+        normal = (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
         if problem.corrected:
             # The gradient of a point source has 1/kR1 here. Summed across the path, as the kernel
             # takes it to be, it is a line source's: the Hankel function H1 has 3/8 of that.
-            excitation *= 1 - 0.375j / (k * rows[at.R1])
+            normal = normal * (1 - 0.375j / (k * rows[at.R1]))
+        if problem.ground.ideal:
+            excitation *= normal
+        else:  # the ground ties the electric field to the magnetic one
+            excitation *= 1 + admittance * normal
+            targets[at.OWN_RE], targets[at.OWN_IM] = admittance.real, admittance.imag
+            flags |= at.ROBIN
+    if problem.equation == "efie" and problem.ground.ideal:
         diagonal = np.full(count, -0.5 + 0j)  # 2.50
     else:
         # 2.59. Its second term is the half of the segment that lies beyond the centre.
@@ -126,7 +135,7 @@ def forward_system(
         if problem.wide_angle:
             diagonal += _finite_part(2 * reach)
         if not problem.ground.ideal:
-            diagonal += (rows[at.Y_RE] + 1j * rows[at.Y_IM]) / 2
+            diagonal += admittance * problem.leaning(mesh) / 2
 
     no_band = np.zeros((count, 0), complex)
-    return Triangle(sources, targets, diagonal, no_band, k, kernel_flags(problem)), excitation
+    return Triangle(sources, targets, diagonal, no_band, k, flags), excitation

@@ -22,7 +22,7 @@ def range_warnings(problem: IntegralProblem, receivers: Receivers) -> list[str]:
                 f"waves back, which this method leaves out; {cure}"
             )
         grazing = np.degrees(np.arctan2(problem.source_height_m + clearance, x))
-        if problem.equation == "mfie" and grazing.max() > _STEEPEST_DEG:
+        if problem.equation == "mfie" and not problem.half_order and grazing.max() > _STEEPEST_DEG:
             found.append(
                 f"The ground reflection reaches {(grazing > _STEEPEST_DEG).sum()} of {len(x)} "
                 f"receivers at a grazing angle above {_STEEPEST_DEG:g}° (up to "

@@ -14,6 +14,7 @@ from terrainprop.terrain.profile import subdivide
 _STEEP_SEGMENTS_PER_WAVELENGTH = 10.0  # below the transmitter, when there is a run-in
 _RUN_OUT_WAVELENGTHS = 8.0
 _SEGMENTS_PER_RANGE = 8.0
+_POINTS_PER_SLIP = 3.0
 _GRADING_POINTS = 400
 
 
@@ -37,7 +38,7 @@ def _fixed_density(problem: IntegralProblem, per_wavelength: float, x: Floats) -
     density = np.full(len(x), per_wavelength / problem.shortest_wavelength_m)
     if problem.corrected:  # long segments would miss how the incident wave spreads
         density = np.maximum(density, _SEGMENTS_PER_RANGE / np.hypot(x, problem.source_height_m))
-    if not problem.run_in_m:
+    if not problem.run_in_m or problem.lumps_segments:
         return density
     # The run-in brings in steeply lit ground, along which the phase turns quickly.
     if problem.is_pulse:
@@ -46,6 +47,12 @@ def _fixed_density(problem: IntegralProblem, per_wavelength: float, x: Floats) -
         fine = _STEEP_SEGMENTS_PER_WAVELENGTH / problem.wavelength_m
         reach = 4 * problem.source_height_m
     return np.maximum(density, fine * (reach / np.maximum(x, reach)) ** 2)
+
+
+def _lumped_density(problem: IntegralProblem, x: Floats, z: Floats, slope: Floats) -> Floats:
+    """Points that the direct wave reaches at long intervals would ring like a grating."""
+    grazing = np.maximum(slope - np.arctan2(z - problem.source_z_m, x), 0)
+    return _POINTS_PER_SLIP * (1 - np.cos(grazing)) / problem.shortest_wavelength_m
 
 
 def _running_max(values: Floats, x: Floats, behind: float, ahead: float) -> Floats:
@@ -106,11 +113,13 @@ def plan_mesh(problem: IntegralProblem) -> MeshPlan:
     x = np.union1d(x, grading[np.abs(x[np.searchsorted(x, grading)] - grading) > 1e-9 * length])
     z = np.interp(x, corner_x, corner_z)
     middle_x, middle_z = (x[1:] + x[:-1]) / 2, (z[1:] + z[:-1]) / 2
+    slopes = np.arctan2(np.diff(corner_z), np.diff(corner_x))
+    slope = slopes[np.searchsorted(corner_x, x[:-1], side="right") - 1]
     if problem.segments_per_wavelength is None:
-        slopes = np.arctan2(np.diff(corner_z), np.diff(corner_x))
-        slope = slopes[np.searchsorted(corner_x, x[:-1], side="right") - 1]
         density = _graded_density(problem, middle_x, middle_z, slope)
     else:
         density = _fixed_density(problem, problem.segments_per_wavelength, middle_x)
+    if problem.lumps_segments and problem.corrected:
+        density = np.maximum(density, _lumped_density(problem, middle_x, middle_z, slope))
     wanted = np.concatenate([[0], np.cumsum(density * np.hypot(np.diff(x), np.diff(z)))])
     return MeshPlan(corner_x, corner_z, x, wanted)

@@ -2,7 +2,6 @@
 
 import functools
 from abc import abstractmethod
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from terrainprop.methods.contract import Cost, Field, Method, Shared, Size, miss
 from terrainprop.methods.integral import refinement
 from terrainprop.methods.integral.limits import range_warnings
 from terrainprop.methods.integral.meshing import plan_mesh
+from terrainprop.methods.integral.patterns import with_pattern
 from terrainprop.methods.integral.problem import Currents, IntegralProblem, packed, unpacked
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import receiver_window_s
@@ -37,6 +37,7 @@ def _posed(method: "IntegralMethod", problem: Problem) -> IntegralProblem:
         backscatter=scenario.backscatter,
         max_iterations=scenario.max_iterations,
         lumps_segments=method.lumps_segments,
+        is_of_a_pulse=problem.is_pulse,
         has_wide_angle=method.has_wide_angle,
     )
 
@@ -61,7 +62,7 @@ class IntegralMethod(Method):
     smaller = (
         "Lower segments_per_wavelength, the frequency or the sampling rate, or shorten the path."
     )
-    reads = frozenset({"segments_per_wavelength", "formulation", "tolerance_db", "earth"})
+    reads = frozenset({"segments_per_wavelength", "formulation", "tolerance_db", "earth", "ground"})
     lumps_segments: bool
     has_wide_angle: bool
 
@@ -69,7 +70,7 @@ class IntegralMethod(Method):
         self.equation, self.colour = equation, colour
 
     @abstractmethod
-    def solver(self) -> ModuleType:
+    def solver(self) -> Any:
         """Importing it compiles its kernels, or reads them from the cache."""
 
     @abstractmethod
@@ -83,7 +84,16 @@ class IntegralMethod(Method):
         """To evaluate the receivers from one mesh, beyond holding its currents."""
 
     def posed(self, problem: Problem) -> IntegralProblem:
-        return _posed(self, problem)
+        return problem if isinstance(problem, IntegralProblem) else _posed(self, problem)
+
+    def noise(self, problem: IntegralProblem) -> float:
+        """The error of a pulse that no mesh changes, over the free-space field."""
+        return refinement.PULSE_NOISE
+
+    def check(self, scenario: Scenario) -> None:
+        for key in ("ground", "backscatter"):
+            if scenario.formulation == "thesis" and scenario.asks_for(key):
+                raise ValueError(f"{key}: the thesis has no such term. Use formulation: corrected")
 
     def unused(self, scenario: Scenario) -> set[str]:
         return super().unused(scenario) | (set() if scenario.backscatter else {"max_iterations"})
@@ -141,21 +151,24 @@ class IntegralMethod(Method):
     ) -> Field:
         """An auto mesh is refined here, for the receivers that need it."""
         posed, solved, receive = self.posed(problem), unpacked(shared), self.solver().receive
+        if problem.receiver_pattern:
+            receive = functools.partial(with_pattern, receive)
         size = self.receivers_size(posed, len(solved["result"].mesh), receivers)
         require_memory(size.bytes, f"{len(receivers):,} receivers", Method.smaller)
         window_s = receiver_window_s(posed, receivers) if posed.is_pulse else 0.0
+        noise = self.noise(posed) if posed.is_pulse else 0.0
 
-        def listen(some: Receivers) -> tuple[NDArray[Any], Floats | None]:
+        def listen(some: Receivers) -> tuple[NDArray[Any], Floats]:
             fields = []
             for name, stage in refinement.stages(posed).items():
                 with workers.in_stage(name):
                     fields.append(receive(stage.problem, solved[name], some, window_s, workers))
-            field, *check = fields
-            floor = refinement.floor(posed, some, solved["result"])
-            return field, refinement.difference(field, check[0], floor) if check else None
+            floor = refinement.floor(posed, some, solved["result"], noise)
+            bias = refinement.PULSE_BIAS * posed.is_pulse
+            return fields[0], refinement.difference(fields[0], fields[1], floor) + bias
 
         field, error = listen(receivers)
-        if error is not None and posed.segments_per_wavelength is None:
+        if posed.segments_per_wavelength is None:
             pending = np.flatnonzero(misses(error, posed.tolerance_db))
             for refinements in refinement.further(posed):
                 if len(pending) <= refinement.NULLS * len(receivers):
@@ -164,7 +177,6 @@ class IntegralMethod(Method):
                     break  # the flags say who is left out
                 solved = self._currents(posed, workers, refinements)
                 finer, rest = listen(Receivers(receivers.x_m[pending], receivers.z_m[pending]))
-                assert rest is not None
                 change = refinement.difference(finer, field[pending])
                 field[pending], error[pending] = finer, np.maximum(rest, change)
                 # Where the mesh changed little, the error is the method's, and would stay.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from terrainprop.arrays import Floats
 from terrainprop.methods.contract import Shared
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.problem.model import Problem, Receivers
@@ -28,18 +29,34 @@ class IntegralProblem(Problem):
     max_iterations: int
     lumps_segments: bool  # whether receivers take each segment as a point
     has_wide_angle: bool  # whether the family can solve the variant below
-    wide_angle: bool = False  # a variant of the forward MFIE that shows its error at steep angles
+    is_of_a_pulse: bool  # or of one of its harmonics; a waveform shows smaller errors than a level
+    wide_angle: bool = False  # another forward MFIE, with more of the Hankel function: a check
 
     @property
     def run_in_m(self) -> float:
         """How far the ground is continued behind the transmitter, so that its start does not
-        radiate like an edge. The forward MFIE on ideal ground cancels that wave by itself."""
+        radiate like an edge. The forward MFIE on ideal ground cancels that wave along the ground,
+        and a share of it that grows with the angle is left above."""
         exposed = self.equation == "efie" or not self.ground.ideal or self.backscatter
-        if not (self.corrected and exposed):
+        if not (self.corrected and (exposed or self.is_of_a_pulse)):
             return 0.0
         wavelength, height = self.wavelength_m, self.source_height_m
         foot = height * abs(np.sin(self.profile.slopes_rad[0]))
         return float(4 * np.sqrt(wavelength * height) + 4 * wavelength + foot)
+
+    @property
+    def half_order(self) -> bool:
+        """Whether the current radiates as e^{−jkR} cos(θ/2)/√R, at the angle θ to the ground.
+        That is an exact wave which sends nothing backward, so it suits a forward sum at any angle.
+        """
+        has_own_sum = self.is_of_a_pulse if self.equation == "mfie" else not self.ground.ideal
+        return self.corrected and has_own_sum and not (self.backscatter or self.wide_angle)
+
+    def leaning(self, mesh: Mesh) -> Floats:
+        """The cos(θ/2) of the direct ray on each segment that faces it, which the term 1/2δ then
+        needs too."""
+        direct = (mesh.x_m + 1j * (mesh.z_m - self.source_z_m)) / (np.array([1, 1j]) @ mesh.tangent)
+        return np.cos(np.minimum(np.angle(direct), 0) / 2 * self.half_order)
 
     def receiver_period_s(self, receivers: Receivers) -> float:
         return longest_window_s(self, receivers, self.run_in_m)

@@ -17,6 +17,8 @@ from terrainprop.methods.integral.problem import Currents, IntegralProblem
 from terrainprop.problem.model import Receivers
 
 NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
+# What no mesh changes in a pulse: its band is cut off, and the kernel is asymptotic.
+PULSE_NOISE, PULSE_BIAS = 1.5e-4, 1e-3  # of the free-space field, and of its own
 
 
 class Stage(NamedTuple):
@@ -33,13 +35,14 @@ def _wide_angle(problem: IntegralProblem) -> IntegralProblem:
 
 
 def stages(problem: IntegralProblem, refinements: int = 0) -> dict[str, Stage]:
-    """The "result", and its "check" if it gets an error estimate."""
+    """The "result", and its "check"."""
     density, wide = problem.segments_per_wavelength, _wide_angle(problem)
     if density is None:
         check = wide if problem.has_wide_angle and not problem.backscatter else problem
         return {"result": Stage(problem, refinements + 1), "check": Stage(check, refinements)}
-    if problem.is_pulse:
-        return {"result": Stage(problem, 0)}
+    if problem.is_pulse and not problem.backscatter:
+        corrected = problem if problem.corrected else replace(problem, corrected=True)
+        return {"result": Stage(problem, 0), "check": Stage(corrected, -1)}
     if problem.backscatter:  # the check must resolve backward waves too
         return {"result": Stage(problem, 0), "check": Stage(problem, -1 if density >= 4 else 1)}
     return {"result": Stage(problem, 0), "check": Stage(wide, 1)}
@@ -54,10 +57,15 @@ def difference(field: NDArray[Any], other: NDArray[Any], floor: Floats | float =
     return (_size(field - other) + floor) / np.maximum(_size(field), 1e-300)
 
 
-def floor(problem: IntegralProblem, receivers: Receivers, currents: Currents) -> Floats | float:
-    """The absolute error that both meshes share: what the fast solver or an iteration leaves."""
+def floor(
+    problem: IntegralProblem, receivers: Receivers, currents: Currents, noise: float
+) -> Floats:
+    """The absolute error that both meshes share: what the fast solver or an iteration leaves,
+    or a pulse's `noise`."""
     if problem.is_pulse:
-        return 0.0
+        pulse, direct_m = problem.pulse, problem.range_to(receivers.x_m, receivers.z_m)
+        sent = np.linalg.norm(pulse.waveform(pulse.times(pulse.duration_s)))
+        return noise * sent / direct_m
     level = 2e-6 * min(problem.tolerance_db, 1) + currents.report.get("residual", 0)
     return level / problem.range_to(receivers.x_m, receivers.z_m)
 

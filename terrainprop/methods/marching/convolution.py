@@ -1,9 +1,10 @@
-"""Causal convolution by pyFFTW."""
+"""Causal convolution by FFT."""
 
 from typing import Any
 
 import numpy as np
 import pyfftw
+import scipy.fft
 from numpy.typing import DTypeLike, NDArray
 
 from terrainprop.arrays import Floats
@@ -56,9 +57,24 @@ class FilterSum:
         return self._result[: self._samples]
 
 
+class Filter:
+    """One causal filter, for signals as long as it along their last axis. Threads may share it."""
+
+    def __init__(self, weights: Floats, dtype: DTypeLike = np.float64) -> None:
+        self._samples, self._size, self._dtype = len(weights), _length(len(weights)), dtype
+        self._response = scipy.fft.rfft(weights, self._size).astype(
+            np.result_type(dtype, np.complex64)
+        )
+
+    def __call__(self, signals: NDArray[Any]) -> NDArray[Any]:
+        spectra = scipy.fft.rfft(signals.astype(self._dtype, copy=False), self._size)
+        spectra *= self._response
+        return scipy.fft.irfft(spectra, self._size)[..., : self._samples]
+
+
 def convolve(a: Floats, b: Floats) -> Floats:
     """The first len(a) terms of a ∗ b."""
-    return FilterSum(a[None])(np.pad(b, (0, max(len(a) - len(b), 0)))[None]).copy()
+    return Filter(a)(b[: len(a)])
 
 
 def inverse_series(weights: Floats) -> Floats:

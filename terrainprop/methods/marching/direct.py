@@ -30,7 +30,7 @@ def _fill_weights(weights: Floats, roots: Floats, count: int, pair: tuple[float,
 
 
 @inline
-def _convolve(
+def add_convolution(
     weights: Floats, changes: Floats, j: int, out: Floats, delay: int, count: int
 ) -> None:
     """out[delay + p] += Σ_q weights[p − q] D_j[q] for p < count."""
@@ -72,7 +72,7 @@ def _add_sources(
                 count = samples - delay
                 terms = pair[1, lane], pair[2, lane], pair[3, lane]
                 _fill_weights(weights, roots, count + simd.LANES, terms)
-                _convolve(weights, changes, group + lane, out, delay, count)
+                add_convolution(weights, changes, group + lane, out, delay, count)
 
 
 @helper
@@ -84,7 +84,7 @@ def _dot(a: Floats, a_start: int, b: Floats, b_start: int, count: int) -> float:
 
 
 @kernel("void(f8[::1], f8[::1], f8[::1])")
-def _step_through(reversed_weights: Floats, rest: Floats, history: Floats) -> None:
+def step_through(reversed_weights: Floats, rest: Floats, history: Floats) -> None:
     """Solve the self term's triangular Toeplitz system one step at a time (3.33, 3.42)."""
     last = len(rest) - 1
     for p in range(len(rest)):
@@ -110,7 +110,7 @@ def solve(problem: IntegralProblem, mesh: Mesh, workers: Workers) -> Currents:
             total = sums[i % len(sums)]
             _add_sources(table, changes, known, i, table, i, total)
             rest = (amplitude[i] * sent - total[:samples]) / factor[i]
-            _step_through(reversed_weights, rest, changes[i])
+            step_through(reversed_weights, rest, changes[i])
             total[:] = 0
 
     workers.march(len(mesh), _BLOCK, 1, far, near)

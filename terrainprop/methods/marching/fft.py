@@ -72,7 +72,7 @@ def receive(
 ) -> Floats:
     sent = problem.pulse.waveform(problem.pulse.times(window_s))
     samples = len(sent)
-    filters, shares = filter_bank(sent, problem.vertical)
+    filters, shares = filter_bank(sent, problem.reads_ez)
     own = threading.local()
 
     def scattered(sources: Floats, changes: Floats, targets: Floats, i: int, heard: int) -> Floats:

@@ -1,20 +1,24 @@
-"""What the marching methods read and cost, and where their noise may drown a receiver."""
+"""What the marching methods read and cost."""
 
-import importlib
-from types import ModuleType
+from typing import Any
 
 import numpy as np
 
-from terrainprop.arrays import Floats
-from terrainprop.methods.contract import FLOOR_ERROR, Size
+from terrainprop.methods.contract import Size
 from terrainprop.methods.integral.method import IntegralMethod
 from terrainprop.methods.integral.problem import IntegralProblem
-from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.model import Receivers
 from terrainprop.problem.windows import current_period_s
 from terrainprop.scenario import Scenario
 
 _MULTIPLY_ADD_S = 1 / 18e9
-_NOISE = 4.0  # fits the error behind exact wedges, at 0.5 segment/λ and 20 to 80 GHz
+_TREE_FROM_SEGMENTS = 3500  # below this the FFT methods equal the direct sums to round-off
+_TREE_SOURCES = 300
+
+
+def uses_tree(problem: IntegralProblem, segments: float) -> bool:
+    is_long = problem.solver == "auto" and segments > _TREE_FROM_SEGMENTS
+    return problem.corrected and (problem.solver == "fast" or is_long)
 
 
 class DirectSums(IntegralMethod):
@@ -23,14 +27,23 @@ class DirectSums(IntegralMethod):
     lumps_segments, has_wide_angle = True, False
 
     def unused(self, scenario: Scenario) -> set[str]:
-        unused = super().unused(scenario)
-        if scenario.solver != "fast":
-            fixed = scenario.segments_per_wavelength != "auto"
-            unused |= {"solver", "tolerance_db"} if fixed else {"solver"}
-        return unused
+        return super().unused(scenario) | (set() if "solver" in self.reads else {"solver"})
 
-    def solver(self) -> ModuleType:
-        return importlib.import_module("terrainprop.methods.marching.direct")
+    def noise(self, problem: IntegralProblem) -> float:
+        """Mostly what six taps miss of half a step's delay."""
+        pulse = problem.pulse
+        angle = np.minimum(2 * np.pi * pulse.frequency_hz / pulse.sampling_rate_hz, np.pi)
+        missed = (
+            1 - (150 * np.cos(angle / 2) - 25 * np.cos(1.5 * angle) + 3 * np.cos(2.5 * angle)) / 128
+        )
+        return super().noise(problem) + 2 * float(
+            np.linalg.norm(missed * pulse.level) / np.linalg.norm(pulse.level)
+        )
+
+    def solver(self) -> Any:
+        from terrainprop.methods.marching.solvers import Solver
+
+        return Solver(by_fft="solver" in self.reads)
 
     def pair_operations(self, inputs: float, outputs: float) -> float:
         """For one source and one target. Their delay takes up much of the window."""
@@ -52,26 +65,19 @@ class DirectSums(IntegralMethod):
         operations = len(receivers) * segments * self.pair_operations(inputs, outputs)
         return Size(receivers.result_bytes(outputs) + 1500 * segments, operations * _MULTIPLY_ADD_S)
 
-    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
-        """Marching errs by a share of the free-space field, however little of that arrives."""
-        noise = _NOISE * (problem.pulse.sampling_rate_hz / problem.frequency_hz) ** -1.5
-        drowned = int((factor_db < 20 * np.log10(noise / FLOOR_ERROR)).sum())
-        found = super().warnings(problem, receivers, factor_db)
-        if drowned and problem.scenario.segments_per_wavelength != "auto":
-            message = (
-                f"Of {factor_db.size} receivers, {drowned} may be numerical floor: at this "
-                f"sampling rate marching errs by about {100 * noise:.2g} % of the free-space "
-                f"field. {self.equation}_ift reaches deeper shadows."
-            )
-            found.insert(0, message)
-        return found
-
 
 class ByFFT(DirectSums):
     reads = DirectSums.reads | {"solver"}
 
-    def solver(self) -> ModuleType:
-        return importlib.import_module("terrainprop.methods.marching.fft")
+    def currents_size(self, problem: IntegralProblem, segments: float, threads: int) -> Size:
+        size = super().currents_size(problem, segments, threads)
+        if not uses_tree(problem, segments):
+            return size
+        facets = len(problem.profile.distance_m)
+        return Size(
+            size.bytes / 2,
+            size.seconds * min((_TREE_SOURCES + facets**2 * 400 / segments) / segments, 1),
+        )
 
     def pair_operations(self, inputs: float, outputs: float) -> float:
         return 6 * inputs

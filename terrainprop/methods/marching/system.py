@@ -1,4 +1,4 @@
-"""The discrete system that both marching methods solve (3.33, 3.42, 3.53).
+"""The thesis's discrete system (3.33, 3.42, 3.53).
 
 Each point keeps its own retarded clock, t − R1/c, with one common step. With D the step-to-step
 change of a current, segment j gives the point i, at step p,
@@ -50,7 +50,7 @@ def segment_table(problem: IntegralProblem, mesh: Mesh) -> Floats:
 
 def receiver_table(problem: IntegralProblem, receivers: Receivers) -> Floats:
     table = _table(problem, receivers.x_m, receivers.z_m)
-    table[BX] = problem.vertical
+    table[BX] = problem.reads_ez
     return table
 
 
@@ -68,8 +68,7 @@ def self_term(problem: IntegralProblem, mesh: Mesh, samples: int) -> tuple[Float
     """A factor for each segment, and the weights by which all of them hear their own D."""
     if problem.equation == "efie":
         return np.full(len(mesh), -0.5), np.ones(samples)  # 3.38: the sum of D is the current
-    halves = 1 if problem.corrected else 2  # 3.30
-    factor = halves / np.pi * np.sqrt(mesh.length_m / step_m(problem))
+    factor = 2 / np.pi * np.sqrt(mesh.length_m / step_m(problem))  # 3.30
     return factor, np.diff(np.sqrt(np.arange(samples + 1.0)))
 
 

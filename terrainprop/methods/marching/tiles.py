@@ -10,9 +10,9 @@ from terrainprop.methods.marching import system
 from terrainprop.methods.marching.filters import FILTERS, TERMS
 from terrainprop.methods.marching.receivers import MARGIN
 from terrainprop.runtime import simd
-from terrainprop.runtime.jit import inline, kernel
+from terrainprop.runtime.jit import helper, inline, kernel
 
-_PANEL = 40  # sources whose histories stay in cache while the targets pass
+PANEL = 40  # sources whose histories stay in cache while the targets pass
 
 
 @inline
@@ -28,13 +28,13 @@ def _weigh(pair: Floats, count: int, shares: Floats, with_j2: bool, weights: Flo
     """weights[filter, source] for a panel whose `pair` rows are filled."""
     filters = shares.shape[1]
     for column in range(0, count, simd.LANES):
-        x = 2.0 * simd.sqrt(simd.load(pair, _PANEL + column)) - 1.0
-        first, second = simd.load(pair, 2 * _PANEL + column), simd.load(pair, 3 * _PANEL + column)
+        x = 2.0 * simd.sqrt(simd.load(pair, PANEL + column)) - 1.0
+        first, second = simd.load(pair, 2 * PANEL + column), simd.load(pair, 3 * PANEL + column)
         for f in range(filters):
             weight = first * _share(shares, f, x)
             if with_j2:
                 weight += second * _share(shares, filters + f, x)
-            simd.store(weights, f * _PANEL + column, weight)
+            simd.store(weights, f * PANEL + column, weight)
 
 
 @inline
@@ -44,8 +44,8 @@ def _add_tile(
     """Six vectors of sums stay in registers: one vector of steps for each of six filters, or two
     for each of three. `few` is a constant at each call, so that each gets a loop of its own."""
     starts, weights, count = panel
-    row, lanes = sums.shape[2], simd.BYTES // changes.itemsize
-    other, later = (to + lanes, 0) if few else (to + 3 * row, 3 * _PANEL)
+    row, lanes = sums.shape[1], simd.BYTES // changes.itemsize
+    other, later = (to + lanes, 0) if few else (to + 3 * row, 3 * PANEL)
     a0, a1, a2 = simd.load(sums, to), simd.load(sums, to + row), simd.load(sums, to + 2 * row)
     b0, b1 = simd.load(sums, other), simd.load(sums, other + row)
     b2 = simd.load(sums, other + 2 * row)
@@ -55,20 +55,58 @@ def _add_tile(
         simd.prefetch(changes, start + 3 * lanes)
         values = simd.load(changes, start)
         a0 += values * simd.element(weights, source)
-        a1 += values * simd.element(weights, source + _PANEL)
-        a2 += values * simd.element(weights, source + 2 * _PANEL)
+        a1 += values * simd.element(weights, source + PANEL)
+        a2 += values * simd.element(weights, source + 2 * PANEL)
         if few:
             simd.prefetch(changes, start + 4 * lanes)
             values = simd.load(changes, start + lanes)
         b0 += values * simd.element(weights, later + source)
-        b1 += values * simd.element(weights, later + source + _PANEL)
-        b2 += values * simd.element(weights, later + source + 2 * _PANEL)
+        b1 += values * simd.element(weights, later + source + PANEL)
+        b2 += values * simd.element(weights, later + source + 2 * PANEL)
     simd.store(sums, to, a0)
     simd.store(sums, to + row, a1)
     simd.store(sums, to + 2 * row, a2)
     simd.store(sums, other, b0)
     simd.store(sums, other + row, b1)
     simd.store(sums, other + 2 * row, b2)
+
+
+@helper
+def add_panel(
+    changes: NDArray[Any],
+    span: tuple[int, int],
+    delays: Floats,
+    sizes: Floats,
+    shares: Floats,
+    room: Any,
+    sums: Any,
+    samples: int,
+) -> None:
+    """sums[filter, p] += shares[filter, j] · changes[first + j, p − delays[j]], if sizes[j] ≠ 0.
+
+    Sources are taken in groups whose delays differ by less than the histories' margin of zeros.
+    """
+    (first, count), (starts, weights), filters = span, room, len(shares)
+    tile, reach = FILTERS // filters * simd.BYTES // changes.itemsize, changes.shape[1] - 2 * MARGIN
+    column = 0
+    while column < count:
+        used, least, most = 0, samples, 0
+        while column < count:
+            if sizes[column] != 0 and delays[column] < samples:
+                delay = int(delays[column])
+                if max(most, delay) - min(least, delay) > MARGIN - tile:
+                    break
+                least, most = min(least, delay), max(most, delay)
+                starts[used] = (first + column) * changes.shape[1] + MARGIN - delay
+                for f in range(filters):
+                    weights[f * PANEL + used] = shares[f, column]
+                used += 1
+            column += 1
+        for step in range(least - least % tile, min(samples, most + reach) if used else 0, tile):
+            if filters == FILTERS:
+                _add_tile(changes, (starts, weights, used), step, sums, step, False)
+            else:
+                _add_tile(changes, (starts, weights, used), step, sums, step, True)
 
 
 @kernel(
@@ -88,41 +126,17 @@ def add_sources(
     sums: NDArray[Any],
     samples: int,
 ) -> None:
-    """sums[i mod len(sums), filter, p] += weight · D_j[p − d], for j in `span` and i in `rows`.
-
-    Sources are taken in groups whose delays differ by less than the histories' margin of zeros.
-    """
+    """sums[i mod len(sums), filter, p] += weight · D_j[p − d], for j in `span` and i in `rows`."""
     filters = shares.shape[1]
-    tile = FILTERS // filters * simd.BYTES // changes.itemsize
-    reach = changes.shape[1] - 2 * MARGIN
-    pair, wide = np.empty((4, _PANEL)), np.empty((FILTERS, _PANEL))
-    weights, starts = np.empty(FILTERS * _PANEL, changes.dtype), np.empty(_PANEL, np.int64)
-    for first in range(span[0], span[1], _PANEL):
-        count = min(_PANEL, span[1] - first)
+    pair, wide = np.empty((4, PANEL)), np.empty((FILTERS, PANEL))
+    room = np.empty(PANEL, np.int64), np.empty(FILTERS * PANEL, changes.dtype)
+    for first in range(span[0], span[1], PANEL):
+        count = min(PANEL, span[1] - first)
         for i in range(rows[0], rows[1]):
             for column in range(0, count, simd.LANES):
                 system.pairs(sources, first + column, targets, i, pair, column)
             _weigh(
                 pair, count, shares, targets[system.BX, i] != 0 or targets[system.BZ, i] != 0, wide
             )
-            column = 0
-            while column < count:
-                used, least, most = 0, samples, 0
-                while column < count:
-                    if pair[2, column] != 0 and pair[0, column] < samples:
-                        delay = int(pair[0, column])
-                        if max(most, delay) - min(least, delay) > MARGIN - tile:
-                            break
-                        least, most = min(least, delay), max(most, delay)
-                        starts[used] = (first + column) * changes.shape[1] + MARGIN - delay
-                        for f in range(filters):
-                            weights[f * _PANEL + used] = wide[f, column]
-                        used += 1
-                    column += 1
-                if used:
-                    base, panel = i % len(sums) * filters * sums.shape[2], (starts, weights, used)
-                    for step in range(least - least % tile, min(samples, most + reach), tile):
-                        if filters == FILTERS:
-                            _add_tile(changes, panel, step, sums, base + step, False)
-                        else:
-                            _add_tile(changes, panel, step, sums, base + step, True)
+            own = sums[i % len(sums)]
+            add_panel(changes, (first, count), pair[0], pair[2], wide[:filters], room, own, samples)

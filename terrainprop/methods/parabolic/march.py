@@ -18,6 +18,7 @@ from terrainprop.runtime.transforms import executor
 from terrainprop.runtime.workers import Advance
 
 _SAMPLES_AT_ONCE = 5e6  # between two chances for the progress bar and Ctrl-C
+_GAINS = 40_001
 
 
 def space_for(steps: NDArray[Any], medium: Medium, most_heights: int = 1) -> stepping.Space:
@@ -78,10 +79,12 @@ def march(
     add_receivers(steps, own, most_heights >= MANY_HEIGHTS)
     space, heard = space_for(steps, medium, most_heights), np.zeros(len(x), complex)
     _from_source(problem, steps, space)
+    sines = np.linspace(-1, 1, _GAINS if problem.receiver_pattern else 0)
+    gains = problem.receiver_gain(np.arcsin(sines))
     chunk = max(int(_SAMPLES_AT_ONCE / steps["length"].mean()), 1)
     for start in range(0, len(steps), chunk):
         stop = min(start + chunk, len(steps))
-        stepping.run(steps, start, stop, space, places, problem.vertical, heard)
+        stepping.run(steps, start, stop, space, places, (problem.reads_ez, gains), heard)
         advance(stop - start)
 
     if not medium.is_empty:  # a step's screen is passed half at its start, and half at its end

@@ -106,7 +106,7 @@ class ParabolicPulse(Parabolic):
             raise InputError(
                 f"method: pe_ift would take about {seconds / 3600:,.0f} hours. {self.smaller}"
             )
-        held = top.field.bytes * threads + 100 * count * (len(receivers) + count)
+        held = top.field.bytes * threads + 100 * count * len(receivers)
         held += receivers.result_bytes(pulse.sampling_rate_hz * window_s)
         return top._replace(field=Size(held, seconds), is_parallel=True)
 
@@ -121,6 +121,6 @@ class ParabolicPulse(Parabolic):
             return field.values, field.relative_error * np.abs(field.values)
 
         values, error = synthesise(
-            problem, receivers, _window_s(problem, receivers), at_one, workers
+            problem, receivers, _window_s(problem, receivers), at_one, workers, spreads_alike=True
         )
         return Field(values, error, segments=max(steps))

@@ -75,10 +75,22 @@ def _sum(value: Any) -> complex:
     return complex(total(value[0]), total(value[1]))
 
 
+@inline
+def _gain(gains: Any, sine: float) -> float:
+    place = min(max((sine + 1) / 2, 0.0), 1 - 1e-12) * (len(gains) - 1)
+    return gains[int(place)] + (place - int(place)) * (gains[int(place) + 1] - gains[int(place)])
+
+
 @helper
-def _listen(step: Any, space: Any, run_m: float, rise_m: Any, vertical: bool, out: Any) -> None:
-    """At receivers above each other. E_z is cos θ times H_y."""
-    count, waves, spare = 2 * step.half + 1, space.waves, space.spare
+def _listen(step: Any, space: Any, run_m: float, rise_m: Any, reading: Any, out: Any) -> None:
+    """At receivers above each other. `reading` says whether they read E_z, which is cos θ times
+    H_y, and has their pattern at sines from −1 to 1, if they have one."""
+    count, waves, spare, (vertical, gains) = 2 * step.half + 1, space.waves, space.spare, reading
+    if len(gains):
+        waves = space.column  # which is not in use
+        for at in range(count + WIDE):
+            gain = _gain(gains, (at - step.half) * step.sine_step) * (at < count)
+            waves[0, at], waves[1, at] = gain * space.waves[0, at], gain * space.waves[1, at]
     if len(out) < MANY_HEIGHTS:
         for r in range(len(out)):
             partial = zeros()
@@ -98,6 +110,7 @@ def _listen(step: Any, space: Any, run_m: float, rise_m: Any, vertical: bool, ou
             out[r] = complex(spare[0, r], spare[1, r])
     for r in range(len(out) if space.surface[0] != 0 else 0):
         wave = _surface_at(step, space.surface, run_m, rise_m[r])
+        wave *= _gain(gains, space.surface[1].real) if len(gains) else 1.0
         out[r] += wave * space.surface[2] if vertical else wave
 
 
@@ -134,10 +147,18 @@ def _advance(step: Any, following: Any, space: Any) -> None:
         _add_surface_wave(step, following, space)
 
 
-@kernel(numba.void(_STEPS, numba.intp, numba.intp, _SPACE, _PAIR, numba.b1, _COMPLEX))
-def run(
-    steps: Any, start: int, stop: int, space: Any, places: Any, vertical: bool, out: Any
-) -> None:
+@kernel(
+    numba.void(
+        _STEPS,
+        numba.intp,
+        numba.intp,
+        _SPACE,
+        _PAIR,
+        numba.types.Tuple((numba.b1, _REAL)),
+        _COMPLEX,
+    )
+)
+def run(steps: Any, start: int, stop: int, space: Any, places: Any, reading: Any, out: Any) -> None:
     """Take some of the steps. `places` has a row for each receiver's run from the start of its
     step and one for its rise from the ground there, in order of distance."""
     for at in range(start, stop):
@@ -147,7 +168,7 @@ def run(
             last = first + 1
             while last < step.heard and places[0, last] == places[0, first]:
                 last += 1
-            _listen(step, space, places[0, first], places[1, first:last], vertical, out[first:last])
+            _listen(step, space, places[0, first], places[1, first:last], reading, out[first:last])
             first = last
         if at + 1 < len(steps):
             _advance(step, steps[at + 1], space)

@@ -22,6 +22,7 @@ from terrainprop.arrays import Complexes, Floats
 
 # For each term: σ, and the signs of φ and φ′ in ε = π ± φ ± φ′.
 _SIGMA, _OUT, _IN = np.array([[1, 1, -1, -1], [-1, 1, -1, 1], [1, -1, -1, 1]])
+_BESIDE_M = 1e-6
 
 
 class Ray(NamedTuple):
@@ -31,6 +32,9 @@ class Ray(NamedTuple):
     order: int
     weights: Floats
     detours_m: Floats
+    # Each reflection that it has, as (distance, sine of the grazing angle). The weights are those
+    # of ideal ground.
+    reflections: tuple[tuple[float, float], ...] = ()
 
 
 class Edge(NamedTuple):
@@ -39,6 +43,7 @@ class Edge(NamedTuple):
     exterior_rad: float
     incoming_rad: float
     outgoing_rad: float
+    x_m: float
 
 
 @functools.cache
@@ -58,7 +63,7 @@ def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) 
     """The ray of unit source strength by way of `edges`. bounces[i] counts the reflections between
     edges i and i + 1; `k` only scales the quadrature."""
     order = len(edges)
-    exterior, incoming, outgoing = np.array(edges).T[:, :, None]
+    exterior, incoming, outgoing = np.array(edges).T[:3, :, None]
     epsilon = (np.pi + _OUT * outgoing + _IN * incoming + exterior) % (2 * exterior) - exterior
     side, n = np.where(epsilon < 0, -1, 1), exterior / np.pi
     taper = np.cos(epsilon / (2 * n)) * np.sinc(epsilon / (2 * np.pi))
@@ -87,6 +92,25 @@ def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) 
         (factor[:, None] * weights / form ** (order / 2)).ravel(),
         ((x * roots[:, None, :]).sum(2) ** 2 / form).ravel(),
     )
+
+
+def by_faces(ray: Ray, edges: list[Edge]) -> list[Ray]:
+    """A diffracted ray in parts, each with its own reflections from the wedges' faces: none for the
+    term of the incident wave's boundary, one for each reflection's, and both for the fourth."""
+    parts = zip(
+        *(np.split(each, 4 ** len(edges)) for each in (ray.weights, ray.detours_m)), strict=True
+    )
+    choices = []
+    for exterior, incoming, outgoing, x_m in edges:
+        left, right = (
+            (x_m - _BESIDE_M, abs(np.sin(incoming))),
+            (x_m + _BESIDE_M, abs(np.sin(exterior - outgoing))),
+        )
+        choices.append([(), (left, right), (left,), (right,)])
+    return [
+        Ray(ray.length_m, ray.order, weights, detours, sum(own, ray.reflections))
+        for (weights, detours), own in zip(parts, itertools.product(*choices), strict=True)
+    ]
 
 
 def transfer(ray: Ray, k: float) -> complex:

@@ -7,10 +7,11 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
-from terrainprop.methods.rays.utd import receive
+from terrainprop.methods.rays.utd import pulse_error, receive
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import longest_window_s, receiver_window_s
 from terrainprop.runtime.workers import Workers
+from terrainprop.scenario import Scenario
 
 _MOST_CORNERS = 24  # for multiple diffraction, whose paths multiply with them
 _RECEIVER_S = 2e-4
@@ -23,11 +24,14 @@ def _corners(problem: Problem) -> int:
 
 class Rays(Method):
     colour = "#666666"
-    reads = frozenset({"diffraction"})
+    reads = frozenset({"diffraction", "ground"})
     tolerates = frozenset({"segments_per_wavelength", "formulation", "tolerance_db"})
 
     def __init__(self, pulse: bool) -> None:
         self.pulse = pulse
+
+    def unused(self, scenario: Scenario) -> set[str]:
+        return super().unused(scenario) - ({"tolerance_db"} if self.pulse else set())
 
     def admit(self, problem: Problem) -> None:
         diffraction = problem.scenario.diffraction
@@ -55,7 +59,10 @@ class Rays(Method):
         window_s = receiver_window_s(problem, receivers) if self.pulse else 0.0
         values = receive(problem, receivers, window_s, workers)
         reached = np.abs(values).reshape(len(receivers), -1).max(axis=1) > 0
-        return Field(values, reached=reached, is_doubtful=_corners(problem) > _WEDGES_CORNERS)
+        is_doubtful, error = _corners(problem) > _WEDGES_CORNERS, None
+        if self.pulse:  # on real ground nothing is known of it
+            error = np.ones(len(receivers)) if is_doubtful else pulse_error(problem, receivers)
+        return Field(values, error, reached, is_doubtful=is_doubtful)
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
         if _corners(problem) <= _WEDGES_CORNERS:

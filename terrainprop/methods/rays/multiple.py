@@ -18,7 +18,7 @@ class Leg(NamedTuple):
     length_m: float
     departure: complex
     arrival: complex
-    bounces: int
+    reflections: tuple[tuple[float, float], ...]
     along_ground: bool
 
 
@@ -52,9 +52,8 @@ class Tracer:
                 if points and all(self._clear(a, b) for a, b in itertools.pairwise(points)):
                     steps = np.diff(points)
                     along_ground = start > 0 and end_corner == start + 1
-                    legs.append(
-                        Leg(np.abs(steps).sum(), steps[0], steps[-1], bounces, along_ground)
-                    )
+                    met = tuple(map(scene.reflection, points[1:], steps, sequence))
+                    legs.append(Leg(np.abs(steps).sum(), steps[0], steps[-1], met, along_ground))
         return legs
 
     def _unfold(self, origin: complex, facets: tuple[int, ...], end: complex) -> list[complex]:
@@ -77,7 +76,7 @@ class Tracer:
     def trace(self, receiver: complex) -> list[Ray]:
         count = int(np.searchsorted(self._scene.corners.real, receiver.real))
         final = [self._between(start, receiver, None) for start in range(count)]
-        return [self._ray(*path) for path in self._paths([0], [], final)]
+        return [ray for path in self._paths([0], [], final) for ray in self._rays(*path)]
 
     def _paths(
         self, stops: list[int], legs: list[Leg], final: list[list[Leg]]
@@ -89,19 +88,22 @@ class Tracer:
                 for leg in self._legs[stops[-1], corner]:
                     yield from self._paths([*stops, corner], [*legs, leg], final)
 
-    def _ray(self, corners: list[int], legs: list[Leg]) -> Ray:
-        scene = self._scene
+    def _rays(self, corners: list[int], legs: list[Leg]) -> list[Ray]:
+        scene, edges = self._scene, []
         if corners:
             edges = [
                 scene.edge(c, scene.corners[c] - a.arrival, scene.corners[c] + b.departure)
                 for c, (a, b) in zip(corners, itertools.pairwise(legs), strict=True)
             ]
             lengths = np.array([leg.length_m for leg in legs])
-            ray = diffracted(edges, lengths, [leg.bounces for leg in legs[1:-1]], scene.k)
+            ray = diffracted(edges, lengths, [len(leg.reflections) for leg in legs[1:-1]], scene.k)
         else:
             ray = optical(legs[0].length_m)
         # Along a face, the direct wave and its reflection are one, and both edges count it.
-        factor = (-1) ** sum(leg.bounces for leg in legs) / 2 ** sum(
+        factor = (-1) ** sum(len(leg.reflections) for leg in legs) / 2 ** sum(
             leg.along_ground for leg in legs
         )
-        return scene.weighted(ray, legs[0].departure, legs[-1].arrival, factor)
+        ray = ray._replace(reflections=tuple(each for leg in legs for each in leg.reflections))
+        return scene.on_its_ground(
+            scene.weighted(ray, legs[0].departure, legs[-1].arrival, factor), edges
+        )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrainprop.arrays import Complexes
-from terrainprop.methods.rays.coefficients import Edge, Ray
+from terrainprop.methods.rays.coefficients import Edge, Ray, by_faces
 from terrainprop.problem.model import Problem
 
 # Every point is moved by about this fraction of the path. Then none lies exactly on a shadow
@@ -33,19 +33,26 @@ class Scene:
         point, left = self.corners[corner], self.tangents[corner - 1]
         incoming = np.angle(left / (point - before))
         outgoing = np.pi + np.angle(left / (after - point))
-        return Edge(self.exterior_rad(corner), float(incoming), float(outgoing))
+        return Edge(self.exterior_rad(corner), float(incoming), float(outgoing), point.real)
 
     def mirrored(self, point: complex, facet: int | slice) -> Complexes:
         start, tangent = self.corners[:-1][facet], self.tangents[facet]
         return start + tangent**2 * np.conj(point - start)
 
     def weighted(self, ray: Ray, departure: complex, arrival: complex, factor: float) -> Ray:
-        """The ray with the antenna's gain toward `departure`, and the reported component of a wave
-        along `arrival`."""
+        """The ray with the antennas' gains along `departure` and `arrival`, and the reported
+        component of it."""
         factor *= float(self._problem.pattern(np.array(np.angle(departure))))
-        if self._problem.vertical:
+        factor *= float(self._problem.receiver_gain(np.array(np.angle(arrival))))
+        if self._problem.reads_ez:
             factor *= arrival.real / abs(arrival)
         return ray._replace(weights=ray.weights * factor)
+
+    def reflection(self, point: complex, arrival: complex, facet: int) -> tuple[float, float]:
+        return point.real, float(abs((arrival / self.tangents[facet]).imag) / abs(arrival))
+
+    def on_its_ground(self, ray: Ray, edges: list[Edge]) -> list[Ray]:
+        return [ray] if self._problem.ground.ideal or not edges else by_faces(ray, edges)
 
 
 def optical(length_m: float) -> Ray:

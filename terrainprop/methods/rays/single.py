@@ -31,12 +31,15 @@ def trace(scene: Scene, receiver: complex) -> list[Ray]:
         departure, arrival = point - source, receiver - images[facet]
         clear = np.angle(departure) >= skyline[facet] and -np.angle(arrival) >= backdrop[facet + 1]
         if clear and arrival.real > 0:
-            rays.append(scene.weighted(optical(abs(arrival)), departure, arrival, -1))
+            ray = optical(abs(arrival))._replace(
+                reflections=(scene.reflection(point, arrival, int(facet)),)
+            )
+            rays.append(scene.weighted(ray, departure, arrival, -1))
 
     for corner in np.flatnonzero((seen >= skyline) & (heard >= backdrop[:-1])).tolist():
         if corner > 0 and scene.exterior_rad(corner) > np.pi:
             departure, arrival = corners[corner] - source, receiver - corners[corner]
             edge = scene.edge(corner, source, receiver)
             ray = diffracted([edge], np.abs([departure, arrival]), [], scene.k)
-            rays.append(scene.weighted(ray, departure, arrival, 1))
+            rays += scene.on_its_ground(scene.weighted(ray, departure, arrival, 1), [edge])
     return rays

@@ -10,6 +10,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.scatter import pattern_along
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.terrain import RoundEarth
@@ -82,8 +83,9 @@ class StandardModel(Method):
             / problem.wavelength_m
             * 10 ** (-self.loss_db(problem, receivers, workers) / 20)
         )
-        leaving = horizons(problem.profile, problem.source_z_m, x, z).leaving
-        size *= np.abs(problem.pattern(np.arctan(leaving))) * problem.component(x, z)
+        size *= pattern_along(
+            problem, horizons(problem.profile, problem.source_z_m, x, z)
+        ) * problem.component(x, z)
         return Field(size + 0j, notes=(f"{self.name} gives no phase: use only the levels.",))
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:

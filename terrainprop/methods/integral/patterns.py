@@ -1,0 +1,38 @@
+"""A receiver's pattern: it hears each segment with its gain toward that segment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrainprop.methods.integral.problem import Currents, IntegralProblem
+from terrainprop.problem.model import Receivers
+from terrainprop.runtime.workers import Workers
+
+
+def with_pattern(
+    receive: Callable[..., NDArray[Any]],
+    problem: IntegralProblem,
+    currents: Currents,
+    receivers: Receivers,
+    window_s: float,
+    workers: Workers,
+) -> NDArray[Any]:
+    """`receive` is a solver's, which knows nothing of patterns."""
+    mesh, x, z, fields = currents.mesh, receivers.x_m, receivers.z_m, {}
+
+    def work(i: int) -> None:
+        gains = problem.receiver_gain(np.arctan2(z[i] - mesh.z_m, x[i] - mesh.x_m))
+        values = currents.values * (gains if np.iscomplexobj(currents.values) else gains[:, None])
+        one = Receivers(x[i : i + 1], z[i : i + 1])
+        fields[i] = receive(problem, replace(currents, values=values), one, window_s, Workers())
+
+    workers.each("receivers", work, len(receivers))
+    missing = (problem.receiver_gain(np.arctan2(z - problem.source_z_m, x)) - 1) * problem.incident(
+        x, z
+    )
+    if problem.is_pulse:
+        missing = np.outer(missing, problem.pulse.waveform(problem.pulse.times(window_s)))
+    return np.concatenate([fields[i] for i in range(len(x))]) + missing

@@ -75,7 +75,7 @@ class Sector:
         if tilt := disc.antenna.tilt_rad(self.bearing_deg[index]):
             upright = problem.pattern
             problem = replace(problem, pattern=lambda elevation_rad: upright(elevation_rad - tilt))
-        x = disc.receiver_distance_m
+        x = disc.solved_distance_m
         return problem, Receivers(x, problem.profile.height_at(x) + disc.area.height_m)
 
     def size(self, more_bytes: float = 0.0) -> Size:
@@ -114,10 +114,13 @@ class Disc:
         )
         self.ground_distance_m = self._evenly(step_m)
         self.antenna = antenna_of(scenario)
-        # Enough receivers to average the fading, or one for each pixel if there is none.
+        # Enough receivers to average the fading. If there is none, one to a pixel is solved.
         groups = round(min(area.pixel_m / _RECEIVER_SPACING_M, _MOST_PER_PIXEL) / KEPT_PER_PIXEL)
-        self.per_pixel = KEPT_PER_PIXEL * max(groups, 1) if self.method.fades else 1
+        self.per_pixel = KEPT_PER_PIXEL * max(groups * self.method.fades, 1)
         self.receiver_distance_m = self._evenly(area.pixel_m / self.per_pixel)[1:]
+        self.solved_distance_m = (
+            self.receiver_distance_m if self.method.fades else self._evenly(area.pixel_m)[1:]
+        )
         self.notes = [
             *filter(None, [choice]),
             f"Cut {self.radials:,} radials in steps of {self.ground_distance_m[1]:.3g} m.",

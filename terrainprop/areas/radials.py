@@ -55,9 +55,17 @@ def _solve(sector: Sector, index: int) -> _Radial:
     gain = np.maximum(
         size / problem.component(x, z) * problem.wavelength_m / (4 * np.pi), _FAINTEST
     )
+    error = np.nan if field.relative_error is None else np.minimum(field.relative_error, 1e9)
+    factor_db = 20 * np.log10(4 * np.pi * problem.range_to(x, z) / problem.wavelength_m * gain)
+    if not method.fades:
+        solved_m, x = x, disc.receiver_distance_m
+        z = problem.profile.height_at(x) + disc.area.height_m
+        gain, error = (
+            np.exp(np.interp(np.log(x), np.log(solved_m), np.log(gain * solved_m))) / x,
+            np.interp(x, solved_m, error + 0 * solved_m),
+        )
     loss_db = -20 * np.log10(gain)
     is_seen = (z - problem.source_z_m) / x >= horizon_slope(problem.profile, problem.source_z_m, x)
-    error = np.nan if field.relative_error is None else np.minimum(field.relative_error, 1e9)
     rows = gain**2, loss_db, loss_db**2, is_seen.astype(np.float64), (gain * error) ** 2
     power, level, square, sight, doubt = (_running_mean(row, disc.per_pixel) for row in rows)
     means = np.array(
@@ -65,9 +73,6 @@ def _solve(sector: Sector, index: int) -> _Radial:
     )
     warnings = slips.doubts(problem, problem.terrain, float(x[-1]), disc.area.height_m)
     if index == 0:
-        factor_db = (
-            20 * np.log10(4 * np.pi * problem.range_to(x, z) / problem.wavelength_m) - loss_db
-        )
         warnings += method.warnings(problem, receivers, factor_db)
     means = means[:, kept(len(x), disc.per_pixel)].astype(np.float32)
     return _Radial(means, field.segments, field.notes, warnings)

@@ -19,6 +19,7 @@ from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import ReceiverGrid
 
 FLOOR_ERROR = 0.3  # a value this uncertain may be all error
+PULSE_BIAS = 1e-3  # in every pulse's error: its band is cut off, and the kernels are asymptotic
 
 _ANY_RECEIVER = ReceiverGrid(distance_m=1, height_m=1)
 

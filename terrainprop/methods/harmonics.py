@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats, Integers
+from terrainprop.methods.contract import PULSE_BIAS
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import longest_window_s
 from terrainprop.runtime.workers import Workers
@@ -128,6 +129,7 @@ def synthesise(
         )
         if (aliasing <= np.maximum(allowed, error)).all():
             break
+    error = np.hypot(error, aliasing) + PULSE_BIAS
     samples = pulse.samples(max(window_s, period_s + delay_s.max()))
     long_s, time_s = samples / pulse.sampling_rate_hz, pulse.times(window_s)
     frequency_hz = pulse.harmonics(long_s)[0]
@@ -138,10 +140,10 @@ def synthesise(
         return waveforms(field, samples, len(time_s))
 
     if not spreads_alike:
-        return response(sent), np.hypot(error, aliasing)
+        return response(sent), error
     # An echo has come further. Its delay is the time less the moment at which it was sent.
     per_s, middle_s = LIGHT_SPEED / path_m[:, None], pulse.duration_s / 2
     timed = replace(pulse, shape=lambda t: (t - middle_s) * pulse.shape(t)).harmonics(period_s)[1]
     further = np.maximum(1 + per_s * (time_s - delay_s[:, None] - middle_s), 0.5)
     values = response(sent) + response(timed[:, None]) * per_s / (2 * further)
-    return values / np.sqrt(further), np.hypot(error, aliasing)
+    return values / np.sqrt(further), error

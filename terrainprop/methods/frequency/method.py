@@ -12,7 +12,6 @@ from terrainprop.methods.harmonics import synthesise
 from terrainprop.methods.integral.meshing import plan_mesh
 from terrainprop.methods.integral.method import IntegralMethod
 from terrainprop.methods.integral.problem import IntegralProblem
-from terrainprop.methods.integral.refinement import PULSE_BIAS
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import current_period_s, receiver_window_s
 from terrainprop.runtime.workers import Workers
@@ -136,7 +135,7 @@ class InverseTransform(Continuous):
         values, error = synthesise(
             posed, receivers, receiver_window_s(posed, receivers), at_one, workers
         )
-        return Field(values, error + PULSE_BIAS, segments=max(segments))
+        return Field(values, error, segments=max(segments))
 
     def currents_size(self, problem: IntegralProblem, segments: float, threads: int) -> Size:
         each = super().currents_size(problem, segments, threads)

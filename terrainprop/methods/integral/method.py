@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.methods.contract import Cost, Field, Method, Shared, Size, misses
+from terrainprop.methods.contract import PULSE_BIAS, Cost, Field, Method, Shared, Size, misses
 from terrainprop.methods.integral import refinement
 from terrainprop.methods.integral.limits import range_warnings
 from terrainprop.methods.integral.meshing import plan_mesh
@@ -164,7 +164,7 @@ class IntegralMethod(Method):
                 with workers.in_stage(name):
                     fields.append(receive(stage.problem, solved[name], some, window_s, workers))
             floor = refinement.floor(posed, some, solved["result"], noise)
-            bias = refinement.PULSE_BIAS * posed.is_pulse
+            bias = PULSE_BIAS * posed.is_pulse
             return fields[0], refinement.difference(fields[0], fields[1], floor) + bias
 
         field, error = listen(receivers)

@@ -17,8 +17,7 @@ from terrainprop.methods.integral.problem import Currents, IntegralProblem
 from terrainprop.problem.model import Receivers
 
 NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
-# What no mesh changes in a pulse: its band is cut off, and the kernel is asymptotic.
-PULSE_NOISE, PULSE_BIAS = 1.5e-4, 1e-3  # of the free-space field, and of its own
+PULSE_NOISE = 1.5e-4  # of the free-space field: what no mesh changes in a pulse
 
 
 class Stage(NamedTuple):

@@ -29,6 +29,11 @@ class DirectSums(IntegralMethod):
     def unused(self, scenario: Scenario) -> set[str]:
         return super().unused(scenario) | (set() if "solver" in self.reads else {"solver"})
 
+    def shared_part(self, scenario: Scenario) -> Scenario:
+        part = super().shared_part(scenario)
+        only_flags = scenario.solver != "fast" and scenario.segments_per_wavelength != "auto"
+        return part.with_defaults("tolerance_db") if only_flags else part
+
     def noise(self, problem: IntegralProblem) -> float:
         """Mostly what six taps miss of half a step's delay."""
         pulse = problem.pulse

@@ -54,13 +54,16 @@ def _from_here_on(values: Floats) -> Floats:
     return np.maximum.accumulate(values[::-1])[::-1]
 
 
-def _stretches(problem: Problem, medium: Medium, reach_m: float) -> Floats:
-    """Where the ground bends or anything changes. Doublings of the distance let the band narrow."""
+def _stretches(problem: Problem, medium: Medium, reach_m: float) -> tuple[Floats, Floats]:
+    """Where the ground bends or anything changes, with the doublings of the distance at which the
+    band may narrow. Also: those that are mere doublings."""
     corners = problem.profile.corners_only().distance_m
+    changes = np.concatenate([corners, problem.ground.starts_m, medium.changes_m])
     doublings = reach_m / 2.0 ** np.arange(1, 8 if len(corners) < 20 else 1)
-    x = np.concatenate([corners, problem.ground.starts_m, medium.changes_m, doublings])
+    doublings = doublings[np.abs(doublings[:, None] - changes).min(axis=1) > 1e-6]
+    x = np.append(changes, doublings)
     x = np.unique(np.append(x[x < reach_m - 1e-6], reach_m))
-    return x[np.diff(x, append=np.inf) > 1e-6]
+    return x[np.diff(x, append=np.inf) > 1e-6], doublings
 
 
 def _needed_rad(
@@ -98,7 +101,7 @@ def plan_course(
 ) -> Course:
     """`ray_rad` is the steepest ray to each receiver. A check has a lower ceiling and limit."""
     reach_m, k = float(receivers.x_m.max()), 2 * np.pi / problem.wavelength_m
-    x = _stretches(problem, medium, reach_m)
+    x, doublings = _stretches(problem, medium, reach_m)
     ground = problem.profile.height_at(x)
     gap_m = (
         _GAP_ZONES * math.sqrt(problem.wavelength_m * reach_m) * 0.85 ** max(1 - level, is_check)
@@ -113,6 +116,9 @@ def plan_course(
     sine = np.sin(np.minimum(angle, np.pi / 2))
     sine = 2 ** (np.ceil(np.log2(sine) * _BANDS_PER_OCTAVE) / _BANDS_PER_OCTAVE)
     sine = np.minimum(sine, WIDEST_SINES[1 + is_steep - is_check])
+    # A step's end costs steep waves some accuracy, so there is none that gains nothing.
+    kept = ~np.isin(x[:-1], doublings) | (np.diff(sine, prepend=np.inf) != 0)
+    x, sine = np.append(x[:-1][kept], x[-1]), sine[kept]
 
     longest = np.minimum(
         gap_m / np.tan(Window.flat_to(sine).steepest_rad),

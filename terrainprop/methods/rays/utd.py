@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
+from terrainprop.methods.contract import PULSE_BIAS
 from terrainprop.methods.rays import single
 from terrainprop.methods.rays.coefficients import Ray, ramp_response, transfer
 from terrainprop.methods.rays.ground import Reflector
@@ -19,7 +20,6 @@ from terrainprop.runtime.workers import Workers
 _STEPS_PER_CYCLE = 24  # of the top frequency, for a pulse that is taken as piecewise linear
 _KNOTS = 200
 _PROBES = 8
-_BIAS = 1e-3
 _DIFFRACTIONS = {"single": 1, "double": 2, "triple": 3}
 
 
@@ -124,4 +124,4 @@ def pulse_error(problem: Problem, receivers: Receivers) -> Floats:
     nearest_m = np.hypot(
         legs_m.min(axis=1), receivers.z_m - problem.profile.height_at(receivers.x_m)
     )
-    return np.array(errors) + _BIAS + problem.wavelength_m / (2 * np.pi * nearest_m)
+    return np.array(errors) + PULSE_BIAS + problem.wavelength_m / (2 * np.pi * nearest_m)

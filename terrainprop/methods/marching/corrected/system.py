@@ -12,6 +12,8 @@ from terrainprop.methods.marching.corrected import filters, pairs
 from terrainprop.methods.marching.system import step_m
 from terrainprop.problem.windows import current_period_s
 
+_MEMORY_PERIODS = 10.0
+
 
 class Channel(NamedTuple):
     """One sum over the sources."""
@@ -74,6 +76,9 @@ class System:
         self._size = problem.incident(mesh.x_m, mesh.z_m) * mesh.taper
         self._normal = ((mesh.z_m - problem.source_z_m) * lx - mesh.x_m * lz) / r1
         self._near = 0.375 * step_m(problem) / r1  # of a line source, as in the frequency domain
+        # Its integral forgets, or a pulse with any mean would leave a current for ever.
+        age = problem.frequency_hz * np.arange(self.samples) / problem.pulse.sampling_rate_hz
+        self._integral = convolve(np.exp(-age / _MEMORY_PERIODS), self.sent) - self.sent / 2
         self.own = pairs.OWN * np.sqrt(self.table[pairs.LENGTH, : len(mesh)] / (8 * np.pi))
         self._leaning = problem.leaning(mesh)
         self._electric = [convolve(each, self.half_integral) / 2 for each in self._admittances]
@@ -83,9 +88,7 @@ class System:
         size, normal = self._size[rows, None], self._normal[rows, None]
         sloped = 0 * self.sent
         if self._is_efie:
-            sloped = (
-                size * normal * (self.sent + self._near[rows, None] * filters.integrated(self.sent))
-            )
+            sloped = size * normal * (self.sent + self._near[rows, None] * self._integral)
         rest = sloped if self.is_explicit else size * self.sent
         for channel, values in zip(self.channels, heard, strict=True):
             if channel.is_weighed:

@@ -92,6 +92,10 @@ def percent(ours, theirs):
     return 100 * np.linalg.norm(ours - theirs, axis=1) / np.linalg.norm(theirs, axis=1)
 
 
+def estimated_percent(result):
+    return 100 * (1 - 10 ** (-result.error_db.values[0] / 20))
+
+
 def exact_wedge_pulses(result, points, vertical=True):
     source, x = (0, result.transmitter_altitude_m.item()), result.distance.item()
     return [

@@ -16,13 +16,20 @@ RELEASED = Path(__file__).with_name("released")
 
 
 def test_a_program_of_the_first_release(tmp_path):
-    command = [sys.executable, RELEASED / "program_1.py"]
+    # Its example of a refusal has since become a feature.
+    program = (RELEASED / "program_1.py").read_text()
+    refused = '{"method": "efie", "ground": "sea"}'
+    assert program.count(refused) == 1
+    (tmp_path / "program.py").write_text(program.replace(refused, '{"diffraction": "double"}'))
+    command = [sys.executable, "program.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     found = json.loads((tmp_path / "found.json").read_text())
     expected = json.loads((RELEASED / "program_1.json").read_text())
-    single = "marching fast"  # in single precision
-    assert found.pop(single) == pytest.approx(expected.pop(single), rel=1e-6)
+    marching = "td_mfie", "td_efie", "td_mfie_fft", "td_efie_fft", "marching auto", "marching fast"
+    for name in ("mfie_ift", *marching):  # that release's were up to 0.05 dB from its best pulse
+        assert found.pop(name) == pytest.approx(expected["efie_ift"], abs=0.005)
+        del expected[name]
     for water in ("ground sea", "ground fresh_water"):  # that release left out their relaxation
         assert found.pop(water) == pytest.approx(expected.pop(water), abs=0.02)
     assert found == pytest.approx(expected, rel=1e-9)

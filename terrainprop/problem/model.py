@@ -15,6 +15,8 @@ from terrainprop.terrain.profile import Profile
 
 RECEIVER_BYTES = 400
 
+_TURN_RAD = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -65,6 +67,12 @@ class Problem:
     def incident(self, x_m: Floats, z_m: Floats) -> Floats:
         """The amplitude of u_in, without its delay."""
         return self.pattern(np.arctan2(z_m - self.source_z_m, x_m)) / self.range_to(x_m, z_m)
+
+    def incident_turn(self, x_m: Floats, z_m: Floats) -> Floats:
+        """How that amplitude grows with the elevation, for each radian."""
+        elevation = np.arctan2(z_m - self.source_z_m, x_m)
+        change = self.pattern(elevation + _TURN_RAD) - self.pattern(elevation - _TURN_RAD)
+        return change / (2 * _TURN_RAD * self.range_to(x_m, z_m))
 
     @property
     def reads_ez(self) -> bool:

@@ -68,11 +68,58 @@ def test_pattern_weights_a_pulse(method, within):
         expected.append(
             sum(a * waveform(result.time.values - (r - rays[0][0]) / C) for r, a in rays)
         )
-    within("error, %", percent(result.field[0], expected), 3)
+    within("error, %", percent(result.field[0], expected), 1)
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "td_mfie", "td_mfie_fft", "td_efie_fft", "td_utd"])
 def test_horizontal_pulse_over_the_exact_wedge(method, within):
     result = run(short_case(method, polarization="horizontal"))
     expected = exact_wedge_pulses(result, SHORT_WEDGE, vertical=False)
-    within("error, %", percent(result.field[0], expected), 1.5)
+    within("error, %", percent(result.field[0], expected), 0.5)
+
+
+def heard_rays(weight, source_m, x, z):
+    """A wave that travels upward comes from below."""
+    for sign in (1, -1):
+        rise = z - sign * source_m
+        length = np.hypot(x, rise)
+        yield length, sign * weight(-np.degrees(np.arctan2(rise, x))) / length
+
+
+@pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
+@pytest.mark.parametrize("method", ["mfie", "efie", "utd", "pe"])
+def test_a_receivers_pattern_weights_two_rays(method, polarization, within):
+    scenario = link([[0, 0], [1500, 0]], 20, span(300, 1500, 100), [5, 30], method=method)
+    scenario["receivers"]["pattern"] = BEAM
+    result = run(scenario | {"frequency_hz": 900e6, "polarization": polarization})
+    x, z = receiver_points(result)
+    expected = sum(a * np.exp(-2j * np.pi * 900e6 / C * r) for r, a in heard_rays(beam, 20, x, z))
+    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), 0.03)
+
+
+@pytest.mark.parametrize(
+    "method", ["mfie_ift", "efie_ift", "td_mfie_fft", "td_efie_fft", "td_utd", "pe_ift"]
+)
+def test_a_receivers_pattern_weights_a_pulse(method, within):
+    scenario = short_case(method, [[0, 0], [40, 0]])
+    scenario["receivers"]["pattern"] = {"beamwidth_deg": 60, "tilt_deg": 20}
+    result, expected = run(scenario), []
+    for z in result.height.values:
+        rays = list(heard_rays(lambda a: 0.5 ** (2 * ((a - 20) / 60) ** 2), 1.5, 40, z))
+        expected.append(
+            sum(a * waveform(result.time.values - (r - rays[0][0]) / C) for r, a in rays)
+        )
+    within("error, %", percent(result.field[0], expected), 1)
+
+
+@pytest.mark.parametrize("method", ["mfie", "utd", "pe", "knife_edge", "itm", "p452"])
+def test_patterns_are_reciprocal_behind_a_hill(method, within):
+    up, losses = {"beamwidth_deg": 10, "tilt_deg": 6}, []
+    for end in ("transmitter", "receivers", None):
+        scenario = link([[0, 0], [1000, 40], [2000, 0]], 10, 2000, 10, method=method)
+        if end:
+            scenario[end]["pattern"] = up
+        more = {"frequency_hz": 435e6, "polarization": "horizontal"}
+        losses.append(run(scenario | more).path_loss_db.item())
+    assert losses[0] > losses[2] + 1
+    within("dB", abs(losses[0] - losses[1]), 0.1)

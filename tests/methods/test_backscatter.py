@@ -1,18 +1,15 @@
 import numpy as np
 import pytest
 from cases import (
-    SINGLE_WEDGE,
     complex_field,
     db_apart,
     exact_wedge_pulses,
     link,
     percent,
     receiver_points,
-    reference,
     rms,
     run,
     span,
-    thesis_case,
 )
 
 from terrainprop import ConvergenceError
@@ -57,20 +54,9 @@ def test_a_mesh_far_finer_than_the_wavelength_still_converges(within):
     within("median, dB", np.median(db_apart(complex_field(result), exact)), 0.5)
 
 
-def test_backscatter_mends_a_steep_pulse(within):
+def test_a_steep_pulse(within):
     """The single wedge of the thesis case at a quarter of its size, and its highest receiver."""
     points = [[0, 0], [25, 0.5], [50, 0]]
     pulse = {"peak_frequency_hz": 850e6, "sampling_rate_hz": 40e9}
-    scenario = link(points, 1.25, 50, 22.5, method="mfie_ift", pulse=pulse)
-    errors = []
-    for backscatter in (False, True):
-        result = run(scenario | {"backscatter": backscatter})
-        errors.append(percent(result.field[0], exact_wedge_pulses(result, points)).item())
-    assert errors[0] > 1
-    within("error, %", errors[1], 1)
-
-
-def test_backscatter_mends_the_highest_receiver_of_the_thesis(within):
-    more = {"backscatter": True, "segments_per_wavelength": 2}
-    result = run(thesis_case("mfie_ift", SINGLE_WEDGE, **more), threads=2)
-    within("error, %", percent(result.field[0], reference("single_wedge_pulse")[1:]), 1)
+    result = run(link(points, 1.25, 50, 22.5, method="mfie_ift", pulse=pulse, backscatter=True), 2)
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), 1)

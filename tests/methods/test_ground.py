@@ -7,10 +7,12 @@ from cases import (
     C,
     complex_field,
     db_apart,
+    estimated_percent,
     link,
     percent,
     receiver_points,
     run,
+    short_case,
     span,
     spectrum,
 )
@@ -22,12 +24,13 @@ GROUNDS = {"average": (15, 0.005), "sea": (70, 5)}
 
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
 @pytest.mark.parametrize("ground", GROUNDS)
-def test_norton(ground, polarization, within):
+@pytest.mark.parametrize("method", ["mfie", "efie", "utd"])
+def test_norton(method, ground, polarization, within):
     worst = []
     for frequency_hz in (30e6, 144e6, 600e6, 2e9):
         more = {"frequency_hz": frequency_hz, "ground": ground, "polarization": polarization}
         result = run(
-            link([[0, 0], [3000, 0]], 10, span(200, 3000, 50), [2, 10], method="mfie", **more)
+            link([[0, 0], [3000, 0]], 10, span(200, 3000, 50), [2, 10], method=method, **more)
         )
         x, z = receiver_points(result)
         exact = norton_field(frequency_hz, 10, x, z, *GROUNDS[ground], polarization == "vertical")
@@ -58,14 +61,31 @@ def test_millington_recovery(within):
 
 
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
-def test_a_pulse_over_lossy_ground(polarization, within):
-    more = {"method": "mfie_ift", "pulse": PULSE, "ground": "average", "polarization": polarization}
-    result = run(link([[0, 0], [50, 0]], 2, 50, 4, solver="fast", **more))
+@pytest.mark.parametrize("method", ["mfie_ift", "efie_ift", "td_mfie_fft", "td_efie_fft", "td_utd"])
+def test_a_pulse_over_lossy_ground(method, polarization, within):
+    more = {"method": method, "pulse": PULSE, "ground": "average", "polarization": polarization}
+    result = run(link([[0, 0], [50, 0]], 2, 50, 4, **more))
     f = np.arange(5e6, 12e9, 1e7)
     field = [norton_field(one, 2, 50, 4, 15, 0.005, polarization == "vertical") for one in f]
     clock = result.time.values[:, None] + np.hypot(50, 2) / C
     expected = 2e7 * (np.exp(2j * np.pi * f * clock) @ (field * spectrum(f))).real
-    within("error, %", percent(result.field[0], expected), 1.5)
+    within("error, %", percent(result.field[0], expected), 1)
+
+
+@pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
+@pytest.mark.parametrize(
+    "ground",
+    ["sea", "very_dry", [{"from_m": 0, "ground": "wet"}, {"from_m": 25, "ground": "ideal"}]],
+    ids=["sea", "very_dry", "mixed"],
+)
+def test_a_lossy_wedge_against_mfie_ift(ground, polarization, within):
+    more = {"ground": ground, "polarization": polarization}
+    expected = run(short_case("mfie_ift", segments_per_wavelength=1, **more)).field[0]
+    for method in ("efie_ift", "td_mfie_fft", "td_efie_fft"):
+        within(f"{method}, %", percent(run(short_case(method, **more)).field[0], expected), 1)
+    rays = run(short_case("td_utd", **more))
+    print("td_utd", apart := percent(rays.field[0], expected))
+    within("td_utd, over its estimate", apart / estimated_percent(rays), 2)
 
 
 @pytest.mark.parametrize("method", ["mfie", "efie"])

@@ -76,9 +76,10 @@ def test_a_tighter_tolerance_refines_the_mesh():
     assert fine.error_db.median() < 0.01
 
 
-def test_marching_warns_in_a_deep_shadow():
+def test_marching_flags_a_deep_shadow():
     lit, shadowed = (
         run(short_case("td_mfie_fft", [[0, 0], [20, top], [40, 0]])) for top in (0.4, 6)
     )
-    assert "floor" not in lit.warnings
-    assert "may be numerical floor" in shadowed.warnings
+    assert (lit.flag == 0).all()
+    assert (shadowed.flag > 0).all()
+    assert "may miss the tolerance" in shadowed.warnings

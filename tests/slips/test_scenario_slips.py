@@ -142,7 +142,7 @@ def test_a_scenario_is_validated_however_it_was_made():
         Scenario(method="mfie")
     scenario = Scenario(**route_case())
     with pytest.raises(InputError, match="efie cannot honour"):
-        run(scenario.model_copy(update={"method": "efie", "ground": "sea"}))
+        run(scenario.model_copy(update={"method": "efie", "diffraction": "double"}))
     with pytest.raises(InputError, match="polarisation: unknown key"):
         run(scenario.model_copy(update={"polarisation": "horizontal"}))
     copied = scenario.model_copy(update={"transmitter": {"height_m": 25}})

@@ -113,14 +113,13 @@ def forward_system(
         targets[at.BX], targets[at.BZ] = -rows[at.LZ], rows[at.LX]
         rise = mesh.z_m - problem.source_z_m
         normal = (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
+        sloped = excitation * normal
         if problem.corrected:
-            # The gradient of a point source has 1/kR1 here. Summed across the path, as the kernel
-            # takes it to be, it is a line source's: the Hankel function H1 has 3/8 of that.
-            normal = normal * (1 - 0.375j / (k * rows[at.R1]))
+            sloped -= 1j / k * problem.near_slope(mesh)
         if problem.ground.ideal:
-            excitation *= normal
+            excitation = sloped
         else:  # the ground ties the electric field to the magnetic one
-            excitation *= 1 + admittance * normal
+            excitation += admittance * sloped
             targets[at.OWN_RE], targets[at.OWN_IM] = admittance.real, admittance.imag
             flags |= at.ROBIN
     if problem.equation == "efie" and problem.ground.ideal:

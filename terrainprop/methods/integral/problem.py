@@ -58,6 +58,18 @@ class IntegralProblem(Problem):
         direct = (mesh.x_m + 1j * (mesh.z_m - self.source_z_m)) / (np.array([1, 1j]) @ mesh.tangent)
         return np.cos(np.minimum(np.angle(direct), 0) / 2 * self.half_order)
 
+    def near_slope(self, mesh: Mesh) -> Floats:
+        """The part of −∂u_in/∂n on each segment that does not grow with the frequency.
+
+        A point source has 1/R1 here. Summed across the path, as the kernel takes it to be, it is a
+        line source, whose Hankel function H1 has 3/8 of that. A pattern adds its own slope.
+        """
+        (lx, lz), x, z = mesh.tangent, mesh.x_m, mesh.z_m
+        rise = z - self.source_z_m
+        spreading = 0.375 * (rise * lx - x * lz) * self.incident(x, z)
+        turning = (x * lx + rise * lz) * self.incident_turn(x, z)
+        return (spreading - turning) * mesh.taper / self.range_to(x, z) ** 2
+
     def receiver_period_s(self, receivers: Receivers) -> float:
         return longest_window_s(self, receivers, self.run_in_m)
 

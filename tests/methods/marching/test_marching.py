@@ -6,6 +6,7 @@ from cases import (
     PULSE,
     C,
     currents_of,
+    exact_wedge_pulses,
     link,
     percent,
     random_terrain,
@@ -18,6 +19,8 @@ from scipy.linalg import solve_triangular, toeplitz
 
 from terrainprop.methods.marching.convolution import convolve, inverse_series
 from terrainprop.methods.marching.filters import filter_bank
+
+SETTINGS = {"corrected": {}, "thesis": {"formulation": "thesis"}, "lossy": {"ground": "average"}}
 
 
 def twin(mesh, source_z, method, samples, rate_hz):
@@ -58,11 +61,11 @@ def test_twin(method):
     assert np.abs(currents.values - expected).max() < 1e-7 * np.abs(expected).max()
 
 
-@pytest.mark.parametrize("formulation", ["corrected", "thesis"])
+@pytest.mark.parametrize("settings", SETTINGS.values(), ids=list(SETTINGS))
 @pytest.mark.parametrize("method", ["td_mfie", "td_efie"])
 @pytest.mark.parametrize(("seed", "rate_hz"), [(0, 10e9), (1, 23e9), (2, 40e9)])
-def test_fft_equals_the_direct_sums(seed, rate_hz, method, formulation, within):
-    more = {"formulation": formulation, "pulse": PULSE | {"sampling_rate_hz": rate_hz}}
+def test_fft_equals_the_direct_sums(seed, rate_hz, method, settings, within):
+    more = settings | {"pulse": PULSE | {"sampling_rate_hz": rate_hz}}
     pair = [
         short_case(m, random_terrain(seed, 40, 6, 0.04), **more) for m in (method, method + "_fft")
     ]
@@ -77,6 +80,21 @@ def test_fft_equals_the_direct_sums(seed, rate_hz, method, formulation, within):
 def test_fast_against_dense(method, within):
     dense, fast = (run(thesis_case(method, solver=s), 2).field[0] for s in ("dense", "fast"))
     within("apart, %", percent(fast, dense), 0.02)
+
+
+@pytest.mark.parametrize("ground", ["ideal", "average"])
+@pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft"])
+def test_the_tree_on_random_terrain(method, ground, within):
+    scenario = short_case(method, random_terrain(3, 40, 7, 0.04), ground=ground)
+    dense, fast = (run(scenario | {"solver": s}, 2).field[0] for s in ("dense", "fast"))
+    within("apart, %", percent(fast, dense), 0.05)
+
+
+@pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft"])
+def test_a_wedge_over_a_kilometre(method, within):
+    points, more = [[0, 0], [400, 6], [1000, 0]], {"pulse": PULSE, "segments_per_wavelength": 0.5}
+    result = run(link(points, 5, 1000, [5, 40], method=method, **more), 2)
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), 0.5)
 
 
 @pytest.mark.parametrize("method", ["td_mfie", "td_efie_fft", "mfie_ift"])

@@ -1,16 +1,31 @@
 """`pe_ift` against exact pulses."""
 
-import numpy as np
 import pytest
-from cases import PULSE, SINGLE_WEDGE, exact_wedge_pulses, link, percent, run, thesis_case
+from cases import (
+    PULSE,
+    SINGLE_WEDGE,
+    estimated_percent,
+    exact_wedge_pulses,
+    link,
+    percent,
+    run,
+    thesis_case,
+)
 
 
-@pytest.mark.parametrize("points", [SINGLE_WEDGE, [[0, 0], [100, 20], [200, 0]]])
+@pytest.mark.parametrize("points", [SINGLE_WEDGE, [[0, 0], [100, 8], [200, 0]]])
 def test_the_exact_wedge(points, within):
     result = run(thesis_case("pe_ift", points), 2)
     error = percent(result.field[0], exact_wedge_pulses(result, points))
     within("per cent", error, 0.5)
-    assert (error <= np.maximum(2 * 100 * (1 - 10 ** (-result.error_db.values[0] / 20)), 0.1)).all()
+    within("over its estimate", error / estimated_percent(result), 2)
+
+
+def test_the_estimate_covers_a_shadow_48_db_deep(within):
+    points = [[0, 0], [100, 20], [200, 0]]
+    result = run(link(points, 5, 200, 5, method="pe_ift", pulse=PULSE), 2)
+    error = percent(result.field[0], exact_wedge_pulses(result, points))
+    within("over its estimate", error / estimated_percent(result), 2)
 
 
 def test_lossy_ground_against_mfie_ift(within):

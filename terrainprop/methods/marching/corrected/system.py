@@ -75,7 +75,7 @@ class System:
         (lx, lz), r1 = mesh.tangent, problem.range_to(mesh.x_m, mesh.z_m)
         self._size = problem.incident(mesh.x_m, mesh.z_m) * mesh.taper
         self._normal = ((mesh.z_m - problem.source_z_m) * lx - mesh.x_m * lz) / r1
-        self._near = 0.375 * step_m(problem) / r1  # of a line source, as in the frequency domain
+        self._near = step_m(problem) * problem.near_slope(mesh)
         # Its integral forgets, or a pulse with any mean would leave a current for ever.
         age = problem.frequency_hz * np.arange(self.samples) / problem.pulse.sampling_rate_hz
         self._integral = convolve(np.exp(-age / _MEMORY_PERIODS), self.sent) - self.sent / 2
@@ -88,7 +88,7 @@ class System:
         size, normal = self._size[rows, None], self._normal[rows, None]
         sloped = 0 * self.sent
         if self._is_efie:
-            sloped = size * normal * (self.sent + self._near[rows, None] * self._integral)
+            sloped = size * normal * self.sent + self._near[rows, None] * self._integral
         rest = sloped if self.is_explicit else size * self.sent
         for channel, values in zip(self.channels, heard, strict=True):
             if channel.is_weighed:

@@ -15,8 +15,6 @@ from terrainprop.terrain.profile import Profile
 
 RECEIVER_BYTES = 400
 
-_TURN_RAD = 1e-3
-
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -64,15 +62,14 @@ class Problem:
     def range_to(self, x_m: Floats, z_m: Floats) -> Floats:
         return np.hypot(x_m, z_m - self.source_z_m)
 
-    def incident(self, x_m: Floats, z_m: Floats) -> Floats:
-        """The amplitude of u_in, without its delay."""
-        return self.pattern(np.arctan2(z_m - self.source_z_m, x_m)) / self.range_to(x_m, z_m)
+    def gain(self, pattern: Pattern, elevation_rad: Floats, range_m: Floats) -> Floats:
+        """Of an antenna, toward points that are so far away."""
+        return pattern(elevation_rad)
 
-    def incident_turn(self, x_m: Floats, z_m: Floats) -> Floats:
-        """How that amplitude grows with the elevation, for each radian."""
-        elevation = np.arctan2(z_m - self.source_z_m, x_m)
-        change = self.pattern(elevation + _TURN_RAD) - self.pattern(elevation - _TURN_RAD)
-        return change / (2 * _TURN_RAD * self.range_to(x_m, z_m))
+    def incident(self, x_m: Floats, z_m: Floats, turned_rad: float = 0.0) -> Floats:
+        """The amplitude of u_in, without its delay. `turned_rad` is added to the elevation."""
+        elevation, range_m = np.arctan2(z_m - self.source_z_m, x_m), self.range_to(x_m, z_m)
+        return self.gain(self.pattern, elevation + turned_rad, range_m) / range_m
 
     @property
     def reads_ez(self) -> bool:

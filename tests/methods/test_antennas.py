@@ -89,7 +89,8 @@ def heard_rays(weight, source_m, x, z):
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
 @pytest.mark.parametrize("method", ["mfie", "efie", "utd", "pe"])
 def test_a_receivers_pattern_weights_two_rays(method, polarization, within):
-    scenario = link([[0, 0], [1500, 0]], 20, span(300, 1500, 100), [5, 30], method=method)
+    """As high as the transmitter's above: lower, the ground would lie in the beam's near field."""
+    scenario = link([[0, 0], [1500, 0]], 20, span(300, 1500, 100), [20, 30], method=method)
     scenario["receivers"]["pattern"] = BEAM
     result = run(scenario | {"frequency_hz": 900e6, "polarization": polarization})
     x, z = receiver_points(result)
@@ -123,3 +124,18 @@ def test_patterns_are_reciprocal_behind_a_hill(method, within):
         losses.append(run(scenario | more).path_loss_db.item())
     assert losses[0] > losses[2] + 1
     within("dB", abs(losses[0] - losses[1]), 0.1)
+
+
+@pytest.mark.parametrize("end", ["transmitter", "receivers"])
+@pytest.mark.parametrize(("top_m", "width_deg"), [(10, 4), (40, 10), (40, 4), (100, 10)])
+def test_the_estimate_covers_a_beams_near_field(top_m, width_deg, end, within):
+    """`pe` weights plane waves, which is exact at any distance from the antenna."""
+    scenario = link([[0, 0], [1000, top_m], [2000, 0]], 10, [300, 1200, 2000], 5)
+    scenario |= {"frequency_hz": 435e6, "polarization": "horizontal"}
+    scenario[end]["pattern"] = {"beamwidth_deg": width_deg}
+    expected = run(scenario | {"method": "pe"}).path_loss_db
+    for method in ("mfie", "efie", "auto"):
+        result = run(scenario | {"method": method})
+        allowed = np.maximum(2 * result.error_db, 0.1).where(result.flag < 2, np.inf)
+        within(f"{method}, over its allowance", abs(result.path_loss_db - expected) / allowed, 1)
+    within("auto, dB", abs(result.path_loss_db - expected), 0.1)

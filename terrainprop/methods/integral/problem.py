@@ -12,8 +12,11 @@ from terrainprop.methods.contract import Shared
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import longest_window_s
+from terrainprop.sources.antennas import Pattern
 
 _PARTS = ("node_x_m", "node_z_m", "values")
+_TURN_RAD = 1e-3
+_WIDEST_BLUR_RAD = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,15 @@ class IntegralProblem(Problem):
     has_wide_angle: bool  # whether the family can solve the variant below
     is_of_a_pulse: bool  # or of one of its harmonics; a waveform shows smaller errors than a level
     wide_angle: bool = False  # another forward MFIE, with more of the Hankel function: a check
+    blurs_patterns: bool = False  # a check too
+
+    def gain(self, pattern: Pattern, elevation_rad: Floats, range_m: Floats) -> Floats:
+        """A point with a pattern P lacks a true beam's near field, jP″/2kR, and no shadow cancels
+        what is missing. The blur adds as much, so a check shows what that error comes to."""
+        if not self.blurs_patterns:
+            return pattern(elevation_rad)
+        blur = np.minimum(np.sqrt(self.wavelength_m / (2 * np.pi * range_m)), _WIDEST_BLUR_RAD)
+        return (pattern(elevation_rad + blur) + pattern(elevation_rad - blur)) / 2
 
     @property
     def run_in_m(self) -> float:
@@ -67,7 +79,8 @@ class IntegralProblem(Problem):
         (lx, lz), x, z = mesh.tangent, mesh.x_m, mesh.z_m
         rise = z - self.source_z_m
         spreading = 0.375 * (rise * lx - x * lz) * self.incident(x, z)
-        turning = (x * lx + rise * lz) * self.incident_turn(x, z)
+        change = self.incident(x, z, _TURN_RAD) - self.incident(x, z, -_TURN_RAD)
+        turning = (x * lx + rise * lz) * change / (2 * _TURN_RAD)
         return (spreading - turning) * mesh.taper / self.range_to(x, z) ** 2
 
     def receiver_period_s(self, receivers: Receivers) -> float:

@@ -2,7 +2,8 @@
 
 A result is compared with a check: a solve on another mesh and, in the frequency domain, of a
 forward MFIE with the wide-angle term that the results lack. The difference holds both the mesh's
-error and the floor of the forward approximation, which no mesh removes.
+error and the floor of the forward approximation, which no mesh removes. The check also blurs the
+antennas' patterns, which shows the error of taking a narrow beam as a point.
 """
 
 import functools
@@ -28,23 +29,24 @@ class Stage(NamedTuple):
 
 
 @functools.lru_cache(maxsize=2)  # the same object each time, so that its mesh plan is kept too
-def _wide_angle(problem: IntegralProblem) -> IntegralProblem:
-    graded = replace(problem, segments_per_wavelength=None, solver="auto")
-    return replace(graded, equation="mfie", corrected=True, wide_angle=True)
+def _check(problem: IntegralProblem) -> Stage:
+    density, own = problem.segments_per_wavelength, replace(problem, blurs_patterns=True)
+    graded = replace(own, segments_per_wavelength=None, solver="auto")
+    wide = replace(graded, equation="mfie", corrected=True, wide_angle=True)
+    if density is None:
+        return Stage(wide if problem.has_wide_angle and not problem.backscatter else own, 0)
+    if problem.backscatter:  # the check must resolve backward waves too
+        return Stage(own, -1 if density >= 4 else 1)
+    return Stage(replace(own, corrected=True), -1) if problem.is_pulse else Stage(wide, 1)
 
 
 def stages(problem: IntegralProblem, refinements: int = 0) -> dict[str, Stage]:
     """The "result", and its "check"."""
-    density, wide = problem.segments_per_wavelength, _wide_angle(problem)
-    if density is None:
-        check = wide if problem.has_wide_angle and not problem.backscatter else problem
-        return {"result": Stage(problem, refinements + 1), "check": Stage(check, refinements)}
-    if problem.is_pulse and not problem.backscatter:
-        corrected = problem if problem.corrected else replace(problem, corrected=True)
-        return {"result": Stage(problem, 0), "check": Stage(corrected, -1)}
-    if problem.backscatter:  # the check must resolve backward waves too
-        return {"result": Stage(problem, 0), "check": Stage(problem, -1 if density >= 4 else 1)}
-    return {"result": Stage(problem, 0), "check": Stage(wide, 1)}
+    check = _check(problem)
+    if problem.segments_per_wavelength is None:
+        check = check._replace(level=refinements)
+        return {"result": Stage(problem, refinements + 1), "check": check}
+    return {"result": Stage(problem, 0), "check": check}
 
 
 def _size(field: NDArray[Any]) -> Floats:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import areas, frequency, marching, parabolic, peer, startup, sweeps
+from benchmarks import areas, frequency, marching, parabolic, peer, pulses, startup, sweeps
 from benchmarks.measuring import Setting
 from terrainprop.runtime.files import write_text
 from terrainprop.runtime.hardware import processor
@@ -11,6 +11,7 @@ from terrainprop.runtime.workers import available_cores
 
 GROUPS = {
     "marching": marching.run,
+    "pulses": pulses.run,
     "frequency": frequency.run,
     "parabolic": parabolic.run,
     "peer": peer.run,

@@ -23,3 +23,14 @@ def row_length(count: int, dtype: DTypeLike = np.float64) -> int:
     """
     lanes = _LINE // np.dtype(dtype).itemsize
     return ((count // lanes + 2) | 1) * lanes
+
+
+def first_rows(array: NDArray[Any], count: int) -> NDArray[Any]:
+    """Give back the memory of an array from `aligned_zeros` beyond these rows, without a copy.
+    Neither the array nor any view of it may be used afterwards."""
+    owner = array.base
+    assert isinstance(owner, np.ndarray)
+    start, shape, dtype = array.ctypes.data - owner.ctypes.data, array.shape[1:], array.dtype
+    stop = start + count * array.strides[0]
+    owner.resize(stop // owner.itemsize, refcheck=False)
+    return owner.view(np.uint8)[start:stop].view(dtype).reshape(count, *shape)

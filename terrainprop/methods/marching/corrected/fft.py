@@ -17,7 +17,7 @@ from terrainprop.methods.marching.corrected.system import System
 from terrainprop.methods.marching.corrected.tree import Tree, runs_of
 from terrainprop.methods.marching.method import uses_tree
 from terrainprop.methods.marching.receivers import MARGIN
-from terrainprop.runtime.alignment import aligned_zeros, row_length
+from terrainprop.runtime.alignment import aligned_zeros, first_rows, row_length
 from terrainprop.runtime.workers import Advance, Workers
 
 _POINTS, _FEW_POINTS = 10, 6  # on a run; the second for `solver: fast` at an ordinary tolerance
@@ -37,7 +37,9 @@ class _March:
         self.histories = [aligned_zeros(shape, self._real) for _ in range(kinds)]
         self._steps = slice(MARGIN, MARGIN + system.samples)
         self._derive = Filter(system.half_derivative[: system.samples], self._real)
-        self.currents = np.empty((len(system.own), system.samples), self._real)
+        self._explicit = np.empty(
+            (len(system.own) * system.is_explicit, system.samples), self._real
+        )
         self._inverse = functools.lru_cache(maxsize=8)(self._build_inverse)
 
     def _build_inverse(self, *key: Any) -> Filter:
@@ -68,8 +70,8 @@ class _March:
         system, (magnetic, *electric), rest = self._system, self.histories, self._rest(rows, sums)
         flags = system.channels[0].flags
         if system.is_explicit:
-            self.currents[rows] = -2 * rest
-            magnetic[rows, self._steps] = self._derive(self.currents[rows])
+            self._explicit[rows] = -2 * rest
+            magnetic[rows, self._steps] = self._derive(self._explicit[rows])
         elif not system.is_lossy:
             substitute(
                 self._table, magnetic, rows.start, flags, rest.astype(self._real), system.own[rows]
@@ -108,6 +110,19 @@ class _March:
             for history in self.histories:
                 history[points] += weights.T @ history[part]
 
+    def finish(self) -> Floats:
+        """The currents. They take the place of the histories, which can fill a gigabyte."""
+        if self._system.is_explicit:
+            return self._explicit
+        currents = first_rows(self.histories.pop(0), len(self._system.own))[:, self._steps]
+        integral = Filter(self._system.half_integral, self._real)
+
+        def integrate(start: int, stop: int) -> None:
+            currents[start:stop] = integral(currents[start:stop])
+
+        self._workers.split(integrate, len(currents), 64)
+        return currents
+
 
 def solve(problem: IntegralProblem, mesh: Mesh, workers: Workers) -> Currents:
     system, count, tree = System(problem, mesh), len(mesh), None
@@ -123,11 +138,4 @@ def solve(problem: IntegralProblem, mesh: Mesh, workers: Workers) -> Currents:
                 march.listen(np.array([[0, start]]), start, sums := march.silence(stop - start))
                 march.solve_leaf(slice(start, stop), sums)
                 advance(stop**2 - start**2)
-    history = march.histories[0][:count, MARGIN : MARGIN + system.samples]
-    currents, integral = march.currents, Filter(system.half_integral, history.dtype)
-
-    def integrate(start: int, stop: int) -> None:
-        currents[start:stop] = integral(history[start:stop])
-
-    workers.split(integrate, 0 if system.is_explicit else count, 64)
-    return Currents(mesh, currents)
+    return Currents(mesh, march.finish())

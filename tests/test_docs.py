@@ -55,19 +55,29 @@ def test_the_scenario_and_the_study_are_valid(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
 def test_the_recipes(gathered, capsys):
-    mast, drive, routes = blocks("recipes.md", "yaml")
+    mast, drive, routes = blocks("recipes.md", "yaml")[:3]
     gathered(yaml.safe_load(mast)["studies"]["mast"])
     exec(blocks("recipes.md", "python")[0].replace("/mast/", "/study/"), {})
     assert 0 < len(capsys.readouterr().out.split()) < 56
     Path("drive.csv").write_text(*blocks("recipes.md", "csv"))
     Path("drive.yaml").write_text(drive)
-    for line in "".join(blocks("recipes.md", "sh")).splitlines():
+    for line in blocks("recipes.md", "sh")[0].splitlines():
         assert main(shlex.split(line)[1:]) == 0
     assert "(4 points)" in capsys.readouterr().out
     Path("routes").mkdir()
     Path("routes/a.csv").write_text(*blocks("tutorial.md", "csv"))
     gathered(yaml.safe_load(routes)["studies"]["routes"])
     assert terrainprop.open_result("results/study/sweep.nc").distance == 6000
+
+
+@pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
+def test_the_recipes_for_pulses():
+    for name, text in zip(("band", "travel"), blocks("recipes.md", "yaml")[3:], strict=True):
+        Path(f"{name}.yaml").write_text(text)
+    for line in "".join(blocks("recipes.md", "sh")[1:]).splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert len(Path("channel.s2p").read_text().splitlines()) == 3 + 201
+    assert all(Path(f"travel.{end}").stat().st_size > 10_000 for end in ("png", "gif"))
 
 
 def test_the_maps(gathered):

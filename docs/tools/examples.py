@@ -11,7 +11,7 @@ import yaml
 from matplotlib.figure import Figure
 
 from docs.tools.pages import DOCS
-from terrainprop import AccuracyWarning, simulate, write_map
+from terrainprop import AccuracyWarning, plot_result, simulate, write_map
 from terrainprop.plots import style
 
 
@@ -73,7 +73,14 @@ def _coverage(path: Path) -> None:
         write_map(simulate(scenario), path)
 
 
+def _snapshots(path: Path) -> None:
+    text = (DOCS / "recipes.md").read_text("utf-8").rpartition("```yaml")[2].partition("```")[0]
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        style.save(plot_result(simulate(yaml.safe_load(text)), "snapshots"), path)
+
+
 def draw_all(folder: Path) -> None:
+    _snapshots(folder / "snapshots.png")
     _coverage(folder / "coverage.png")
     for page in ("mfie", "efie", "inverse_transform", "marching", "parabolic", "rays"):
         figure = _figure(_run(page), "efie_ift" if page == "rays" else "exact")

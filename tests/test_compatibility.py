@@ -32,6 +32,8 @@ def test_a_program_of_the_first_release(tmp_path):
         del expected[name]
     for water in ("ground sea", "ground fresh_water"):  # that release left out their relaxation
         assert found.pop(water) == pytest.approx(expected.pop(water), abs=0.02)
+    beam = "pattern 2"  # its near field now counts as error, so its mesh is refined
+    assert found.pop(beam) == pytest.approx(expected.pop(beam), abs=0.001)
     assert found == pytest.approx(expected, rel=1e-9)
 
 

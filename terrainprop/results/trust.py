@@ -40,8 +40,9 @@ def flag_warnings(
     if not has_error:
         return []
     floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
-    text = (
-        f"Of {len(flag)} {what}, {floor}{counts[MISSES_TOLERANCE]} may miss the tolerance of "
-        f"{tolerance_db:g} dB (see `flag` and `error_db`)."
-    )
+    missing = f"may miss the tolerance of {tolerance_db:g} dB"
+    text = f"Of {len(flag)} {what}, {floor}{counts[MISSES_TOLERANCE]} {missing}"
+    if len(flag) == 1:
+        text = f"The result {'is numerical floor' if floor else missing}"
+    text += " (see `flag` and `error_db`)."
     return [f"{text} {cure}" if floor and cure else text]

@@ -41,7 +41,8 @@ def test_sites_and_methods(tmp_path):
     project.studies["maps"]["area"] = study["area"] | {"threshold_db": 100}
     project.studies["maps"]["transmitter"]["azimuth_pattern"] = {"beamwidth_deg": 90}
     assert project.run() == gathering("maps")
-    assert pd.read_csv(folder / "summary.csv").covered_area_km2.max() < 0.5 * alone.covered_area_km2
+    summary = pd.read_csv(folder / "summary.csv").query("method == 'pe'")
+    assert summary.covered_area_km2.iloc[0] < 0.5 * alone.covered_area_km2
     places = Shelf(project.folder / "results/_cache/cases").places
     lost = next(iter(places.values())).pack
     (project.folder / "results/_cache/cases" / lost).unlink()

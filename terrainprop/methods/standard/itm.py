@@ -74,7 +74,7 @@ class IrregularTerrain(StandardModel):
 
     def admit(self, problem: Problem) -> None:
         if not importlib.util.find_spec("itmlogic"):
-            raise InputError("method: itm needs itmlogic. Run `pip install 'terrainprop[itm]'`.")
+            raise InputError("method: itm needs the extra `itm`. Run `pip install itmlogic`.")
 
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
         heights = np.append(

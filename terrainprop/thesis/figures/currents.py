@@ -13,8 +13,9 @@ _RATIO_FROM = 1e-3  # of the peak: a ratio of two zeros says nothing
 
 
 def _ends(sweep: Sweep, method: str, rate_hz: float) -> Floats:
-    shared = sweep.solution({"method": method, RATE: rate_hz}).shared
-    return unpacked(shared)["result"].values[[0, -1]]
+    currents = unpacked(sweep.solution({"method": method, RATE: rate_hz}).shared)["result"]
+    first = np.searchsorted(currents.mesh.x_m, 0)  # past the ground behind the transmitter
+    return currents.values[[first, -1]]
 
 
 def draw(sweep: Sweep) -> None:

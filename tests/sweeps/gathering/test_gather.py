@@ -42,7 +42,7 @@ def test_the_layout_is_that_of_the_released_sample(gathered):
         assert (new[name].dims, new[name].units) == (variable.dims, variable.attrs["units"])
     old, new = old.field, new.field
     xr.testing.assert_allclose(new, old, atol=0.05 * float(old.max()))  # its marching's error
-    old, new = (each.sel(method="td_utd") for each in (old, new))
+    old, new = (each.sel({"method": "td_utd"}) for each in (old, new))
     xr.testing.assert_allclose(new, old, atol=1e-6 * float(old.max()))
 
 

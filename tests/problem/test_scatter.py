@@ -46,7 +46,7 @@ def test_scatter_is_refused_where_it_does_not_hold(keys, message):
 
 
 def test_measured_links(shared_data, within):
-    errors = []
+    errors = {"auto": [], "itm": [], "p452": [], "knife_edge": []}
     for _, row in pd.read_csv(shared_data / "links/links.csv").fillna(0).iterrows():
         terrain, heights = {"file": shared_data / "links" / row.profile}, row.filter(like="height")
         content = link(terrain, heights.iloc[0], "end", heights.iloc[1], ground="average")
@@ -54,10 +54,12 @@ def test_measured_links(shared_data, within):
         content |= {"frequency_hz": row.frequency_hz, "polarization": "horizontal"}
         content["transmitter"]["gain_dbi"] = row.transmitter_gain_dbi
         content["receivers"]["gain_dbi"] = row.receiver_gain_dbi
-        errors.append(
-            run(content | {"tolerance_db": 1}, 2).path_loss_db.item() - row.median_loss_db
-        )
-    within("RMS dB", rms(errors), 11)
+        for method, own in errors.items():
+            result = run(content | {"method": method, "tolerance_db": 1}, 2)
+            own.append(result.path_loss_db.item() - row.median_loss_db)
+    for method, own in errors.items():
+        print(f"{method}: mean {np.mean(own):.1f} dB, RMS {rms(own):.1f} dB")
+    within("RMS dB", rms(errors["auto"]), 11)
 
 
 @pytest.mark.parametrize(

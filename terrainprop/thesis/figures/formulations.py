@@ -21,7 +21,7 @@ def draw(sweep: Sweep) -> None:
             places = [index + offset for index in range(len(heights))]
             fill = "#AAAAAA" if name == "thesis" else colour
             drawn = bars.bar(places, errors[name][: len(heights)], 0.38, color=fill)
-            bars.bar_label(drawn, fmt="%.1f", fontsize="small")
+            bars.bar_label(drawn, fmt="%.2g", fontsize="small")
             receiver = results[name].isel(worst)
             receiver["field"] = receiver["field"] - reference["field"].isel(worst)
             look = {"color": "#AAAAAA", "lw": 2.5} if name == "thesis" else {"color": colour}

@@ -55,10 +55,13 @@ def test_measured_links(shared_data, within):
         content["transmitter"]["gain_dbi"] = row.transmitter_gain_dbi
         content["receivers"]["gain_dbi"] = row.receiver_gain_dbi
         for method, own in errors.items():
+            if method == "p452" and row.frequency_hz < 100e6:
+                own.append(np.nan)
+                continue
             result = run(content | {"method": method, "tolerance_db": 1}, 2)
             own.append(result.path_loss_db.item() - row.median_loss_db)
-    for method, own in errors.items():
-        print(f"{method}: mean {np.mean(own):.1f} dB, RMS {rms(own):.1f} dB")
+    for links in (pd.DataFrame(errors).drop(columns="p452"), pd.DataFrame(errors).dropna()):
+        print(f"{len(links)} links", links.agg(["mean", rms]).round(1), sep="\n")
     within("RMS dB", rms(errors["auto"]), 11)
 
 

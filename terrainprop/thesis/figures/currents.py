@@ -14,7 +14,7 @@ _RATIO_FROM = 1e-3  # of the peak: a ratio of two zeros says nothing
 
 def _ends(sweep: Sweep, method: str, rate_hz: float) -> Floats:
     currents = unpacked(sweep.solution({"method": method, RATE: rate_hz}).shared)["result"]
-    first = np.searchsorted(currents.mesh.x_m, 0)  # past the ground behind the transmitter
+    first = int(np.searchsorted(currents.mesh.x_m, 0))  # past the ground behind the transmitter
     return currents.values[[first, -1]]
 
 

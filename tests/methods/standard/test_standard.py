@@ -137,5 +137,5 @@ def test_itm_says_what_it_assumed_and_what_to_install(monkeypatch):
     content = link([[0, 0], [5000, 0]], 10, "end", 2, frequency_hz=3e8, method="itm")
     assert all(text in run(content).warnings for text in ("no flat earth", "no ideal ground"))
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"terrainprop\[itm\]"):
+    with pytest.raises(InputError, match="pip install itmlogic"):
         run(content)

@@ -111,9 +111,7 @@ def forward_system(
     flags, admittance = kernel_flags(problem), rows[at.Y_RE] + 1j * rows[at.Y_IM]
     if problem.equation == "efie":
         targets[at.BX], targets[at.BZ] = -rows[at.LZ], rows[at.LX]
-        rise = mesh.z_m - problem.source_z_m
-        normal = (rise * rows[at.LX] - mesh.x_m * rows[at.LZ]) / rows[at.R1]  # n̂·R̂1
-        sloped = excitation * normal
+        sloped = excitation * problem.lit_sine(mesh)
         if problem.corrected:
             sloped -= 1j / k * problem.near_slope(mesh)
         if problem.ground.ideal:

@@ -70,6 +70,11 @@ class IntegralProblem(Problem):
         direct = (mesh.x_m + 1j * (mesh.z_m - self.source_z_m)) / (np.array([1, 1j]) @ mesh.tangent)
         return np.cos(np.minimum(np.angle(direct), 0) / 2 * self.half_order)
 
+    def lit_sine(self, mesh: Mesh) -> Floats:
+        """n̂·R̂1 on each segment: negative where it faces the transmitter."""
+        (lx, lz), x, z = mesh.tangent, mesh.x_m, mesh.z_m
+        return ((z - self.source_z_m) * lx - x * lz) / self.range_to(x, z)
+
     def near_slope(self, mesh: Mesh) -> Floats:
         """The part of −∂u_in/∂n on each segment that does not grow with the frequency.
 
@@ -77,11 +82,11 @@ class IntegralProblem(Problem):
         line source, whose Hankel function H1 has 3/8 of that. A pattern adds its own slope.
         """
         (lx, lz), x, z = mesh.tangent, mesh.x_m, mesh.z_m
-        rise = z - self.source_z_m
-        spreading = 0.375 * (rise * lx - x * lz) * self.incident(x, z)
+        r1 = self.range_to(x, z)
+        spreading = 0.375 * self.lit_sine(mesh) * self.incident(x, z)
         change = self.incident(x, z, _TURN_RAD) - self.incident(x, z, -_TURN_RAD)
-        turning = (x * lx + rise * lz) * change / (2 * _TURN_RAD)
-        return (spreading - turning) * mesh.taper / self.range_to(x, z) ** 2
+        turning = (x * lx + (z - self.source_z_m) * lz) / r1 * change / (2 * _TURN_RAD)
+        return (spreading - turning) * mesh.taper / r1
 
     def receiver_period_s(self, receivers: Receivers) -> float:
         return longest_window_s(self, receivers, self.run_in_m)

@@ -41,12 +41,10 @@ def _check(problem: IntegralProblem) -> Stage:
 
 
 def stages(problem: IntegralProblem, refinements: int = 0) -> dict[str, Stage]:
-    """The "result", and its "check"."""
-    check = _check(problem)
-    if problem.segments_per_wavelength is None:
-        check = check._replace(level=refinements)
-        return {"result": Stage(problem, refinements + 1), "check": check}
-    return {"result": Stage(problem, 0), "check": check}
+    """The "result", and its "check". Only an auto mesh has refinements."""
+    check, level = _check(problem)
+    own = refinements + (problem.segments_per_wavelength is None)
+    return {"result": Stage(problem, own), "check": Stage(check, level + refinements)}
 
 
 def _size(field: NDArray[Any]) -> Floats:

@@ -58,9 +58,7 @@ def excitation(problem: IntegralProblem, mesh: Mesh) -> Floats:
     """What multiplies the pulse on each segment's right-hand side (3.28, 3.34)."""
     amplitude = problem.incident(mesh.x_m, mesh.z_m) * mesh.taper
     if problem.equation == "efie":
-        lx, lz = mesh.tangent
-        normal = (mesh.z_m - problem.source_z_m) * lx - mesh.x_m * lz
-        amplitude *= normal / problem.range_to(mesh.x_m, mesh.z_m)
+        amplitude *= problem.lit_sine(mesh)
     return amplitude
 
 

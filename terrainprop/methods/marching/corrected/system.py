@@ -72,9 +72,8 @@ class System:
                 Channel(self.channels[0].flags | pairs.ALONG_NORMAL, is_weighed=True)
             )
 
-        (lx, lz), r1 = mesh.tangent, problem.range_to(mesh.x_m, mesh.z_m)
         self._size = problem.incident(mesh.x_m, mesh.z_m) * mesh.taper
-        self._normal = ((mesh.z_m - problem.source_z_m) * lx - mesh.x_m * lz) / r1
+        self._normal = problem.lit_sine(mesh)
         self._near = step_m(problem) * problem.near_slope(mesh)
         # Its integral forgets, or a pulse with any mean would leave a current for ever.
         age = problem.frequency_hz * np.arange(self.samples) / problem.pulse.sampling_rate_hz

@@ -4,6 +4,7 @@ import pytest
 from cases import PULSE, estimated_percent, exact_wedge_pulses, link, percent, run
 
 from terrainprop.methods.frequency import method as frequency
+from terrainprop.methods.frequency import synthesis
 
 POINTS = [[0, 0], [300, 12], [600, 0]]
 
@@ -11,7 +12,7 @@ POINTS = [[0, 0], [300, 12], [600, 0]]
 @pytest.mark.parametrize("method", ["mfie_ift", "efie_ift"])
 def test_against_the_exact_wedge(method, monkeypatch, within):
     monkeypatch.setattr(frequency, "_LONG_S", 0.0)
+    monkeypatch.setattr(synthesis, "solve", lambda *_: pytest.fail("currents were shared"))
     result = run(link(POINTS, 10, 600, [5, 30], method=method, pulse=PULSE), 2)
-    assert result.currents_seconds < 0.1 * result.solve_seconds  # nothing was shared
     within("error, %", errors := percent(result.field[0], exact_wedge_pulses(result, POINTS)), 0.5)
     within("over its estimate", errors / estimated_percent(result), 2)

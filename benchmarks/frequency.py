@@ -59,10 +59,10 @@ def _memory(setting: Setting) -> Iterator[Row]:
 def _map(setting: Setting) -> Iterator[Row]:
     distances = {"start": ROUTE_M / 1000, "stop": ROUTE_M, "step": ROUTE_M / 1000}
     grid = {"distance_m": distances, "height_m": {"start": 1, "stop": 200, "step": 1}}
-    for method in ("auto", "pe", "mfie"):
-        base = route(setting.danish_data) | {"method": method}
+    for method, density in (("auto", "auto"), ("pe", "auto"), ("mfie", "auto"), ("mfie", 0.5)):
+        base = route(setting.danish_data) | {"method": method, "segments_per_wavelength": density}
         line, area = (fastest(s).attrs["solve_seconds"] for s in (base, base | {"receivers": grid}))
-        what = f"`{method}`, a 1,000 × 200 map over the route"
+        what = f"`{method}`, a 1,000 × 200 map over the route, mesh `{density}`"
         yield Row(what, f"{area:.2f} s, {line:.3f} s", area / line, at_most=10)
 
 

@@ -9,6 +9,7 @@ PACKAGE = Path(__file__).parents[1]
 
 _NEVER_IN_A_RESULT = ("_project/", "__main__", "cli/", "project", "runtime/startup")
 _METHODS = ("methods/table", "methods/options")  # and each family, which has a hash of its own
+_COMPILED = tuple(f"runtime/{name}" for name in ("alignment", "fftw", "jit", "simd", "transforms"))
 _DRAWING = (
     "plots/",
     "maps/",
@@ -25,7 +26,7 @@ _ASIDE = (*_NEVER_IN_A_RESULT, *_METHODS, *_DRAWING)
 # For each stage: the paths that count, and those among them that do not. Whatever is not listed
 # here counts for the solves, so that a new module can only cause too much to be run again.
 _STAGES = {
-    "kernels": (("arrays", "runtime/"), ()),
+    "kernels": (("arrays", *_COMPILED), ()),
     "currents": (("",), (*_ASIDE, *_GATHERING, *_ANSWERING)),
     "receivers": (("",), (*_ASIDE, *_GATHERING)),
     "gathering": (("",), _ASIDE),

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 from terrainprop.runtime.cache import cache_folder
 from terrainprop.runtime.fingerprint import home_of
@@ -15,13 +16,29 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
+class Locator(UserProvidedCacheLocator):
+    """The cache's folder is named by the kernels' code, so a file's place, bytes and line numbers
+    need not count: a moved checkout compiles nothing again."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name if Path(py_file).with_name("__init__.py").exists() else "_"
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
 def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """Compile an entry point at import, so that no timed solve pays for compilation."""
 
     def decorate(function: Callable[..., Any]) -> Any:
         folder = cache_folder(home_of(Path(function.__code__.co_filename)))
         config: Any = numba.config
-        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+        previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder or ""), f"{__name__}.Locator"
         build = functools.partial(numba.njit, list(signatures), **_OPTIONS, **options)
         try:
             try:
@@ -34,7 +51,7 @@ def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], A
         except OSError:  # a full disk costs the cache, not the run
             return build(cache=False)(function)
         finally:
-            config.CACHE_DIR = previous
+            config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous
 
     return decorate
 

@@ -30,3 +30,10 @@ def test_a_damaged_file_is_compiled_again(tmp_path):
         path.write_bytes(path.read_bytes()[:20])
         assert answer(tmp_path) == 42
         assert path.stat().st_size > 20
+
+
+def test_a_moved_checkout_compiles_nothing(tmp_path):
+    for name in ("here", "there"):
+        (tmp_path / name).mkdir()
+        assert answer(tmp_path / name, TERRAINPROP_CACHE_DIR=str(tmp_path / "cache")) == 42
+    assert len(list(tmp_path.glob("cache/**/*.nbc"))) == 1

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.readers.azimuth import AzimuthCut, companion_of, read_azimuth
-from terrainprop.readers.patterns import read_pattern
+from terrainprop.readers.antennas.azimuth import AzimuthCut, companion_of, read_azimuth
+from terrainprop.readers.antennas.patterns import read_pattern
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import AzimuthFile, PatternFile, Sector
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from terrainprop.areas.grid import Grid
 from terrainprop.arrays import Floats
-from terrainprop.readers.tiles import WGS84
+from terrainprop.readers.rasters.tiles import WGS84
 from terrainprop.runtime.memory import require_memory
 from terrainprop.store.records import Record
 

@@ -18,8 +18,8 @@ from terrainprop.problem import clutter, slips
 from terrainprop.problem.building import build_problem
 from terrainprop.problem.inputs import Inputs
 from terrainprop.problem.model import Problem, Receivers
-from terrainprop.readers.fans import ElevationModel, Mending, along_geodesics
-from terrainprop.readers.land_cover import LandCoverMap
+from terrainprop.readers.rasters.land_cover import LandCoverMap
+from terrainprop.readers.rasters.radials import ElevationModel, Mending, along_geodesics
 from terrainprop.runtime.memory import require_memory
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover

@@ -93,7 +93,7 @@ def plot(arguments: argparse.Namespace) -> None:
 
 
 def profile(arguments: argparse.Namespace) -> None:
-    from terrainprop.problem.inputs import read_terrain
+    from terrainprop.problem.terrain import read_terrain
     from terrainprop.scenario.documents import read_yaml
     from terrainprop.scenario.loading import validate
     from terrainprop.scenario.terrain import Terrain

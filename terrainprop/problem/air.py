@@ -36,3 +36,14 @@ def outline(air: Atmosphere, ground_m: float, top_m: float) -> tuple[Floats, Flo
     top_m = max(top_m, ground_m + 1.3 * (ducts.max(initial=ground_m) - ground_m))
     shown = np.unique(np.clip(altitude, ground_m, top_m))
     return shown, np.interp(shown, altitude, m)
+
+
+def read_air(spec: Atmosphere) -> tuple[Atmosphere, tuple[str, ...]]:
+    """The same, with a table in place of a file, and notes on reading that."""
+    if spec.file is None:
+        return spec, ()
+    from terrainprop.readers.soundings import read_sounding
+
+    read = read_sounding(spec.file, spec.row)
+    table = {"altitude_m": tuple(read.altitude_m.tolist()), "m_units": tuple(read.m_units.tolist())}
+    return spec.model_copy(update=table | {"file": None, "row": None}), read.notes

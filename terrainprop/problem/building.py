@@ -7,8 +7,10 @@ import numpy as np
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.problem import clutter, slips
-from terrainprop.problem.inputs import Inputs, build_ground
+from terrainprop.problem.inputs import Inputs
 from terrainprop.problem.model import RECEIVER_BYTES, Problem, Receivers
+from terrainprop.problem.survey import Survey, build_survey
+from terrainprop.problem.terrain import build_ground
 from terrainprop.runtime.memory import require_memory
 from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import axis_length, axis_values
@@ -18,16 +20,6 @@ from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.profile import Profile
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """Measurements, and which of them lie on the profile and so have a receiver."""
-
-    distance_m: Floats
-    path_loss_db: Floats
-    on_profile: Booleans
-    counted: Booleans
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,36 +137,6 @@ def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]
     return distance, height, clearance
 
 
-def _survey(
-    scenario: Scenario, inputs: Inputs, gain_dbi: float, notes: list[str]
-) -> tuple[Survey | None, float]:
-    spec, grid = scenario.measurements, scenario.grid
-    if spec is None:
-        return None, 0.0
-    heights = axis_values(grid.height_m)
-    if spec.height_m is None and (len(heights) > 1 or grid.height_reference != "ground"):
-        raise InputError("measurements.height_m: give the height above ground that they are for.")
-    power_dbm = scenario.transmitter.power_dbm
-    eirp_dbm = None if power_dbm is None else power_dbm + gain_dbi
-    data = inputs.measurements(
-        spec, scenario.frequency_hz or 0.0, eirp_dbm, _receiving(scenario, inputs)[1]
-    )
-    notes += data.notes
-    x, length = data.distance_m, inputs.terrain(scenario.terrain).length_m
-    on_profile = (x > 0) & (x <= length)
-    if not on_profile.all():
-        notes.append(
-            f"{(~on_profile).sum()} measurements lie off the profile and are not compared."
-        )
-    counted = on_profile & (x >= spec.from_m) & (x <= (spec.to_m or length))
-    if not counted.any():
-        raise InputError(
-            f"measurements: none lies on the profile between from_m and to_m; they run from "
-            f"{x.min():g} m to {x.max():g} m. Check the range and measurements.distance_unit."
-        )
-    return Survey(x, data.path_loss_db, on_profile, counted), spec.height_m or float(heights[0])
-
-
 def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     inputs = inputs or Inputs()
     problem, terrain = build_problem(scenario, inputs), inputs.terrain(scenario.terrain)
@@ -189,7 +151,9 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     if not in_air.all():
         notes.append(f"{(~in_air).sum()} points of the grid are underground, and hold NaN.")
     x, above = np.broadcast_to(distance[:, None], in_air.shape)[in_air], clearance[in_air]
-    survey, survey_height = _survey(scenario, inputs, gain_dbi, notes)
+    survey, survey_height = build_survey(
+        scenario, terrain, inputs.measurements, (gain_dbi, _receiving(scenario, inputs)[1]), notes
+    )
     if survey:
         x = np.concatenate([x, survey.distance_m[survey.on_profile]])
         above = np.pad(above, (0, len(x) - len(above)), constant_values=survey_height)

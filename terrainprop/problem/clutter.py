@@ -27,8 +27,8 @@ def classes_on_route(land_cover: Path, terrain: Terrain) -> tuple[Floats, Intege
             "clutter.land_cover: a map needs to know where the route lies. Give `terrain.dem` with "
             "`start` and `end`, or list the stretches of clutter by their distances."
         )
-    from terrainprop.readers.land_cover import LandCoverMap  # GDAL is slow to load
-    from terrainprop.readers.tiles import WGS84
+    from terrainprop.readers.rasters.land_cover import LandCoverMap  # GDAL is slow to load
+    from terrainprop.readers.rasters.tiles import WGS84
 
     ends = *terrain.start[::-1], *terrain.end[::-1]
 
@@ -79,7 +79,7 @@ def _covers(spec: LandCover) -> dict[int, Cover]:
 def gaps_in(classes: Integers, spec: LandCover) -> Booleans:
     """Where the map says nothing, in classes of any shape. That is an error unless the scenario
     allows it, and a class that the legend lacks always is."""
-    from terrainprop.readers.land_cover import NO_DATA, OFF_THE_MAP
+    from terrainprop.readers.rasters.land_cover import NO_DATA, OFF_THE_MAP
 
     blank = [NO_DATA, OFF_THE_MAP]
     blank += LEGENDS[spec.legend].no_data if isinstance(spec.legend, str) else ()

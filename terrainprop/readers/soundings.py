@@ -9,9 +9,9 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.readers.files import chosen_index, decode_lines, read_bytes
-from terrainprop.readers.numerals import is_number, to_floats
-from terrainprop.readers.rows import Grid, split_lines
-from terrainprop.readers.table import cell_of, numbers_in
+from terrainprop.readers.tables.numerals import is_number, to_floats
+from terrainprop.readers.tables.rows import Grid, split_lines
+from terrainprop.readers.tables.table import cell_of, numbers_in
 
 _KEPT_M = 6000.0  # above the station; higher air sends nothing back to the ground
 _EARTH_M_PER_M = 0.157

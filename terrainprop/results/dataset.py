@@ -9,9 +9,10 @@ from terrainprop._version import __version__
 from terrainprop.arrays import LIGHT_SPEED, Floats
 from terrainprop.methods.contract import Field, Method, as_db
 from terrainprop.problem.air import outline
-from terrainprop.problem.building import Case, Survey
+from terrainprop.problem.building import Case
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import Scatter, scatter_at
+from terrainprop.problem.survey import Survey
 from terrainprop.results import trust
 from terrainprop.results.channel import analyse
 from terrainprop.results.variables import GRID, described

@@ -7,7 +7,7 @@ import rasterio
 from rasterio.transform import Affine
 
 from terrainprop.errors import InputError
-from terrainprop.readers.dem import cut_profile, sample_profile
+from terrainprop.readers.rasters.dem import cut_profile, sample_profile
 
 PIXEL = 0.001
 START, END = (50.0123, 10.0052), (50.0311, 10.0747)

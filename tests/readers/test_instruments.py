@@ -5,8 +5,8 @@ import pytest
 from cases import link, run
 
 from terrainprop.errors import InputError
-from terrainprop.readers.levels import Link
-from terrainprop.readers.series import read_measurements, read_waveform
+from terrainprop.readers.measurements.levels import Link
+from terrainprop.readers.measurements.series import read_measurements, read_waveform
 from terrainprop.sources.captures import cleaned
 
 TIME = np.arange(-100, 100) * 5e-11

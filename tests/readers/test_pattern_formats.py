@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.patterns import read_pattern
+from terrainprop.readers.antennas.patterns import read_pattern
 
 ELEVATION = np.arange(-90, 91, 2)
 NEC = """- - - RADIATION PATTERNS - - -

@@ -1,7 +1,7 @@
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.patterns import read_pattern
+from terrainprop.readers.antennas.patterns import read_pattern
 
 MSI = """NAME Panel, tilted 6 degrees down
 {gain}

@@ -8,7 +8,7 @@ import pyproj
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.profiles import read_profile
+from terrainprop.readers.terrain.profiles import read_profile
 
 DISTANCE = np.array([0, 310, 650, 1000, 1480, 2000.0])
 HEIGHT = np.array([112, 109.5, 131, 140, 118, 106.0])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.profiles import read_profile
+from terrainprop.readers.terrain.profiles import read_profile
 
 SG3 = """route
 First Point TX or RX:,{first}

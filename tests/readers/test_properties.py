@@ -13,12 +13,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from terrainprop import InputError, load_scenario
-from terrainprop.readers.cases import read_cases
-from terrainprop.readers.dem import cut_profile
-from terrainprop.readers.patterns import read_pattern
-from terrainprop.readers.profiles import read_profile
-from terrainprop.readers.series import read_measurements, read_waveform
+from terrainprop.readers.antennas.patterns import read_pattern
+from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.rasters.dem import cut_profile
 from terrainprop.readers.soundings import read_sounding
+from terrainprop.readers.tables.cases import read_cases
+from terrainprop.readers.terrain.profiles import read_profile
 
 INPUTS = Path(__file__).parents[1] / "slips" / "inputs"
 METRES = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344, "yd": 0.9144, "nmi": 1852}

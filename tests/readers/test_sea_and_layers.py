@@ -6,7 +6,7 @@ import rasterio
 from rasterio.transform import Affine
 
 from terrainprop.errors import InputError
-from terrainprop.readers.dem import cut_profile
+from terrainprop.readers.rasters.dem import cut_profile
 
 PIXEL = 0.001
 

@@ -1,7 +1,7 @@
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.series import read_measurements, read_waveform
+from terrainprop.readers.measurements.series import read_measurements, read_waveform
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,11 @@ import zipfile
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers import files, workbook
-from terrainprop.readers.patterns import read_pattern
-from terrainprop.readers.profiles import read_profile
-from terrainprop.readers.series import read_measurements, read_waveform
+from terrainprop.readers import files
+from terrainprop.readers.antennas.patterns import read_pattern
+from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.tables import workbook
+from terrainprop.readers.terrain.profiles import read_profile
 
 CLEAN = "Distance (m),Height (m)\n0,6.5\n47,-2.25\n1250,31\n"
 POINTS = [(0, 6.5), (47, -2.25), (1250, 31)]

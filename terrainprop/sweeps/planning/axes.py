@@ -142,7 +142,7 @@ def _in_units(row: dict[str, Any], origin: str) -> dict[str, Any]:
 def _table(table: Table, folder: Path) -> Axis:
     notes: list[str] = []
     if isinstance(table, str):
-        from terrainprop.readers.cases import read_cases
+        from terrainprop.readers.tables.cases import read_cases
 
         path = Path(table).expanduser() if table.startswith("~/") else Path(table)
         rows, origins = read_cases(folder / path, _column_fault, _TEXT_KEYS, notes)

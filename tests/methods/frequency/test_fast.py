@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from cases import C, complex_field, link, percent, random_terrain, run, short_case, span
 
-from terrainprop.problem.inputs import read_terrain
+from terrainprop.problem.terrain import read_terrain
 from terrainprop.scenario.terrain import Terrain
 
 TOLERANCES = (1, 0.1, 0.01, 0.001)

@@ -1,0 +1,67 @@
+"""Measurements along a route, and the receivers that stand in for them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from terrainprop.arrays import Booleans, Floats
+from terrainprop.errors import InputError
+from terrainprop.scenario.antennas import MeasurementFile, axis_values
+from terrainprop.scenario.model import Scenario
+from terrainprop.terrain.profile import Profile
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Measurements, and which of them lie on the profile and so have a receiver."""
+
+    distance_m: Floats
+    path_loss_db: Floats
+    on_profile: Booleans
+    counted: Booleans
+
+
+def read_survey(
+    spec: MeasurementFile, frequency_hz: float, eirp_dbm: float | None, receiver_gain_dbi: float
+) -> Any:
+    from terrainprop.readers.measurements.levels import Link
+    from terrainprop.readers.measurements.series import read_measurements
+
+    path = spec.file or dict(spec.files or ()).get(frequency_hz)
+    if path is None:
+        raise InputError(f"measurements.files: none is listed for {frequency_hz:g} Hz. Add one.")
+    link = None if eirp_dbm is None else Link(frequency_hz, eirp_dbm, receiver_gain_dbi)
+    options = spec.model_dump(include={"quantity", "distance_unit", "columns"})
+    return read_measurements(path, link=link, **options)
+
+
+def build_survey(
+    scenario: Scenario,
+    terrain: Profile,
+    read: Callable[..., Any],
+    gains_dbi: tuple[float, float],
+    notes: list[str],
+) -> tuple[Survey | None, float]:
+    spec, grid = scenario.measurements, scenario.grid
+    if spec is None:
+        return None, 0.0
+    heights = axis_values(grid.height_m)
+    if spec.height_m is None and (len(heights) > 1 or grid.height_reference != "ground"):
+        raise InputError("measurements.height_m: give the height above ground that they are for.")
+    power_dbm = scenario.transmitter.power_dbm
+    eirp_dbm = None if power_dbm is None else power_dbm + gains_dbi[0]
+    data = read(spec, scenario.frequency_hz or 0.0, eirp_dbm, gains_dbi[1])
+    notes += data.notes
+    x, length = data.distance_m, terrain.length_m
+    on_profile = (x > 0) & (x <= length)
+    if not on_profile.all():
+        notes.append(
+            f"{(~on_profile).sum()} measurements lie off the profile and are not compared."
+        )
+    counted = on_profile & (x >= spec.from_m) & (x <= (spec.to_m or length))
+    if not counted.any():
+        raise InputError(
+            f"measurements: none lies on the profile between from_m and to_m; they run from "
+            f"{x.min():g} m to {x.max():g} m. Check the range and measurements.distance_unit."
+        )
+    return Survey(x, data.path_loss_db, on_profile, counted), spec.height_m or float(heights[0])

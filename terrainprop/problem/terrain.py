@@ -1,0 +1,78 @@
+"""The profile and the ground that a scenario names."""
+
+from typing import Any
+
+import numpy as np
+
+from terrainprop.errors import InputError
+from terrainprop.readers.tables.units import LENGTH
+from terrainprop.scenario.terrain import (
+    NEEDS_ENDS,
+    OPTIONS,
+    Constants,
+    GroundSpec,
+    Stretch,
+    Terrain,
+)
+from terrainprop.terrain.ground import NAMED, Ground, Material
+from terrainprop.terrain.plausibility import (
+    MAX_LENGTH_M,
+    first_unearthly,
+    is_too_steep,
+    looks_drawn,
+)
+from terrainprop.terrain.profile import Profile
+
+
+def _from_points(spec: Terrain) -> Profile:
+    x, z = np.array(spec.points).T
+    shifted = f"Shifted the distances, which start at {x[0]:g} {spec.distance_unit or 'm'}."
+    notes = (shifted,) if x[0] else ()
+    x, z = (
+        (values * float(LENGTH.factors[unit])).round(9) if unit and unit != "m" else values.copy()
+        for values, unit in ((x - x[0], spec.distance_unit), (z, spec.height_unit))
+    )
+    profile = Profile(x, z, notes)
+    if (at := first_unearthly(z)) is not None:
+        raise InputError(
+            f"terrain.points: no ground lies at {z[at]:g} m, as point {at + 1} does. If this marks "
+            "a void, put in the true height or remove the point."
+        )
+    if not (np.diff(x).all() and profile.length_m <= MAX_LENGTH_M):
+        raise InputError(
+            f"terrain.points: they span {profile.length_m:g} m. The limit is {MAX_LENGTH_M:,} m, "
+            "and no two may fall together. Check them, and `terrain.distance_unit`."
+        )
+    if not spec.distance_unit and is_too_steep(profile) and not looks_drawn(profile):
+        raise InputError(
+            f"terrain.points: in metres, the ground would span {np.ptp(z):g} m of height in a "
+            f"length of {profile.length_m:g} m. Set `terrain.distance_unit` to km if the distances "
+            "are kilometres, or to m if that is right."
+        )
+    return profile
+
+
+def read_terrain(spec: Terrain) -> Profile:
+    def options(source: str) -> dict[str, Any]:
+        return spec.model_dump(include=set(OPTIONS[source]) - {"missing_tiles"}, exclude_none=True)
+
+    if spec.points:
+        return _from_points(spec)
+    if spec.file:
+        from terrainprop.readers.terrain.profiles import read_profile
+
+        return read_profile(spec.file, **options("file"))
+    if spec.dem and not spec.start:
+        raise InputError(f"terrain: {NEEDS_ENDS}.")
+    from terrainprop.readers.rasters.dem import cut_profile, sample_profile
+
+    return cut_profile(spec.dem, **options("dem")) if spec.start else sample_profile()
+
+
+def build_ground(spec: GroundSpec) -> Ground:
+    stretches = spec if isinstance(spec, tuple) else (Stretch(from_m=0, ground=spec),)
+    materials = (
+        Material(**s.ground.model_dump()) if isinstance(s.ground, Constants) else NAMED[s.ground]
+        for s in stretches
+    )
+    return Ground(tuple(stretch.from_m for stretch in stretches), tuple(materials))

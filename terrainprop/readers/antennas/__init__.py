@@ -1,0 +1,1 @@
+"""Antenna patterns, in elevation and in azimuth."""

@@ -1,0 +1,1 @@
+"""Measured path loss and recorded waveforms."""

@@ -1,0 +1,114 @@
+"""The sea in an elevation model: its floor, and the tiles that are left out for being all sea."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from terrainprop.arrays import Booleans, Floats, Integers
+from terrainprop.readers.rasters.tiles import Tile, sample
+from terrainprop.terrain.plausibility import HEIGHT_RANGE_M
+
+_SEA_LEVEL_M = 0.5  # what a model may show for the surface
+_NOISE_M = 1.0
+_LOWEST_POLDER_M = -12.0
+_SHORE_M = 10.0
+_DEEPEST_M = -11_000.0
+_BORDER_PIXELS = 4000
+
+# Where land, or a lake's surface, lies lower than any polder: south, north, west, east.
+_DEPRESSIONS = {
+    "Jordan valley": (30.5, 33.1, 35.1, 35.8),
+    "Caspian": (36.4, 50.5, 44.0, 55.0),
+    "Akdzhakaya": (40.3, 42.3, 56.5, 59.0),
+    "Turpan": (42.3, 43.1, 88.4, 90.2),
+    "Qattara and Siwa": (28.5, 30.7, 24.3, 29.3),
+    "Faiyum and Natrun": (28.9, 30.6, 30.0, 31.1),
+    "Ghuzayyil": (29.3, 30.1, 19.2, 20.4),
+    "Chotts": (33.7, 34.7, 5.8, 8.2),
+    "Tah": (27.4, 27.8, -13.0, -12.6),
+    "Danakil": (12.9, 14.7, 39.9, 41.0),
+    "Assal": (11.57, 11.8, 42.3, 42.48),
+    "Death Valley": (35.8, 36.9, -117.3, -116.6),
+    "Salton": (32.3, 33.8, -116.3, -115.2),
+    "Enriquillo": (18.3, 18.7, -71.9, -71.3),
+    "Sechura": (-6.3, -5.8, -80.8, -80.3),
+    "San Julián": (-49.8, -49.3, -68.8, -67.95),
+    "Gualicho": (-40.6, -40.1, -65.6, -64.8),
+    "Valdés": (-42.72, -42.58, -64.1, -63.75),
+    "Kati Thanda": (-29.6, -27.7, 136.6, 138.0),
+}
+
+
+def runs(mask: Booleans) -> Integers:
+    """Where each run of True starts, and where it has ended."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _ends_in_sea(tile: Tile, lon: Floats, lat: Floats) -> bool:
+    """Whether all of the tile's border is sea, on the side where a point lies beyond it."""
+    beyond = [float(each[0]) for each in tile.to_pixel(lon, lat)]
+    for axis, (place, size) in enumerate(zip(beyond, tile.shape, strict=True)):
+        if not -0.5 <= place <= size - 0.5:
+            length = tile.shape[1 - axis]
+            along = np.arange(0, length, length // _BORDER_PIXELS + 1)
+            border = [np.full(len(along), 0 if place < 0 else size - 1), along]
+            heights = tile.pixels(*border[:: 1 - 2 * axis])
+            if (heights > _SEA_LEVEL_M).any() or np.isnan(heights).all():
+                return False
+    return True
+
+
+def is_open_sea(tiles: list[Tile], lon: Floats, lat: Floats, first: int, last: int) -> bool:
+    """Whether the points from `first` to before `last`, which no tile covers, must be sea."""
+    if first == 0 or last == len(lon):
+        return False
+    for inside, outside in ((first - 1, first), (last, last - 1)):
+        shore = [t for t in tiles if t.holds(lon[[inside]], lat[[inside]])[0]]
+        if _in_depression(lon[[inside]], lat[[inside]])[0]:
+            return False
+        if not all(_ends_in_sea(tile, lon[[outside]], lat[[outside]]) for tile in shore):
+            return False
+    return True
+
+
+def _in_depression(lon: Floats, lat: Floats) -> Booleans:
+    south, north, west, east = np.array(list(_DEPRESSIONS.values())).T[:, :, None]
+    return np.asarray(((lat > south) & (lat < north) & (lon > west) & (lon < east)).any(axis=0))
+
+
+def sound_depths(
+    tiles: list[Tile], lon: Floats, lat: Floats, height_m: Floats, is_water: bool
+) -> None:
+    """Below any land, a value passes for a void. Beside the sea it is a depth: put it back."""
+    deep = [replace(tile, lowest_m=_DEEPEST_M) for tile in tiles]
+    for first, last in runs(np.isnan(height_m)):
+        beside = [height_m[at] for at in (first - 1, last) if 0 <= at < len(lon)]
+        if is_water or min(beside, default=0) < _SHORE_M:
+            height_m[first:last] = sample(deep, lon[first:last], lat[first:last])[0]
+
+
+def raise_to_surface(
+    height_m: Floats, lon: Floats, lat: Floats, below_sea_level: str | None, notes: list[str]
+) -> list[str]:
+    """Lift the sea floor to 0 m, in place. Return warnings for low ground that stays."""
+    low = height_m < 0
+    for first, last in runs(np.isnan(height_m)):  # a depth may happen to equal a void's marker
+        low[first:last] = first > 0 and last < len(low) and low[first - 1] and low[last]
+    is_sea = np.full(len(low), below_sea_level == "water")
+    # A route that meets no shore may lie in a pit or a basin, unless it is deeper than any.
+    if below_sea_level is None and (not low.all() or (height_m < HEIGHT_RANGE_M[0]).any()):
+        is_sea = ~_in_depression(lon, lat)
+        is_sea &= bool((height_m[is_sea] < _LOWEST_POLDER_M).any())
+    if (lifted := low & is_sea).any():
+        notes.append(
+            f"The model goes down to {np.nanmin(height_m[lifted]):.0f} m. Took that as the sea "
+            "floor, and raised it to sea level, where the wave meets the water. If it is dry "
+            "land, set `terrain.below_sea_level` to land."
+        )
+        height_m[lifted] = 0
+    if below_sea_level is None and (height_m < -_NOISE_M).any():
+        return [
+            f"The ground goes {-np.nanmin(height_m):.0f} m below sea level, and was taken as dry "
+            "land. Set `terrain.below_sea_level` to land, or to water if it is the sea floor."
+        ]
+    return []

@@ -1,0 +1,131 @@
+"""A table of cases: one case a row, under a header of dotted scenario keys."""
+
+import re
+from collections.abc import Callable, Container
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from terrainprop.errors import InputError
+from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.tables.layout import is_rule, note_skipped
+from terrainprop.readers.tables.numerals import is_number
+from terrainprop.readers.tables.rows import BLANKS, SEPARATORS, Grid, Row, split_lines
+from terrainprop.readers.tables.table import cell_of, numbers_in
+from terrainprop.readers.tables.workbook import is_workbook, read_sheet
+
+Fault = Callable[[str], str]
+
+_MOST_TITLES = 100
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None}
+
+
+def _key(cell: str) -> str:
+    return "_".join(re.sub(r"\s*\.\s*", ".", cell).lower().split())
+
+
+def _header(grid: Grid, fault: Fault) -> tuple[tuple[int, bool], int]:
+    """How well the best row does as a header, and its index."""
+    ranked = [
+        ((sum(not fault(_key(cell)) for cell in row.cells if cell), not row.is_comment), -index)
+        for index, row in enumerate(grid.rows[:_MOST_TITLES])
+        if not any(map(is_number, row.cells))
+    ]
+    score, index = max(ranked, default=((0, False), 0))
+    if not score[0]:  # the widest row of names is then the one to complain of
+        widths = [len(grid.rows[-at].cells) for _, at in ranked]
+        index = ranked[widths.index(max(widths))][1] if ranked else 0
+    return score, -index
+
+
+def _grid(path: Path, fault: Fault, notes: list[str]) -> Grid:
+    content = read_bytes(path, "cases")
+    if is_workbook(content):
+        return read_sheet(
+            path, content, None, "cases", notes, lambda g: _header(g, fault)[0][0] > 0
+        )
+    lines = decode_lines(path, content, notes)
+
+    def merit(separator: str) -> tuple[Any, ...]:
+        """Under a header of one name, only a separator that cuts no cell does no harm."""
+        grid = split_lines(path, lines[: 2 * _MOST_TITLES], separator)
+        score, at = _header(grid, fault)
+        return score[0], separator != BLANKS, len(grid.rows[at].cells) if grid.rows else 0
+
+    return split_lines(path, lines, max(SEPARATORS, key=merit))
+
+
+def _value(cell: str, where: str) -> Any:
+    if cell.startswith(("[", "{")):
+        try:
+            return yaml.load(cell, yaml.BaseLoader)  # as text, so that 030 stays 30
+        except (yaml.YAMLError, RecursionError):
+            raise InputError(f"{where}: {cell[:40]!r} is not a whole list or mapping.") from None
+    return _WORDS.get(cell.lower(), cell)
+
+
+def _columns(grid: Grid, header: Row, data: list[Row], fault: Fault) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for index, key in enumerate(map(_key, header.cells)):
+        if key in columns:
+            raise InputError(f"{grid.where(header, index)}: {key} is set twice. Remove a column.")
+        if key and (problem := fault(key)):
+            raise InputError(f"{grid.where(header, index)}: {problem}")
+        columns |= {key: index} if key else {}
+    counts = [cell_of(row, 0) for row in data] == [str(n) for n in range(len(data))]
+    for row in data:
+        for index, cell in enumerate(row.cells):
+            if cell and index not in columns.values() and not (counts and index == 0):
+                raise InputError(
+                    f"{grid.where(row, index)}: {cell[:40]!r} is in a column with no name. Name "
+                    "the column, or quote a value that holds the separator."
+                )
+        if grid.separator == BLANKS and len(row.cells) < len(header.cells):
+            raise InputError(f"{grid.where(row)}: a value is missing. Fill it in, or use commas.")
+    return columns
+
+
+def read_cases(
+    path: Path, fault: Fault, text_keys: Container[str], notes: list[str]
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """Each row's values, without its empty cells, and where it stands in the file.
+
+    `fault` says what is wrong with a column's name, if anything. A key whose last part is in
+    `text_keys` is never read as a number.
+    """
+    grid = _grid(path, fault, notes)
+    if not grid.rows:
+        raise InputError(f"{path}: the table is empty. Check `cases`.")
+    at = _header(grid, fault)[1]
+    header, above, below = grid.rows[at], grid.rows[:at], grid.rows[at + 1 :]
+    data = [row for row in below if not (row.is_comment or is_rule(row))]
+    columns = _columns(grid, header, data, fault)
+    if not data:
+        raise InputError(f"{grid.where(header)}: no case follows the header. Add a row.")
+    note_skipped("title", [row for row in above if not row.is_comment], notes)
+    note_skipped("comment", [row for row in above + below if row.is_comment], notes)
+
+    cases: dict[int, dict[str, Any]] = {row.number: {} for row in data}
+    numeric = {key: i for key, i in columns.items() if key.rpartition(".")[2] not in text_keys}
+    every = [cell_of(row, index) for row in data for index in numeric.values()]
+    for key, index in columns.items():
+        filled = [row for row in data if cell_of(row, index)]
+        numbers = [row for row in filled if key in numeric and is_number(row.cells[index])]
+        for row in filled:
+            cell = row.cells[index]
+            cases[row.number][key] = (
+                _value(cell, grid.where(row, index)) if key in numeric else cell
+            )
+        for row, value in zip(numbers, numbers_in(grid, numbers, index, every, notes), strict=True):
+            cases[row.number][key] = float(value)
+    for row in data:
+        if len(columns) > 1 and cases[row.number].keys() <= {"case"}:
+            raise InputError(
+                f"{grid.where(row)}: this row sets no key. Fill it in, or start it with #."
+            )
+    if re.fullmatch(r"(?i)(grand )?(total|sum)s?:?", cases[data[-1].number].get("case", "")):
+        raise InputError(
+            f"{grid.where(data[-1])}: this row adds up the others. Remove or rename it."
+        )
+    return list(cases.values()), [grid.where(row) for row in data]

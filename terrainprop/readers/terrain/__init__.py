@@ -1,0 +1,1 @@
+"""Terrain profiles, from tables, tracks and the files of other planning tools."""

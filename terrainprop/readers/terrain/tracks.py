@@ -1,0 +1,157 @@
+"""Tracks with heights: GPX, KML, KMZ and OziExplorer."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+from terrainprop.errors import InputError
+from terrainprop.readers.files import MAX_FILE_BYTES, MAX_ROWS, chosen_index, too_many_rows
+from terrainprop.readers.tables.numerals import parse_numbers, to_floats
+from terrainprop.readers.terrain.positions import Positions
+
+MAX_XML_TAGS = 3_000_000
+MAX_XML_DEPTH = 100
+
+_OZI_HEADER_LINES = 6
+_OZI_NO_ALTITUDE = Decimal(-777)
+_NO_HEIGHTS = "Cut the path from an elevation model, with `terrain.dem`, `start` and `end`."
+
+Point = tuple[str, str, str]  # longitude, latitude and height, as written
+
+
+class Track(NamedTuple):
+    positions: Positions
+    height: Floats
+    height_unit: str
+    places: list[str]  # where each point stands in the file
+
+
+def track_format(lines: list[str]) -> str | None:
+    if re.match(r"(?i)\W*oziexplorer\s+track", lines[0]):
+        return "ozi"
+    start = "\n".join(line[:2000] for line in lines[:200]).lstrip()
+    root = re.search(r"<(?:\w+:)?(gpx|kml)[\s>]", start) if start.startswith("<") else None
+    return root[1] if root else None
+
+
+def kml_in(path: Path, content: bytes) -> bytes | None:
+    """The KML of a KMZ archive; None if the content is anything else."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
+            if members and members[0].file_size > MAX_FILE_BYTES:
+                raise InputError(
+                    f"{path}: the KML in it is larger than the limit of "
+                    f"{MAX_FILE_BYTES // 10**6} MB. Keep only the path."
+                )
+            return archive.read(members[0]) if members else None
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError):
+        return None
+
+
+def _root(path: Path, lines: list[str]) -> Element:
+    from defusedxml import ElementTree
+
+    text = "\n".join(lines).strip()
+    if text.count("<") + text.count("=") > MAX_XML_TAGS:
+        raise InputError(
+            f"{path}: more than the limit of {MAX_XML_TAGS:,} XML tags and attributes. "
+            "Thin out the points."
+        )
+    # The text is decoded already, so what its declaration says of the encoding no longer holds.
+    stream = io.BytesIO(re.sub(r"^<\?xml[^>]*>", "", text).encode())
+    depth, element = 0, Element("")
+    try:
+        for event, element in ElementTree.iterparse(stream, ("start", "end"), forbid_dtd=True):
+            depth += 1 if event == "start" else -1
+            element.tag = element.tag.rpartition("}")[2]
+            if depth > MAX_XML_DEPTH:
+                raise ParseError(f"it is nested deeper than the limit of {MAX_XML_DEPTH}")
+    except (ParseError, ValueError) as error:
+        raise InputError(
+            f"{path}: this is not plain, whole XML ({error}). Export it again."
+        ) from None
+    return element
+
+
+def _one(path: Path, tracks: list[Element], row: int | None) -> Element:
+    return tracks[chosen_index(path, len(tracks), row, "path(s)", "terrain")]
+
+
+def _gpx(path: Path, root: Element, row: int | None, notes: list[str]) -> Iterator[Point]:
+    kinds = ("trkpt", "rtept")
+    tracks = [e for e in root if any(e.find(f".//{kind}") is not None for kind in kinds)]
+    waypoints = root.findall("wpt")
+    if tracks and waypoints:
+        notes.append(f"Read the track, and ignored {len(waypoints)} waypoint(s).")
+    track = _one(path, tracks or [root], row)
+    for point in [e for e in track.iter() if e.tag in kinds] or waypoints:
+        yield point.get("lon", ""), point.get("lat", ""), point.findtext("ele", "")
+
+
+def _kml(path: Path, root: Element, row: int | None, notes: list[str]) -> Iterator[Point]:
+    tracks = [element for element in root.iter() if element.tag in ("LineString", "Track")]
+    if not tracks:
+        return
+    track = _one(path, tracks, row)
+    if track.findtext("altitudeMode", "").strip().startswith("relative"):
+        raise InputError(f"{path}: its altitudes are above the ground, not of it. {_NO_HEIGHTS}")
+    tuples = re.sub(r", ?", ",", " ".join(track.findtext("coordinates", "").split()))
+    points = (each.split(",") for each in tuples.split(None, MAX_ROWS))
+    for parts in points if tuples else ((e.text or "").split() for e in track.iter("coord")):
+        if len(parts) > 3:
+            raise InputError(f"{path}: {','.join(parts)[:60]!r} is not a position. Correct it.")
+        lon, lat, height = [*parts, "", "", ""][:3]
+        yield lon, lat, height
+    notes.append("Took the KML's altitudes as the heights of the ground.")
+
+
+def _track(points: list[Point], places: list[str], unit: str, path: Path) -> Track:
+    if not points:
+        raise InputError(f"{path}: it holds no track, route or line. Export the path itself.")
+    if len(points) > MAX_ROWS:
+        raise too_many_rows(path)
+    if not any(height.strip("0. \n") for _, _, height in points):
+        raise InputError(f"{path}: the track has no heights, or they are all 0. {_NO_HEIGHTS}")
+    lon, lat, height = (
+        parse_numbers([cell.strip() for cell in cells], ".", places.__getitem__, [])
+        for cells in zip(*points, strict=True)
+    )
+    if any("," in cell for point in points for cell in point):
+        raise InputError(f"{path}: its numbers have commas. Write them with decimal points.")
+    if unit == "ft" and _OZI_NO_ALTITUDE in height:
+        raise InputError(
+            f"{places[height.index(_OZI_NO_ALTITUDE)]}: -777 says that this point of the track has "
+            f"no altitude. Put in the true one. Or: {_NO_HEIGHTS}"
+        )
+    return Track(Positions(to_floats(lon), to_floats(lat), True), to_floats(height), unit, places)
+
+
+def _ozi(path: Path, lines: list[str], notes: list[str]) -> Track:
+    """Six lines of header, then latitude, longitude, a flag for a break, and altitude in feet."""
+    numbered = list(enumerate(lines, 1))[_OZI_HEADER_LINES:]
+    rows = {n: [*line.split(",", 4), "", "", ""] for n, line in numbered if line.strip(", ")}
+    notes.append("Read an OziExplorer track, whose altitudes are in feet.")
+    points = [(cells[1], cells[0], cells[3]) for cells in rows.values()]
+    return _track(points, [f"{path}, line {number}" for number in rows], "ft", path)
+
+
+def read_track(
+    path: Path, lines: list[str], format: str, row: int | None, notes: list[str]
+) -> Track:
+    if format == "ozi":
+        return _ozi(path, lines, notes)
+    points = list((_gpx if format == "gpx" else _kml)(path, _root(path, lines), row, notes))
+    places = [f"{path}, point {number}" for number in np.arange(len(points)) + 1]
+    return _track(points, places, "m", path)

@@ -4,18 +4,13 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from terrainprop.arrays import LIGHT_SPEED
+from terrainprop.terrain import terminals
 from terrainprop.terrain.ground import Material
 
 SLAB_PERMITTIVITY = 1.004  # in use for a fir forest at 1.6 GHz; assumed for the rest
 
 _DB_PER_NEPER = 20 / math.log(10)
-# ITU-R P.833, Table 1: mixed forest.
-_FOREST_HZ = (105.9e6, 466.475e6, 949e6, 1852.2e6, 2117.5e6)
-_FOREST_DB_PER_M = (0.04, 0.12, 0.17, 0.30, 0.34)
-_STREET_M = 27.0
 _HANDSET_M = 1.5
 
 
@@ -32,7 +27,7 @@ class Stand(NamedTuple):
 
 def _of_forest(frequency_hz: float, height_m: float) -> float:
     """ε″ of a slab in which a plane wave fades at the rate of ITU-R P.833."""
-    rate = np.exp(np.interp(np.log(frequency_hz), np.log(_FOREST_HZ), np.log(_FOREST_DB_PER_M)))
+    rate = terminals.woodland_db_per_m(frequency_hz)
     return _loss_factor(float(rate), frequency_hz, SLAB_PERMITTIVITY)
 
 
@@ -40,9 +35,7 @@ def _of_buildings(frequency_hz: float, height_m: float) -> float:
     """ε″ of a slab in which a grazing wave fades, from the roofs down to the street, by the
     terminal's clutter loss of ITU-R P.2108, section 3.1."""
     depth_m = max(height_m - _HANDSET_M, _HANDSET_M)
-    angle_deg = math.degrees(math.atan(depth_m / _STREET_M))
-    nu = 0.342 * math.sqrt(frequency_hz / 1e9 * depth_m * angle_deg)
-    loss_db = 6.9 + 20 * math.log10(math.hypot(nu - 0.1, 1) + nu - 0.1) - 6.03
+    loss_db = float(terminals.height_gain_loss_db(frequency_hz, 0, depth_m))
     return _loss_factor(loss_db / depth_m, frequency_hz, SLAB_PERMITTIVITY - 1)
 
 
@@ -66,11 +59,11 @@ class Kind(NamedTuple):
 
 
 def _built_up(height_m: float) -> Kind:
-    return Kind(height_m, "ITU-R P.2108", (30e6, 3e9), _of_buildings)
+    return Kind(height_m, "ITU-R P.2108", terminals.BUILDINGS_RANGE_HZ, _of_buildings)
 
 
 KINDS = {
-    "forest": Kind(15.0, "ITU-R P.833", (_FOREST_HZ[0], _FOREST_HZ[-1]), _of_forest),
+    "forest": Kind(15.0, "ITU-R P.833", terminals.WOODLAND_RANGE_HZ, _of_forest),
     "suburban": _built_up(10.0),
     "urban": _built_up(15.0),
     "buildings": _built_up(15.0),

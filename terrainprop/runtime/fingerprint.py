@@ -9,7 +9,7 @@ PACKAGE = Path(__file__).parents[1]
 
 _NEVER_IN_A_RESULT = ("_project/", "__main__", "cli/", "project", "runtime/startup")
 _METHODS = ("methods/table", "methods/options")  # and each family, which has a hash of its own
-_COMPILED = tuple(f"runtime/{name}" for name in ("alignment", "fftw", "jit", "simd", "transforms"))
+_COMPILED = tuple(f"runtime/{name}" for name in ("alignment", "jit", "simd", "transforms"))
 _DRAWING = (
     "plots/",
     "maps/",

@@ -4,13 +4,16 @@ import functools
 import pickle
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import UserProvidedCacheLocator
 
 from terrainprop.runtime.cache import cache_folder
 from terrainprop.runtime.fingerprint import home_of
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_Result = TypeVar("_Result")
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
@@ -31,10 +34,12 @@ class Locator(UserProvidedCacheLocator):
         return "0"
 
 
-def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+def kernel(
+    *signatures: object, **options: object
+) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
     """Compile an entry point at import, so that no timed solve pays for compilation."""
 
-    def decorate(function: Callable[..., Any]) -> Any:
+    def decorate(function: Callable[..., _Result]) -> Callable[..., _Result]:
         folder = cache_folder(home_of(Path(function.__code__.co_filename)))
         config: Any = numba.config
         previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
@@ -56,11 +61,11 @@ def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], A
     return decorate
 
 
-def inline(function: Callable[..., Any]) -> Any:
+def inline(function: _Function) -> _Function:
     """Compile a helper into each kernel that calls it."""
     return numba.njit(forceinline=True, **_INNER)(function)
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: _Function) -> _Function:
     """Compile a helper that is too large to inline."""
     return numba.njit(**_INNER)(function)

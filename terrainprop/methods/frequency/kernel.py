@@ -4,33 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.frequency import layout as at
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import helper, inline
 
-
-def _series(function: Any, terms: int) -> tuple[float, ...]:
-    """A polynomial in t² for an even function of t, on |t| ≤ ½."""
-    fit = Chebyshev.interpolate(lambda s: function(np.sqrt(s)), terms - 1, domain=[0, 0.25])
-    return tuple(fit.convert(kind=Polynomial).coef[::-1].tolist())
-
-
-# numba calls the scalar library sine, which is twenty times slower. These are good to 1e-11.
-_SINE = _series(lambda t: np.sin(2 * np.pi * t) / t, 9)
-_COSINE = _series(lambda t: np.cos(2 * np.pi * t), 9)
 # Taylor series of the spherical Bessel functions j0(α) = sinc α and j1(α)/α, for |α| < 1.
 _J0 = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(6, -1, -1))
 _J1 = tuple((-1) ** n * (2 * n + 2) / math.factorial(2 * n + 3) for n in range(4, -1, -1))
-
-
-@inline
-def _cos_sin(cycles: Any) -> tuple[Any, Any]:
-    turn = cycles - simd.rint(cycles)
-    square = turn * turn
-    return simd.polynomial(square, _COSINE), turn * simd.polynomial(square, _SINE)
 
 
 @inline
@@ -39,7 +21,7 @@ def _bessel(alpha: Any) -> tuple[Any, Any]:
     j0, j1 = simd.polynomial(square, _J0), alpha * simd.polynomial(square, _J1)
     if simd.all_less(square, 1.0):
         return j0, j1
-    cos, sin = _cos_sin(alpha * (0.5 / np.pi))
+    cos, sin = simd.cos_sin(alpha * (0.5 / np.pi))
     inverse = 1.0 / alpha
     sinc = sin * inverse
     return (
@@ -74,7 +56,7 @@ def _coupling(
     amplitude = simd.load_wide(sources, at.SCALE * row + j) * simd.sqrt(spreading)
     # 1/√R2 grows by this fraction from the segment's centre to its end; the thesis takes 0.
     slope = half * cos2 * (inverse * (0.5 if flags & at.REFINED else 0.0))
-    cos, sin = _cos_sin((clock - path) * (k * (0.5 / np.pi)) + 0.125)
+    cos, sin = simd.cos_sin((clock - path) * (k * (0.5 / np.pi)) + 0.125)
     even, odd = j0 + j0 * (0.5 * slope * slope), j1 * slope
     re, im = amplitude * (even * cos + odd * sin), amplitude * (even * sin - odd * cos)
 

@@ -8,8 +8,8 @@ import scipy.fft
 from numpy.typing import DTypeLike, NDArray
 
 from terrainprop.arrays import Floats
-from terrainprop.runtime.fftw import PLANNING
 from terrainprop.runtime.jit import kernel
+from terrainprop.runtime.transforms import PLANNING
 
 _FLAGS = ("FFTW_ESTIMATE",)  # measured plans differ from run to run, and so do their last bits
 

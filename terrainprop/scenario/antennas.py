@@ -18,6 +18,7 @@ from terrainprop.scenario.base import (
     is_mapping,
     key_of,
 )
+from terrainprop.scenario.positions import AS_POSITION
 from terrainprop.scenario.quantities import in_key_units
 from terrainprop.scenario.terrain import LengthUnit
 
@@ -99,7 +100,7 @@ class Transmitter(Model):
     power_dbm: Number | None = None
     gain_dbi: Number | None = None
     """At the pattern's peak. The default is the pattern file's own gain, or else 0."""
-    position: tuple[Number, Number] | None = None
+    position: Annotated[tuple[Number, Number], AS_POSITION] | None = None
     """For an area, as are the keys below: latitude and longitude."""
     latitude_deg: Number | None = None
     """With `longitude_deg` in place of `position`, as in a table of sites."""

@@ -6,8 +6,13 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from terrainprop.terrain.degrees import parse_degrees
+
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
-PATTERN = rf"^\s*({_NUMBER})\s*([A-Za-zµμ°][A-Za-z/]*)?\s*$"
+_QUANTITY = rf"^\s*({_NUMBER})\s*([A-Za-zµμ°][A-Za-z/]*)?\s*$"
+_FRACTION = rf"^\s*({_NUMBER})\s*/\s*({_NUMBER})\s*$"
+_DECIMAL_COMMA = r"^\s*[-+]?\d+,\d+\s*[A-Za-zµμ°/]*\s*$"
+PATTERN = rf"{_QUANTITY}|{_FRACTION}|\d°|\d\s*[NSEW]$|^[NSEW]\s*\d"  # for editors
 
 _FACTORS = {
     "s_per_m": {"S/m": "1", "mS/m": "1e-3", "uS/m": "1e-6"},
@@ -20,6 +25,7 @@ _FACTORS = {
 }
 _OFFSETS = {"dbm": {"dBm": "0", "dBW": "30"}, "dbi": {"dBi": "0", "dBd": "2.15"}}
 _WATTS = {"W": 1.0, "mW": 1e-3, "kW": 1e3}
+_BY_NAME = {"k_factor": "ratio", "latitude_deg": "latitude", "longitude_deg": "longitude"}
 _SPANS = ("start", "stop", "step", "uniform", "log_uniform", "normal")
 
 
@@ -27,11 +33,22 @@ _SPANS = ("start", "stop", "step", "uniform", "log_uniform", "normal")
 def _kind(key: str) -> str | None:
     names = [part for part in key.split(".") if not part.isdecimal()]
     name = names[-2] if len(names) > 1 and names[-1] in _SPANS else "".join(names[-1:])
-    return next((kind for kind in [*_FACTORS, *_OFFSETS] if name.endswith(f"_{kind}")), None)
+    by_suffix = (kind for kind in [*_FACTORS, *_OFFSETS] if name.endswith(f"_{kind}"))
+    return _BY_NAME.get(name) or next(by_suffix, None)
 
 
-def _convert(text: str, kind: str, is_difference: bool) -> Any:
-    match = re.match(PATTERN, text[:100])
+def _convert(text: str, kind: str, is_difference: bool) -> float | str:
+    if kind in ("latitude", "longitude") and not re.fullmatch(_NUMBER, text):
+        return parse_degrees(text, "latitude" if kind == "latitude" else "longitude")
+    if re.match(_DECIMAL_COMMA, text[:100]):
+        raise ValueError(
+            f"{text!r} has a comma. Write a decimal point, no thousands separator, and a list in "
+            "square brackets"
+        )
+    if kind == "ratio":
+        match = re.match(_FRACTION, text[:100])
+        return float(match[1]) / float(match[2]) if match and float(match[2]) else text
+    match = re.match(_QUANTITY, text[:100])
     if not (match and match[2]):
         return text
     number, unit = Decimal(match[1]), match[2].replace("µ", "u").replace("μ", "u")

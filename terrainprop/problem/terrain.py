@@ -22,6 +22,7 @@ from terrainprop.terrain.plausibility import (
     looks_drawn,
 )
 from terrainprop.terrain.profile import Profile
+from terrainprop.terrain.surroundings import Surroundings
 
 
 def _from_points(spec: Terrain) -> Profile:
@@ -67,6 +68,18 @@ def read_terrain(spec: Terrain) -> Profile:
     from terrainprop.readers.rasters.dem import cut_profile, sample_profile
 
     return cut_profile(spec.dem, **options("dem")) if spec.start else sample_profile()
+
+
+def read_surroundings(
+    spec: Terrain, centre: tuple[float, float], half_width_m: float, cell_m: float
+) -> Surroundings:
+    """The ground round a (latitude, longitude), from a terrain that has a `dem` or a `sample`."""
+    from terrainprop.readers.rasters.radials import ElevationModel, Mending
+    from terrainprop.readers.rasters.surroundings import cut_surroundings
+
+    rules = Mending(spec.fill_voids_m, spec.below_sea_level, spec.missing_tiles)
+    model = ElevationModel(spec.dem, centre, 1.42 * half_width_m, rules, holds_site=False)
+    return cut_surroundings(model, centre, half_width_m, cell_m)
 
 
 def build_ground(spec: GroundSpec) -> Ground:

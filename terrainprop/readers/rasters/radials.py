@@ -13,7 +13,7 @@ from terrainprop.readers.rasters.dem import sample_tile, srtm_name
 from terrainprop.readers.rasters.tiles import WGS84, Tile, find_tiles, sample
 
 _PROBES = 48  # bearings, and rings
-_BRIDGED_M = 500.0
+BRIDGED_M = 500.0
 
 
 class Mending(NamedTuple):
@@ -58,27 +58,33 @@ class ElevationModel:
     """The tiles under a disc. Only the windows that are asked for are read."""
 
     def __init__(
-        self, dem: Path | None, site: tuple[float, float], radius_m: float, mending: Mending
+        self,
+        dem: Path | None,
+        site: tuple[float, float],
+        radius_m: float,
+        mending: Mending,
+        *,
+        holds_site: bool = True,
     ) -> None:
         """Without `dem`, it is the sample that matplotlib ships."""
-        self._name, self._site, self._mending = dem or "terrain.sample", site, mending
+        self._name, self._site, self.rules = dem or "terrain.sample", site, mending
         self.notes: list[str] = []
         rings = np.linspace(0, 1.02 * radius_m, _PROBES)
         bearings = np.linspace(0, 360, _PROBES, endpoint=False)[:, None]
         lon, lat = (each.ravel() for each in along_geodesics(site, bearings, rings))
         tiles = find_tiles(dem, self.notes) if dem else [sample_tile()]
         tiles = layers.heights_only(tiles, lon, lat, self.notes)
-        if not any(tile.holds(lon[:1], lat[:1])[0] for tile in tiles):
+        if holds_site and not any(tile.holds(lon[:1], lat[:1])[0] for tile in tiles):
             raise InputError(
                 f"transmitter.position: the site [{site[0]:g}, {site[1]:g}] is outside the tiles "
                 f"of {self._name}. {_why_outside(tiles, *site)}"
             )
         resolution_m = layers.resolutions(tiles, lon, lat)
-        self.resolution_m = min(resolution_m.values())
+        self.resolution_m = min(resolution_m.values(), default=math.inf)
         self.notes += dict.fromkeys(note for tile in resolution_m for note in tile.notes)
         self.warnings = layers.doubts(list(resolution_m))
         near = (tile for tile in tiles if tile in resolution_m or self._may_reach(tile, radius_m))
-        self._tiles = sorted(near, key=lambda tile: resolution_m.get(tile, math.inf))
+        self.tiles = sorted(near, key=lambda tile: resolution_m.get(tile, math.inf))
 
     def _may_reach(self, tile: Tile, radius_m: float) -> bool:
         rows, columns = (
@@ -92,16 +98,16 @@ class ElevationModel:
 
     def at_points(self, lon: Floats, lat: Floats) -> Floats:
         """As the model has them: NaN in its voids."""
-        return sample(self._tiles, lon, lat)[0]
+        return sample(self.tiles, lon, lat)[0]
 
     def along(self, bearing_deg: Floats, distance_m: Floats) -> tuple[Floats, list[str], list[str]]:
         """Heights as [radial, distance], with notes and warnings."""
         lon, lat = along_geodesics(self._site, bearing_deg[:, None], distance_m)
-        points, on_a_tile = sample(self._tiles, lon.ravel(), lat.ravel())
+        points, on_a_tile = sample(self.tiles, lon.ravel(), lat.ravel())
         heights, covered = points.reshape(len(lon), -1), on_a_tile.reshape(len(lon), -1)
-        notes, warnings, below = list[str](), list[str](), self._mending.below_sea_level
+        notes, warnings, below = list[str](), list[str](), self.rules.below_sea_level
         if not covered.all():
-            if self._mending.missing_tiles != "sea":
+            if self.rules.missing_tiles != "sea":
                 self._refuse_the_gap(
                     lon[~covered], lat[~covered], distance_m[~covered.all(axis=0)][0]
                 )
@@ -109,7 +115,7 @@ class ElevationModel:
             notes.append("Took the ground that no tile covers as sea level.")
         for row in np.flatnonzero(~(heights >= 0).all(axis=1)):
             if below != "land":
-                sea.sound_depths(self._tiles, lon[row], lat[row], heights[row], below == "water")
+                sea.sound_depths(self.tiles, lon[row], lat[row], heights[row], below == "water")
             warnings += sea.raise_to_surface(heights[row], lon[row], lat[row], below, notes)
             notes += self._bridge(heights[row], distance_m, bearing_deg[row])
         return heights, notes, warnings
@@ -124,7 +130,7 @@ class ElevationModel:
         )
 
     def _bridge(self, height_m: Floats, distance_m: Floats, bearing_deg: float) -> list[str]:
-        void, allowed_m = np.isnan(height_m), self._mending.fill_voids_m
+        void, allowed_m = np.isnan(height_m), self.rules.fill_voids_m
         if not void.any():
             return []
         if void[0]:
@@ -134,7 +140,7 @@ class ElevationModel:
             )
         runs = sea.runs(void)
         gaps_m = distance_m[np.minimum(runs[:, 1], len(void) - 1)] - distance_m[runs[:, 0] - 1]
-        if gaps_m.max() > (_BRIDGED_M if allowed_m is None else allowed_m):
+        if gaps_m.max() > (BRIDGED_M if allowed_m is None else allowed_m):
             raise InputError(
                 f"{self._name}: at a bearing of {bearing_deg:.1f}° there is a void "
                 f"{math.ceil(gaps_m.max())} m long, from "

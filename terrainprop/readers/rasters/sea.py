@@ -12,7 +12,7 @@ _SEA_LEVEL_M = 0.5  # what a model may show for the surface
 _NOISE_M = 1.0
 _LOWEST_POLDER_M = -12.0
 _SHORE_M = 10.0
-_DEEPEST_M = -11_000.0
+DEEPEST_M = -11_000.0
 _BORDER_PIXELS = 4000
 
 # Where land, or a lake's surface, lies lower than any polder: south, north, west, east.
@@ -80,11 +80,24 @@ def sound_depths(
     tiles: list[Tile], lon: Floats, lat: Floats, height_m: Floats, is_water: bool
 ) -> None:
     """Below any land, a value passes for a void. Beside the sea it is a depth: put it back."""
-    deep = [replace(tile, lowest_m=_DEEPEST_M) for tile in tiles]
+    deep = [replace(tile, lowest_m=DEEPEST_M) for tile in tiles]
     for first, last in runs(np.isnan(height_m)):
         beside = [height_m[at] for at in (first - 1, last) if 0 <= at < len(lon)]
         if is_water or min(beside, default=0) < _SHORE_M:
             height_m[first:last] = sample(deep, lon[first:last], lat[first:last])[0]
+
+
+def drop_false_depths(height_m: Floats, below_sea_level: str | None) -> None:
+    """The same for a grid that was read with its depths: those far from any shore become voids."""
+    from scipy import ndimage
+
+    deep = height_m < HEIGHT_RANGE_M[0]
+    if below_sea_level == "water" or not deep.any():
+        return
+    if below_sea_level is None and not deep.all():
+        shallow = (height_m < _SHORE_M) & ~deep
+        deep &= ~ndimage.binary_propagation(shallow, mask=deep | shallow)
+    height_m[deep & (below_sea_level == "land" or not deep.all())] = np.nan
 
 
 def raise_to_surface(

@@ -92,6 +92,20 @@ class Tile:
                 window = Window(left, top, column[at].max() - left + 1, row[at].max() - top + 1)
                 block = raster.read(1, window=window, masked=True)
                 heights[at] = block[row[at] - top, column[at] - left].astype(float).filled(np.nan)
+        return self._in_metres(heights)
+
+    def window(self, rows: slice, columns: slice, stride: int) -> Floats:
+        """The same for a rectangle, thinned to about one pixel in `stride` each way."""
+        if self.held is not None:
+            return self.held[rows, columns]
+        shape = tuple(-((span.start - span.stop) // stride) for span in (rows, columns))
+        with _open(self.path) as raster:
+            block = raster.read(
+                1, window=Window.from_slices(rows, columns), out_shape=shape, masked=True
+            )
+        return self._in_metres(block.astype(float).filled(np.nan))
+
+    def _in_metres(self, heights: Floats) -> Floats:
         marked = np.isin(np.trunc(heights), _VOID_MARKERS)
         heights = heights * self.scale_m + self.offset_m
         on_earth = (heights >= self.lowest_m) & (heights <= HEIGHT_RANGE_M[1]) & ~marked

@@ -12,7 +12,7 @@ from terrainprop.errors import InputError
 from terrainprop.readers.files import MAX_ROWS
 from terrainprop.scenario.air import Cover, LandCover
 from terrainprop.scenario.terrain import Terrain
-from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand
+from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, height_at
 from terrainprop.terrain.legends import LEGENDS, OPEN
 
 _SAMPLES_PER_PIXEL = 8
@@ -120,15 +120,6 @@ def stands_from_classes(
         gaps_in(classes, spec)
     runs = zip(edges, edges[1:], codes, strict=False)
     return resolve(((a, b, covers[c]) for a, b, c in runs if a < b and c in covers), frequency_hz)
-
-
-def height_at(stands: tuple[Stand, ...], distance_m: Floats) -> Floats:
-    """Of the clutter above the ground; 0 in the open."""
-    if not stands:
-        return np.zeros(np.shape(distance_m))
-    start, end, height = np.array([stand[:3] for stand in stands]).T
-    at = np.searchsorted(start, distance_m, side="right") - 1
-    return np.where((at >= 0) & (distance_m <= end[at]), height[at], 0.0)
 
 
 def _share(fraction: float) -> str:

@@ -4,14 +4,19 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from terrainprop.arrays import LIGHT_SPEED
+import numpy as np
+
+from terrainprop.arrays import LIGHT_SPEED, Floats, Integers
 from terrainprop.terrain import terminals
 from terrainprop.terrain.ground import Material
+from terrainprop.terrain.paths import horizons
+from terrainprop.terrain.profile import Profile
 
 SLAB_PERMITTIVITY = 1.004  # in use for a fir forest at 1.6 GHz; assumed for the rest
 
 _DB_PER_NEPER = 20 / math.log(10)
 _HANDSET_M = 1.5
+_SLOPE_M = 100.0  # the ground beside an antenna has its mean slope over this length
 
 
 class Stand(NamedTuple):
@@ -69,3 +74,76 @@ KINDS = {
     "buildings": _built_up(15.0),
     "dense_urban": _built_up(20.0),
 }
+
+
+def _stand_at(stands: tuple[Stand, ...], distance_m: Floats) -> Integers:
+    """The index of the stand at each distance, or -1 in the open."""
+    start_m, end_m = np.array([stand[:2] for stand in stands]).reshape(-1, 2).T
+    at = np.searchsorted(start_m, distance_m, side="right") - 1
+    return np.where(distance_m <= np.append(end_m, np.inf)[at], at, -1)
+
+
+def height_at(stands: tuple[Stand, ...], distance_m: Floats) -> Floats:
+    """Of the clutter above the ground; 0 in the open."""
+    return np.array([*(stand.height_m for stand in stands), 0.0])[_stand_at(stands, distance_m)]
+
+
+def integral_to(stands: tuple[Stand, ...], values: list[float], distance_m: Floats) -> Floats:
+    """From 0 to each distance, of what has one value in each stand and is 0 in the open."""
+    edges_m = np.array([0.0, *(edge for stand in stands for edge in stand[:2])])
+    between = np.array([(0.0, value) for value in values]).ravel()
+    return np.interp(distance_m, edges_m, np.append(0, np.cumsum(between * np.diff(edges_m))))
+
+
+class Terminal(NamedTuple):
+    """One end of each path. The loss is against an antenna at the top of the clutter. It is 0 from
+    there up, and infinite inside a slab of no `kind`, for which no Recommendation sets a limit."""
+
+    clutter_m: Floats  # the height of the clutter round it, above the ground
+    loss_db: Floats
+
+
+def terminal_losses(
+    stands: tuple[Stand, ...],
+    frequency_hz: float,
+    profile: Profile,
+    source_z_m: float,
+    x_m: Floats,
+    z_m: Floats,
+) -> tuple[Terminal, Terminal]:
+    """The transmitter's and the receiver's, for each receiver: by ITU-R P.833 in a forest, and by
+    P.2108 among buildings."""
+    ends_m = np.array([0 * x_m, x_m])
+    antenna_m = np.array([0 * z_m + source_z_m, z_m]) - profile.height_at(ends_m)
+    clutter_m = height_at(stands, ends_m)
+    kind = np.array([*(stand.kind for stand in stands), ""])[_stand_at(stands, ends_m)]
+    below_m = np.maximum(clutter_m - antenna_m, 0)
+    loss_db = terminals.height_gain_loss_db(frequency_hz, antenna_m, clutter_m)
+    loss_db[(kind == "") & (below_m > 0)] = np.inf
+    in_forest = (kind == "forest") & (below_m > 0)
+    if (some := in_forest.any(axis=0)).any():
+        under_m = (below_m * in_forest)[:, some]
+        reach_m = _reach_under_canopy(profile, source_z_m, x_m[some], z_m[some], under_m)
+        forests = [float(stand.kind == "forest") for stand in stands]
+        depth_m = np.abs(
+            integral_to(stands, forests, ends_m[:, some] + [[1], [-1]] * reach_m)
+            - integral_to(stands, forests, ends_m[:, some])
+        )
+        loss_db[in_forest] = terminals.woodland_loss_db(frequency_hz, depth_m[in_forest[:, some]])
+    return Terminal(clutter_m[0], loss_db[0]), Terminal(clutter_m[1], loss_db[1])
+
+
+def _reach_under_canopy(
+    profile: Profile, source_z_m: float, x_m: Floats, z_m: Floats, under_m: Floats
+) -> Floats:
+    """How far the shortest path runs from each end before it has risen to the canopy, as
+    [end, receiver]. Where the two reaches would overlap, they share the path."""
+    rays, run_m = horizons(profile, source_z_m, x_m, z_m), np.minimum(x_m, _SLOPE_M)
+    climb = np.array(
+        [
+            rays.leaving - (profile.height_at(run_m) - profile.height_m[0]) / run_m,
+            (profile.height_at(x_m) - profile.height_at(x_m - run_m)) / run_m - rays.arriving,
+        ]
+    )
+    reach_m = np.minimum(under_m / np.maximum(climb, 1e-9), x_m)
+    return np.asarray(reach_m / np.maximum(reach_m.sum(axis=0) / x_m, 1))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cases import plans_of
 
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.gathering.gather import gather_study
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.planning.config import Source
@@ -59,8 +59,8 @@ def gathered(planned):
     def run_study(content):
         study, layout = planned(content), Layout()
         study.plan.save(study.path)
-        currents = Shelf(layout.currents)
-        schedule = Schedule(Machine(2), Shelf(layout.cases), currents)
+        currents = RecordStore(layout.currents)
+        schedule = Schedule(Machine(2), RecordStore(layout.cases), currents)
         for batch in schedule.add(study.plan, "none", study.needs_currents):
             written = as_json(part_of(study, batch, "0", currents.places, 0)._asdict())
             failed = {}

@@ -12,7 +12,7 @@ from pathlib import Path
 import xarray as xr
 
 from terrainprop.project import create_project
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 
@@ -68,7 +68,7 @@ class Project:
         )
 
     def _stored(self, kind):
-        places = Shelf(self.folder / "results/_cache" / kind).places
+        places = RecordStore(self.folder / "results/_cache" / kind).places
         return {(name, place.pack) for name, place in places.items()}
 
     def run(self, *arguments, prefix=()):

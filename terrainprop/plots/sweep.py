@@ -12,7 +12,7 @@ import xarray as xr
 from terrainprop.errors import InputError
 from terrainprop.methods.table import method_names
 from terrainprop.results.solution import Solution
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.planning.plan import Plan
@@ -35,8 +35,8 @@ class Sweep:
         self._layout = layout
 
     @cached_property
-    def _cases(self) -> Shelf:
-        return Shelf(self._layout.cases, only=set(self.plan.cases))
+    def _cases(self) -> RecordStore:
+        return RecordStore(self._layout.cases, only=set(self.plan.cases))
 
     @contextmanager
     def gathered(self) -> Iterator[Gathered]:
@@ -70,4 +70,4 @@ class Sweep:
 
     def solution(self, fixed: Mapping[str, Label]) -> Solution:
         name = self.plan.currents[self._row(fixed)]
-        return Solution.from_record(Shelf(self._layout.currents, only={name}).read(name))
+        return Solution.from_record(RecordStore(self._layout.currents, only={name}).read(name))

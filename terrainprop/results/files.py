@@ -8,8 +8,8 @@ import xarray as xr
 from terrainprop.errors import InputError
 from terrainprop.results.conventions import as_in_memory, file_attributes, variable_attributes
 from terrainprop.runtime.files import written_aside
+from terrainprop.store.packs import is_stored, read_stored
 from terrainprop.store.records import FORMAT_VERSION
-from terrainprop.store.shelf import is_stored, read_stored
 
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from terrainprop.store.shelf import is_stored, read_stored
+from terrainprop.store.packs import is_stored, read_stored
 
 
 class StoredCase(xr.backends.BackendEntrypoint):

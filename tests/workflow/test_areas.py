@@ -9,7 +9,7 @@ from cases import run
 from projects import Project, gathering
 
 from terrainprop import open_result
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 
 SITES = "transmitter.name,transmitter.latitude_deg,transmitter.longitude_deg\n"
 SITES += "007,50,10\n=B,50.016,10.025\n"
@@ -43,7 +43,7 @@ def test_sites_and_methods(tmp_path):
     assert project.run() == gathering("maps")
     summary = pd.read_csv(folder / "summary.csv").query("method == 'pe'")
     assert summary.covered_area_km2.iloc[0] < 0.5 * alone.covered_area_km2
-    places = Shelf(project.folder / "results/_cache/cases").places
+    places = RecordStore(project.folder / "results/_cache/cases").places
     lost = next(iter(places.values())).pack
     (project.folder / "results/_cache/cases" / lost).unlink()
     assert project.run()["cases"] == sum(place.pack == lost for place in places.values())

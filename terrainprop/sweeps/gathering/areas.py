@@ -14,8 +14,8 @@ from terrainprop.problem.inputs import Inputs
 from terrainprop.results.netcdf import read_record, write_record
 from terrainprop.scenario import parse_scenario
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
+from terrainprop.store.packs import RecordStore
 from terrainprop.store.records import Record
-from terrainprop.store.shelf import Shelf
 from terrainprop.sweeps.gathering.tables import TIMINGS, Labels, line_of, write_lines
 from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, MAPS
 from terrainprop.sweeps.planning.axes import site_axes
@@ -24,7 +24,7 @@ from terrainprop.sweeps.planning.values import text_of
 
 
 class Maps:
-    """The files of a study's cases. `plan` has a row for each, and they can be read as a shelf."""
+    """The files of a study's cases. `plan` has a row for each, and they can be read as a store."""
 
     def __init__(self, sectors: Plan, study_folder: Path) -> None:
         self._sectors, self.plan, self.folder = sectors, sectors.whole(), study_folder / MAPS
@@ -45,7 +45,7 @@ class Maps:
                 variables[key] = variables[key]._replace(dims=(), values=values[0])
         return Record(variables, about)
 
-    def assemble(self, cases: Shelf) -> None:
+    def assemble(self, cases: RecordStore) -> None:
         inputs, sectors = Inputs(), self._sectors
         for name, content, position in zip(
             self.plan.cases, sectors.areas, self.plan.positions, strict=True

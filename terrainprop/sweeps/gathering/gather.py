@@ -20,8 +20,8 @@ from terrainprop.results.conventions import file_attributes, variable_attributes
 from terrainprop.results.netcdf import add_variable
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
+from terrainprop.store.packs import RecordStore
 from terrainprop.store.records import FORMAT_VERSION, Record, Variable
-from terrainprop.store.shelf import Shelf
 from terrainprop.sweeps.gathering.blocks import Block, block_shape, blocks
 from terrainprop.sweeps.gathering.tables import write_tables
 from terrainprop.sweeps.gathering.union import OWN_VALUES, Union
@@ -114,7 +114,7 @@ def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[s
 def gather_study(layout: Layout, outline: Outline) -> int:
     """Write sweep.nc and the tables. Return how many cases have warnings."""
     plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
-    cases = Shelf(layout.cases, only=set(plan.cases))
+    cases = RecordStore(layout.cases, only=set(plan.cases))
     if not plan.areas:
         return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)
     from terrainprop.sweeps.gathering.areas import Maps  # GDAL is slow to load

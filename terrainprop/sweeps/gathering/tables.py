@@ -14,7 +14,7 @@ from pydantic_core import to_json
 from terrainprop.arrays import Floats
 from terrainprop.results.variables import GRID, SUMMARY
 from terrainprop.runtime.files import written_aside
-from terrainprop.store.shelf import SUFFIX, Shelf
+from terrainprop.store.packs import SUFFIX, RecordStore
 from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of, text_of
@@ -78,7 +78,7 @@ class Labels:
         return b"".join(cells[at] for cells, at in zip(self._cells, position, strict=True))
 
 
-def write_tables(plan: Plan, cases: Shelf, held: Iterable[str], folder: Path) -> int:
+def write_tables(plan: Plan, cases: RecordStore, held: Iterable[str], folder: Path) -> int:
     """`held` names the variables that any case has. Return how many cases have warnings."""
     labels, names = Labels(plan.axes), [name for name in SUMMARY if name in {*held}]
     headers = {

@@ -12,7 +12,7 @@ from typing import Any
 
 from terrainprop.runtime.files import write_text
 from terrainprop.runtime.fingerprint import code_of
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.needs import Needs
 from terrainprop.sweeps.outputs import GATHERED, FigureSets
@@ -88,23 +88,23 @@ class MainRun(NodeRun):
             any(name.endswith(EVALUATE) for name in overridden),
         )
 
-    def _shelf(self, folder: Path, *rules: str) -> Shelf:
+    def _store(self, folder: Path, *rules: str) -> RecordStore:
         """What the store holds; nothing, if the user has forced one of these rules."""
         forced = any(rule.name.endswith(rules) for rule in self._workflow.dag.forcerules)
-        return Shelf(folder, [] if forced else [""])
+        return RecordStore(folder, [] if forced else [""])
 
     @functools.cached_property
-    def _currents(self) -> Shelf:
-        return self._shelf(self.layout.currents, SOLVE)
+    def _currents(self) -> RecordStore:
+        return self._store(self.layout.currents, SOLVE)
 
     @functools.cached_property
     def _schedule(self) -> Schedule:
-        cases = self._shelf(self.layout.cases, SOLVE, EVALUATE)
-        for shelf in (cases, self._currents):
-            for name in shelf.damaged:
-                self._console.tell(f"{shelf.folder / name} is damaged: what it held is redone.")
+        cases = self._store(self.layout.cases, SOLVE, EVALUATE)
+        for store in (cases, self._currents):
+            for name in store.damaged:
+                self._console.tell(f"{store.folder / name} is damaged: what it held is redone.")
             if self._executes:
-                shelf.mend()
+                store.repair()
         self._console.schedule = Schedule(self._machine(), cases, self._currents)
         return self._console.schedule
 

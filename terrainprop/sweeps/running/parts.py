@@ -10,7 +10,7 @@ from terrainprop.runtime.fingerprint import code_of
 from terrainprop.sweeps.layout import pack_prefix
 
 if TYPE_CHECKING:
-    from terrainprop.store.shelf import Place
+    from terrainprop.store.packs import Place
     from terrainprop.sweeps.planning.planner import Study
     from terrainprop.sweeps.running.batches import Batch
 

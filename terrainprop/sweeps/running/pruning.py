@@ -9,7 +9,7 @@ from pathlib import Path
 
 from terrainprop.errors import InputError
 from terrainprop.scenario.documents import read_yaml
-from terrainprop.store.shelf import DamagedError, Shelf
+from terrainprop.store.packs import DamagedError, RecordStore
 from terrainprop.sweeps.layout import RESULTS, Layout
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.running.upkeep import no_run_in
@@ -30,9 +30,9 @@ class Store:
         self._folder, self._layout = folder, Layout(folder / RESULTS)
         if not self._layout.cache.is_dir():
             raise InputError(f"{self._layout.cache}: there is no store. Give a study's folder.")
-        self._shelves = {
-            "cases": Shelf(self._layout.cases),
-            "currents": Shelf(self._layout.currents),
+        self._stores = {
+            "cases": RecordStore(self._layout.cases),
+            "currents": RecordStore(self._layout.currents),
         }
         self._uses: dict[str, set[str]] = {}
         self._gone: list[Path] = []
@@ -59,13 +59,13 @@ class Store:
     def _leftovers(self) -> list[Path]:
         """Damaged packs, what killed runs left, and single files that no cases.csv names."""
         layout, named = self._layout, set()
-        singles = [path for s in self._shelves.values() for path in s.folder.glob("*.nc")]
+        singles = [path for s in self._stores.values() for path in s.folder.glob("*.nc")]
         for table in layout.root.glob("*/cases.csv") if singles else ():
             with table.open(encoding="utf-8", errors="replace", newline="") as stream:
                 named |= {Path(row.get("result") or "").name for row in csv.DictReader(stream)}
         return [
             *(path for path in singles if path.name not in named),
-            *(shelf.folder / name for shelf in self._shelves.values() for name in shelf.damaged),
+            *(store.folder / name for store in self._stores.values() for name in store.damaged),
             *layout.cache.glob("*/.*.partial"),
             *layout.cache.glob("runs/*/*"),
             *layout.root.glob("_logs/batches/*"),
@@ -74,8 +74,8 @@ class Store:
 
     def _row(self, label: str, names: set[str]) -> str:
         cells = []
-        for shelf in self._shelves.values():
-            sizes = [place.size for name, place in shelf.places.items() if name in names]
+        for store in self._stores.values():
+            sizes = [place.size for name, place in store.places.items() if name in names]
             cells.append(f"{len(sizes):>10,}{_size(sum(sizes)):>11}")
         return f"{label:<24}{''.join(cells)}"
 
@@ -83,8 +83,8 @@ class Store:
         return sum(path.stat().st_size for path in self._layout.cache.rglob("*") if path.is_file())
 
     def report(self) -> list[str]:
-        held = {name for shelf in self._shelves.values() for name in shelf.places}
-        packs = sum(len(shelf.packs) for shelf in self._shelves.values())
+        held = {name for store in self._stores.values() for name in store.places}
+        packs = sum(len(store.packs) for store in self._stores.values())
         leftovers = sum(path.stat().st_size for path in self._leftovers())
         return [
             f"{'Used by':<24}{'Cases':>10}{'':>11}{'Currents':>10}",
@@ -95,19 +95,19 @@ class Store:
         ]
 
     def _prune(self, drop_currents: bool) -> None:
-        for kind, shelf in self._shelves.items():
+        for kind, store in self._stores.items():
             kept = defaultdict(list)
-            for name, place in shelf.places.items():
+            for name, place in store.places.items():
                 if name in self._used and not (drop_currents and kind == "currents"):
                     kept[place.pack].append(name)
-            for pack, count in list(shelf.counts.items()):
+            for pack, count in list(store.counts.items()):
                 if len(kept[pack]) == count:
                     continue
                 with contextlib.suppress(DamagedError):  # the next run solves it again
                     if kept[pack]:  # written before the old pack goes, so a kill loses nothing
                         prefix = pack.rpartition("-")[0] + "-"
-                        shelf.add(prefix, {name: shelf.read(name) for name in kept[pack]})
-                (shelf.folder / pack).unlink()
+                        store.add(prefix, {name: store.read(name) for name in kept[pack]})
+                (store.folder / pack).unlink()
         for path in self._leftovers():
             path.unlink(missing_ok=True)
         for folder in (*self._gone, self._layout.cache / "runs"):

@@ -28,8 +28,8 @@ from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.files import portable_path
 from terrainprop.simulation import receive, solve
+from terrainprop.store.packs import DamagedError, RecordStore
 from terrainprop.store.records import Record
-from terrainprop.store.shelf import DamagedError, Shelf
 from terrainprop.sweeps.layout import Layout, pack_prefix
 from terrainprop.sweeps.planning.identity import essential, files_read
 from terrainprop.sweeps.planning.scenarios import Scenarios
@@ -53,14 +53,14 @@ class _Saver:
         self._prefix = pack_prefix(part.run, part.number)
         self._progress = layout.progress(part.run, part.number)
         # An earlier attempt at this batch may have finished some of it.
-        self.cases = Shelf(layout.cases, [self._prefix])
-        self.currents = Shelf(layout.currents, [self._prefix, *part.packs])
-        self._unsaved: dict[Shelf, dict[str, Record]] = {self.currents: {}, self.cases: {}}
+        self.cases = RecordStore(layout.cases, [self._prefix])
+        self.currents = RecordStore(layout.currents, [self._prefix, *part.packs])
+        self._unsaved: dict[RecordStore, dict[str, Record]] = {self.currents: {}, self.cases: {}}
         self._bytes, self._saved_at = 0, time.monotonic()
         self.count, self.seconds = 0, 0.0
 
-    def keep(self, shelf: Shelf, name: str, record: Record) -> None:
-        self._unsaved[shelf][name] = record
+    def keep(self, store: RecordStore, name: str, record: Record) -> None:
+        self._unsaved[store][name] = record
         self._bytes += record.nbytes
 
     def save_if_due(self) -> None:
@@ -68,9 +68,9 @@ class _Saver:
             self.save()
 
     def save(self) -> None:
-        for shelf, records in self._unsaved.items():
+        for store, records in self._unsaved.items():
             if records:
-                shelf.add(self._prefix, records)
+                store.add(self._prefix, records)
                 records.clear()
         with suppress(OSError):
             self._progress.write_text(json.dumps([self.count, self.seconds]))

@@ -7,7 +7,7 @@ import pytest
 from cases import route_case, run
 
 from terrainprop import InputError
-from terrainprop.store.shelf import Shelf
+from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.planning.plan import as_json
 from terrainprop.sweeps.running import worker
@@ -44,7 +44,7 @@ def written(planned):
 
 
 def stored(plan):
-    return [name in Shelf(LAYOUT.cases) for name in plan.cases]
+    return [name in RecordStore(LAYOUT.cases) for name in plan.cases]
 
 
 def test_a_job_takes_the_planners_profile_and_refuses_a_changed_pattern(written):
@@ -55,7 +55,7 @@ def test_a_job_takes_the_planners_profile_and_refuses_a_changed_pattern(written)
     Path("route.csv").unlink()
     Path("beam.csv").write_text("elevation_deg,gain_db\n-90,-9\n0,-1\n90,0\n")
     run_batch(LAYOUT, path, 1, 1, OUTPUT)
-    loss = Shelf(LAYOUT.cases).read(plan.cases[0]).variables["path_loss_db"].values
+    loss = RecordStore(LAYOUT.cases).read(plan.cases[0]).variables["path_loss_db"].values
     np.testing.assert_array_equal(loss, run(route_case()).path_loss_db)
     assert "beam.csv changed during the run" in json.loads(OUTPUT.read_text())[plan.cases[1]]
 
@@ -74,9 +74,9 @@ def test_a_retry_tries_only_what_failed(written):
     plan, path = written(route_case(sweep={"segments_per_wavelength": [1, 1e9]}), retries=1)
     with pytest.raises(InputError, match=r"tried again.*too big for memory"):
         run_batch(LAYOUT, path, 1, 1, OUTPUT)
-    packs = Shelf(LAYOUT.cases).packs
+    packs = RecordStore(LAYOUT.cases).packs
     run_batch(LAYOUT, path, 1, 2, OUTPUT)
-    assert (stored(plan), Shelf(LAYOUT.cases).packs) == ([True, False], packs)
+    assert (stored(plan), RecordStore(LAYOUT.cases).packs) == ([True, False], packs)
     assert "too big for memory" in json.loads(OUTPUT.read_text())[plan.cases[1]]
 
 

@@ -1,6 +1,6 @@
 """A folder of packs: uncompressed zip files, each holding many records under their names.
 
-A pack is written whole and never changed, so jobs on any node add to a shelf without a lock. Its
+A pack is written whole and never changed, so jobs on any node add to a store without a lock. Its
 name starts with the time of its run, and where two packs hold a name the later one counts.
 """
 
@@ -36,7 +36,7 @@ class DamagedError(InputError):
     """A record is missing, or is not what was written."""
 
 
-class Shelf:
+class RecordStore:
     """The records of the packs in `folder` whose names start with one of `prefixes`.
 
     With `only`, the places of other records are not kept in memory.
@@ -90,7 +90,7 @@ class Shelf:
             raise DamagedError(f"{path} is damaged. Run snakemake, which solves its cases again.")
         return content
 
-    def mend(self) -> None:
+    def repair(self) -> None:
         """Delete the damaged packs, and give copied ones their date back."""
         for name in self.damaged:
             (self.folder / name).unlink(missing_ok=True)
@@ -136,4 +136,4 @@ def is_stored(path: str | os.PathLike[str]) -> bool:
 
 
 def read_stored(path: str | os.PathLike[str]) -> Record:
-    return Shelf(Path(path).parent, only={Path(path).stem}).read(Path(path).stem)
+    return RecordStore(Path(path).parent, only={Path(path).stem}).read(Path(path).stem)

@@ -22,6 +22,7 @@ _ROWS = {
     "knife_edge": "terrainprop.methods.standard:KNIFE_EDGE",
     "itm": "terrainprop.methods.standard:ITM",
     "p452": "terrainprop.methods.standard:P452",
+    "p1812": "terrainprop.methods.standard:P1812",
     "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
     "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",
     "pe_ift": "terrainprop.methods.parabolic:PE_IFT",

@@ -19,12 +19,16 @@ Climate = Literal[  # in the order of ITM's numbers
 
 
 class Statistics(Model):
-    """For `itm` and `p452`: the share for which the loss is not exceeded."""
+    """For `itm`, `p452` and `p1812`: the share for which the loss is not exceeded."""
 
     time_percent: Percent = 50.0
+    location_percent: Percent = 50.0
+    """For P.1812: of the places round a receiver."""
+    location_sigma_db: Annotated[Number, Field(ge=0, le=30)] = 5.5
+    """The standard deviation of the loss among those places."""
     situation_percent: Percent = 50.0
     """ITM's confidence."""
     climate: Climate = "continental_temperate"
     """ITM's radio climate."""
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    """Of the path's middle, which P.452 needs for less than half of the time."""
+    """Of the path's middle, for P.452 and P.1812. The default comes from the path's position."""

@@ -1,9 +1,13 @@
 """The standard models that a link engineer must report, to set beside the solvers."""
 
 from terrainprop.methods.standard.itm import IrregularTerrain
+from terrainprop.methods.standard.itu import methods
+from terrainprop.methods.standard.itu.methods import p1812_median_db
 from terrainprop.methods.standard.knife_edge import KnifeEdge
-from terrainprop.methods.standard.p452 import Interference
+
+__all__ = ["ITM", "KNIFE_EDGE", "P452", "P1812", "p1812_median_db"]
 
 KNIFE_EDGE = KnifeEdge()
 ITM = IrregularTerrain()
-P452 = Interference()
+P452 = methods.P452()
+P1812 = methods.P1812()

@@ -64,6 +64,7 @@ class IrregularTerrain(StandardModel):
     includes_scatter = needs_round_earth = True
     receiver_s = 3e-4
     reads = frozenset({"earth", "ground", "troposcatter", "statistics", "area"})
+    statistics = ("time_percent", "situation_percent", "climate", "latitude_deg")
 
     def check(self, scenario: Scenario) -> None:
         super().check(scenario)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Booleans, Floats
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import pattern_along
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.statistics import Statistics
 from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.terrain.paths import horizons
 from terrainprop.terrain.profile import STANDARD_K
@@ -31,6 +32,26 @@ class Link(NamedTuple):
 
 def k_factor_of(scenario: Scenario) -> float:
     return scenario.earth.k_factor if isinstance(scenario.earth, RoundEarth) else STANDARD_K
+
+
+def latitude_of(scenario: Scenario) -> float | None:
+    """As given, or else that of the route's middle or of the area's site."""
+    if scenario.statistics and scenario.statistics.latitude_deg is not None:
+        return scenario.statistics.latitude_deg
+    if (start := scenario.terrain.start) and (end := scenario.terrain.end):
+        return (start[0] + end[0]) / 2
+    return scenario.transmitter.site[0] if scenario.terrain.dem else None
+
+
+def masts_m(problem: Problem, receivers: Receivers) -> Floats:
+    """The antennas' heights above the ground: [end, receiver]."""
+    above = receivers.z_m - problem.profile.height_at(receivers.x_m)
+    return np.array([np.full(len(above), problem.source_height_m), above])
+
+
+def some_of(is_meant: Booleans) -> str:
+    count, total = int(is_meant.sum()), len(is_meant)
+    return f"{count:,} of {total:,} receivers" if total > 1 else "this path"
 
 
 def links(problem: Problem, receivers: Receivers, workers: Workers) -> Iterator[Link]:
@@ -56,6 +77,8 @@ class StandardModel(Method):
     needs_round_earth: bool
     range_hz = (0.0, math.inf)
     receiver_s = 1e-3
+    statistics: tuple[str, ...] = ()
+    """The keys of the scenario's `statistics` that it honours."""
 
     @abstractmethod
     def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
@@ -67,6 +90,12 @@ class StandardModel(Method):
             raise ValueError(
                 f"frequency_hz: {self.name} holds from {low / 1e6:g} MHz to {high / 1e9:g} GHz. "
                 "Use another method"
+            )
+        asked = (scenario.statistics or Statistics()).model_dump(exclude_defaults=True)
+        if others := [key for key in asked if key not in self.statistics]:
+            raise ValueError(
+                f"statistics.{others[0]}: {self.name} takes only {', '.join(self.statistics)}. "
+                "Remove it"
             )
 
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:

@@ -124,8 +124,8 @@ def test_p452_follows_pe_just_beyond_a_smooth_horizon(ground, polarization):
         ),
         ({"method": "p452", "statistics": {"time_percent": 90}}, "0.001 to 50"),
         ({"method": "p452", "statistics": {"time_percent": 1}}, "latitude_deg"),
-        ({"method": "p452", "statistics": {"climate": "desert"}}, "itm's"),
-        ({"method": "pe", "statistics": {"time_percent": 1}}, "Methods that can: itm, p452"),
+        ({"method": "p452", "statistics": {"climate": "desert"}}, "takes only"),
+        ({"method": "pe", "statistics": {"time_percent": 1}}, "Methods that can: itm, p452, p1812"),
     ],
 )
 def test_what_a_model_cannot_do_is_refused(keys, message):

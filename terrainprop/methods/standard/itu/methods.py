@@ -1,0 +1,108 @@
+"""`p1812` and `p452`: what each takes, and where it holds."""
+
+import importlib
+from types import ModuleType
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+from terrainprop.methods.standard.model import StandardModel, latitude_of, masts_m, some_of
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.runtime.workers import Workers
+from terrainprop.scenario import Scenario
+from terrainprop.scenario.statistics import Statistics
+from terrainprop.terrain.ground import NAMED
+
+_P1812_PATH_M, _P1812_ANTENNA_M = (250.0, 3000e3), (1.0, 3000.0)
+_P1812_LATITUDE_DEG = 80.0
+_MEDIAN = Statistics()
+
+
+def _prediction() -> ModuleType:
+    """Importing it compiles the kernels."""
+    return importlib.import_module("terrainprop.methods.standard.itu.prediction")
+
+
+def p1812_median_db(problem: Problem, receivers: Receivers) -> Floats:
+    """The median basic transmission loss of P.1812, between isotropic antennas and without gases.
+
+    It refuses nothing: outside the Recommendation's limits, its equations are simply continued.
+    """
+    return _prediction().p1812_db(problem, receivers, _MEDIAN)
+
+
+class _Recommendation(StandardModel):
+    kernels, receiver_s = "standard", 2e-6
+    includes_scatter = needs_round_earth = True
+    least_time_percent: float
+
+    def check(self, scenario: Scenario) -> None:
+        super().check(scenario)
+        percent = (scenario.statistics or _MEDIAN).time_percent
+        if not self.least_time_percent <= percent <= 50:
+            raise ValueError(
+                f"statistics.time_percent: {self.name} holds from {self.least_time_percent:g} to "
+                "50. It is in per cent, and the loss is lower for that share of the time"
+            )
+        if percent < 50 and latitude_of(scenario) is None:
+            raise ValueError(
+                f"statistics.latitude_deg: {self.name} needs it below 50 % of the time. Add it"
+            )
+
+    def load(self, problem: Problem | None = None) -> None:
+        _prediction()
+
+    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
+        found = super().warnings(problem, receivers, factor_db)
+        if not {*problem.ground.materials} <= {None, NAMED["sea"], NAMED["average"]}:
+            found.append(
+                f"{self.name} has constants of its own: it takes all but `ground: sea` as land."
+            )
+        return found
+
+
+class P452(_Recommendation):
+    """Interference between stations on the earth, in clear air."""
+
+    name, colour, range_hz = "p452", "#882255", (100e6, 50e9)
+    reads = frozenset({"earth", "ground", "troposcatter", "statistics", "area"})
+    statistics, least_time_percent = ("time_percent", "latitude_deg"), 0.001
+
+    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
+        return _prediction().p452_db(problem, receivers, problem.scenario.statistics or _MEDIAN)
+
+
+class P1812(_Recommendation):
+    """Point-to-area services, with a profile for each path."""
+
+    name, colour, range_hz = "p1812", "#DDCC77", (30e6, 6e9)
+    reads = P452.reads | {"clutter"}
+    statistics = (*P452.statistics, "location_percent", "location_sigma_db")
+    least_time_percent = 1.0
+
+    def check(self, scenario: Scenario) -> None:
+        super().check(scenario)
+        if not 1 <= (scenario.statistics or _MEDIAN).location_percent <= 99:
+            raise ValueError(
+                "statistics.location_percent: p1812 holds from 1 to 99. Give it in per cent: 95, "
+                "not 0.95"
+            )
+
+    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
+        return _prediction().p1812_db(problem, receivers, problem.scenario.statistics or _MEDIAN)
+
+    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
+        found, x = super().warnings(problem, receivers, factor_db), receivers.x_m
+        masts = masts_m(problem, receivers).round(6)
+        limits = {
+            "paths from 250 m to 3,000 km": x != x.clip(*_P1812_PATH_M),
+            "antennas from 1 m to 3 km high": (masts != masts.clip(*_P1812_ANTENNA_M)).any(axis=0),
+            "latitudes up to 80°": np.full(
+                len(x), abs(latitude_of(problem.scenario) or 0) > _P1812_LATITUDE_DEG
+            ),
+        }
+        return found + [
+            f"p1812 holds for {limit}, and was extrapolated for {some_of(is_outside)}."
+            for limit, is_outside in limits.items()
+            if is_outside.any()
+        ]

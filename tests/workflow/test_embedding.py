@@ -3,9 +3,10 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 import xarray as xr
-from projects import PULSE_STUDY, REPOSITORY, ROUTE_STUDY, Project
+from projects import PULSE_STUDY, REPOSITORY, ROUTE_STUDY, Project, gathering
 
 OWN_RULE = """
 
@@ -67,3 +68,12 @@ def test_as_a_module_with_a_prefix(given, finished, tmp_path):
         tmp_path / "radio/results" / ("outer" if given else "inner") / "sweep.nc"
     )
     xr.testing.assert_equal(sweep.field, finished.numbers("pulse").field)
+
+
+def test_a_folder_of_91e984a_runs_over_its_own_store(tmp_path):
+    shutil.copytree(REPOSITORY / "tests/released/91e984a/project", tmp_path / "old")
+    project = Project(tmp_path / "old", None)
+    before = project.numbers("route").path_loss_db
+    ran = project.run("route", "--cores", 2, "--configfile", "config/samples.yaml")
+    assert ran == {"currents": 1, "cases": 2} | gathering("route")
+    np.testing.assert_allclose(project.numbers("route").path_loss_db, before, atol=1e-6)

@@ -12,8 +12,12 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from terrainprop.errors import AccuracyWarning, InputError
-from terrainprop.methods.contract import Method, Shared
+from terrainprop.mechanisms.contract import Path
+from terrainprop.mechanisms.table import levels_on
+from terrainprop.methods.contract import Field, Loss, Shared
+from terrainprop.methods.sources import home_of_method
 from terrainprop.methods.table import method_named
+from terrainprop.methods.traits import traits_of
 from terrainprop.problem.building import Case, prepare
 from terrainprop.problem.windows import cure_for_size
 from terrainprop.results.dataset import build_record
@@ -27,6 +31,8 @@ from terrainprop.store.records import Record
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_LONG_S, _LONGEST_S = 10.0, 30 * 86400.0
 
 
 @functools.cache
@@ -43,9 +49,22 @@ def _timed(workers: Workers) -> Iterator[list[float]]:
         seconds.append(time.perf_counter() - workers.untimed_s - start)
 
 
-def _announce_compiling(method: Method, workers: Workers) -> None:
-    if workers.progress and method.kernels and not is_compiled(method.sources[0]):
+def _announce_compiling(method: str, workers: Workers) -> None:
+    if workers.progress and traits_of(method).kernels and not is_compiled(home_of_method(method)):
         print("Compiling the kernels. This is done once, and takes a minute.", file=sys.stderr)
+
+
+def _announce_time(seconds: float, method: str, workers: Workers) -> None:
+    """Refuse what would not end, and say how long the rest takes before it starts."""
+    if seconds > _LONGEST_S:
+        raise InputError(
+            f"method: {method} would take about {seconds / 86400:,.0f} days here. "
+            + traits_of(method).smaller
+        )
+    if workers.progress and seconds > _LONG_S:
+        units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
+        size, unit = next((size, unit) for size, unit in units if seconds >= 2 * size)
+        print(f"This will take roughly {seconds / size:.0f} {unit}.", file=sys.stderr)
 
 
 def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
@@ -54,33 +73,42 @@ def solve(case: Case, workers: Workers, for_others: bool = False) -> Solution:
     method = method_named(case.scenario.method)
     method.admit(case.problem)
     cost = method.cost(case.problem, case.receivers, workers.threads)
-    cure = cure_for_size(case.problem, method.smaller)
+    cure = cure_for_size(case.problem, traits_of(case.scenario.method).smaller)
     if for_others and method.shares:
         require_memory(cost.shared.bytes, cost.what, cure)
     else:
         what = " and ".join(filter(None, [cost.what, f"{len(case.receivers):,} receivers"]))
         require_memory(cost.shared.bytes + cost.field.bytes, what, cure)
-    _announce_compiling(method, workers)
+    seconds = (cost.shared.seconds + cost.field.seconds) / (workers.threads**cost.is_parallel)
+    _announce_time(seconds, case.scenario.method, workers)
+    _announce_compiling(case.scenario.method, workers)
     if not method.shares:
         return Solution(Shared(), 0.0, workers.threads, processor())
     method.load(case.problem)
-    with _timed(workers) as seconds:
+    with _timed(workers) as taken_s:
         shared = method.solve(case.problem, workers)
-    return Solution(shared, seconds[0], workers.threads, processor())
+    return Solution(shared, taken_s[0], workers.threads, processor())
 
 
 def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     """The result at a case's receivers. The solution may be from the store."""
     method = method_named(case.scenario.method)
     method.load(case.problem)
+
+    def ask(path: Path) -> Field | Loss:
+        is_solved = path.problem is case.problem
+        shared = solution.shared if is_solved else method.solve(path.problem, workers)
+        return method.field(path.problem, shared, path.receivers, workers)
+
+    path = Path(case.problem, case.receivers, workers)
     with _timed(workers) as seconds:
-        field = method.field(case.problem, solution.shared, case.receivers, workers)
-    if not np.isfinite(field.values).all():
+        answer, levels = (ask(path), None) if case.problem.is_pulse else levels_on(path, ask)
+    if isinstance(answer, Field) and not np.isfinite(answer.values).all():
         raise InputError(
             f"method: {case.scenario.method} gave a field that is not a number. Check the scenario "
             "for extreme values, or use another method."
         )
-    record = build_record(case, method, field)
+    record = build_record(case, answer, levels)
     record.attrs.update(
         solve_seconds=solution.seconds + seconds[0],
         currents_seconds=solution.seconds,
@@ -97,11 +125,13 @@ def _cover(scenario: Scenario, workers: Workers) -> Record:
     from terrainprop.areas.radials import solve_sectors
 
     disc = Disc(scenario)
-    sectors = [disc.sector(number) for number in range(disc.sectors)]
+    name, sectors = disc.solved.method, [disc.sector(0)]
+    _announce_time(sectors[0].size().seconds * disc.sectors / workers.threads, name, workers)
+    sectors += map(disc.sector, range(1, disc.sectors))
     each = max(sector.size().bytes for sector in sectors)
-    require_memory(disc.bytes + each * workers.threads, "the radials", disc.method.smaller)
-    _announce_compiling(disc.method, workers)
-    return assemble(disc, solve_sectors(sectors, workers))
+    require_memory(disc.bytes + each * workers.threads, "the radials", traits_of(name).smaller)
+    _announce_compiling(name, workers)
+    return assemble(disc, solve_sectors(sectors, workers), workers)
 
 
 def run(scenario: Scenario, threads: int | None = None, progress: bool = True) -> Record:

@@ -10,10 +10,10 @@ from terrainprop.areas.grid import Grid
 from terrainprop.arrays import Floats
 from terrainprop.flags import MEANINGS, NO_SIGNAL
 from terrainprop.readers.rasters.tiles import WGS84
-from terrainprop.results.variables import PIXELS
 from terrainprop.runtime.memory import require_memory
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
+from terrainprop.variables import PIXELS
 
 Position = tuple[float, float]  # latitude and longitude
 Attributes = Mapping[str, str | float]

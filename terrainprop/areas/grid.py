@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from terrainprop._version import __version__
 from terrainprop.arrays import Floats
 from terrainprop.readers.rasters.radials import along_geodesics
-from terrainprop.results.variables import PIXELS, described
 from terrainprop.store.records import FORMAT_VERSION, Record, Variable
+from terrainprop.variables import PIXELS, described
 
 
 class Grid:

@@ -5,24 +5,35 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from terrainprop.areas.disc import Disc, distinct
 from terrainprop.areas.grid import Grid
-from terrainprop.areas.radials import ERROR, LEVEL, LOSS, SIGHT, VARIANCE, kept
-from terrainprop.arrays import Floats
-from terrainprop.methods.contract import Field, as_db
+from terrainprop.areas.radials import CAUSE, ERROR, LEVEL, LOSS, VARIANCE, kept
+from terrainprop.arrays import LIGHT_SPEED, Booleans, Floats
+from terrainprop.flags import NO_SIGNAL
+from terrainprop.mechanisms.contract import Pixels
+from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
+from terrainprop.mechanisms.table import levels_over
+from terrainprop.methods.contract import as_db
+from terrainprop.methods.traits import traits_of
 from terrainprop.problem.building import transmitter_gain_dbi
 from terrainprop.results import trust
+from terrainprop.runtime.workers import Workers
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
+from terrainprop.variables import DECLARED
 
 _ACROSS = (np.arange(6) - 2.5) / 6  # where a pixel is sampled across the radials, in pixels
 _AT_ONCE = 50_000  # pixels
 _DBUV_PER_M = 77.2  # from the dBm of an isotropic antenna at 1 MHz
 
 
-def _in_pixels(disc: Disc, means: Floats, range_m: Floats, bearing_deg: Floats) -> Floats:
-    """Rows as in `means`. Along a radial they are means already, so only across is left."""
+def _in_pixels(
+    disc: Disc, means: dict[str, Floats], range_m: Floats, bearing_deg: Floats
+) -> dict[str, Floats]:
+    """`means` are [radial, distance]. Along a radial they are means already, so only across is
+    left."""
     along = disc.receiver_distance_m[kept(len(disc.receiver_distance_m), disc.per_pixel)]
     aside_m = _ACROSS[:, None] * disc.area.pixel_m
     bearing_deg = bearing_deg + np.degrees(np.arctan2(aside_m, range_m))
@@ -30,20 +41,55 @@ def _in_pixels(disc: Disc, means: Floats, range_m: Floats, bearing_deg: Floats) 
         np.interp(np.hypot(range_m, aside_m), along, np.arange(len(along))), 1
     )
     radial, onward = np.divmod(bearing_deg * (disc.radials / 360), 1)
-    near, far = step.astype(int), np.minimum(step + 1, len(along) - 1).astype(int)
-    points = np.zeros((len(means), *step.shape))
-    for side, share in ((radial, 1 - onward), (radial + 1, onward)):
-        own = side.astype(int) % disc.radials
-        points += share * (means[:, own, near] * (1 - outward) + means[:, own, far] * outward)
-    points[[LOSS, LEVEL]] -= disc.antenna.gain_db(bearing_deg)
-    power, found = 10 ** (-points[LOSS] / 10), points.mean(axis=1)
-    found[LOSS] = -10 * np.log10(power.mean(axis=0))
-    found[VARIANCE] += points[LEVEL].var(axis=0)
-    found[ERROR] = np.sqrt((power * points[ERROR] ** 2).sum(axis=0) / power.sum(axis=0))
+    sides = np.array([radial, radial + 1]).astype(int)[:, None] % disc.radials
+    steps = np.array([step, np.minimum(step + 1, len(along) - 1)]).astype(int)
+    corners = (sides * len(along) + steps).reshape(4, *step.shape)
+    shares = np.array([1 - onward, onward])[:, None] * np.array([1 - outward, outward])
+    shares, gain_db = shares.reshape(corners.shape), disc.antenna.gain_db(bearing_deg)
+
+    def at_points(name: str) -> Floats:
+        values: Floats = np.einsum("i...,i...->...", shares, means[name].take(corners))
+        is_loss = name == LEVEL or (name in DECLARED and DECLARED[name].average == "loss")
+        return values - gain_db if is_loss else values
+
+    loss_db, error, cause = at_points(LOSS), None, None
+    if ERROR in means:
+        worst = (shares * means[ERROR].take(corners)).argmax(axis=0)
+        error, cause = at_points(ERROR), means[CAUSE].take(np.choose(worst, corners)).astype(int)
+    outputs = {name: at_points(name) for name in means if name in DECLARED and name != LOSS}
+    points = Levels(loss_db, loss_db, error, cause, None, outputs)
+    pixels = points.averaged(lambda values: values.mean(axis=0), len(_ACROSS) // 2)
+    variance = at_points(VARIANCE).mean(axis=0) + at_points(LEVEL).var(axis=0)
+    found = {**pixels.outputs, LOSS: np.minimum(pixels.loss_db, FAINTEST_DB)}
+    found["spread_db"] = np.sqrt(np.maximum(variance, 0))
+    if pixels.relative_error is not None:
+        found |= {ERROR: pixels.relative_error, CAUSE: np.asarray(pixels.cause)}
     return found
 
 
-def _levels(disc: Disc, loss_db: Floats) -> dict[str, Any]:
+def _levels(disc: Disc, sectors: Sequence[Record], grid: Grid, inside: Booleans) -> Levels:
+    """Of the pixels `inside`, from the radials alone."""
+    means = {
+        name: np.concatenate([sector.variables[name].values for sector in sectors])
+        for name in sectors[0].variables
+    }
+    range_m, bearing_deg = grid.range_m[inside], grid.bearing_deg[inside]
+    lon, lat = grid.lon[inside], grid.lat[inside]
+    parts = [
+        _in_pixels(disc, means, range_m[some], bearing_deg[some])
+        | {"ground_height_m": disc.model.at_points(lon[some], lat[some])}
+        for some in (slice(at, at + _AT_ONCE) for at in range(0, len(range_m), _AT_ONCE))
+    ]
+    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    found["line_of_sight"] = found["line_of_sight"].clip(0, 1)
+    wavelength_m = LIGHT_SPEED / (disc.scenario.frequency_hz or 0)
+    free_db = 20 * np.log10(4 * np.pi * np.maximum(range_m, disc.area.pixel_m / 4) / wavelength_m)
+    return Levels(
+        found.pop(LOSS), free_db, found.pop(ERROR, None), found.pop(CAUSE, None), None, found
+    )
+
+
+def _coverage(disc: Disc, loss_db: Floats, flag: NDArray[np.int8] | None) -> dict[str, Any]:
     scenario, area, layers = disc.scenario, disc.area, dict[str, Any]()
     is_covered = loss_db <= (area.threshold_db or USUAL_THRESHOLD_DB)
     if (power_dbm := scenario.transmitter.power_dbm) is not None:
@@ -53,17 +99,22 @@ def _levels(disc: Disc, loss_db: Floats) -> dict[str, Any]:
         layers["field_strength_dbuv_per_m"] = isotropic_dbm + to_field
         if area.threshold_dbm is not None:
             is_covered = layers["received_power_dbm"] >= area.threshold_dbm
+    if flag is not None:
+        is_covered &= ~np.isin(flag, NO_SIGNAL)
     layers["covered_area_km2"] = is_covered.sum() * area.pixel_m**2 / 1e6
-    return layers | {"covered_percent": 100 * is_covered.sum() / np.isfinite(loss_db).sum()}
+    return layers | {"covered_percent": 100 * is_covered.mean()}
 
 
-def _attributes(disc: Disc, sectors: Sequence[Record], warnings: list[str]) -> dict[str, Any]:
+def _attributes(
+    disc: Disc, sectors: Sequence[Record], notes: Sequence[str], warnings: Sequence[str]
+) -> dict[str, Any]:
     scenario, area, about = disc.scenario, disc.area, [sector.attrs for sector in sectors]
     pattern_notes = disc.inputs.pattern(scenario.transmitter.pattern, True)[2]
     said = {
         "notes": [
             *disc.notes,
             *pattern_notes,
+            *notes,
             *(n for air in scenario.airs for n in disc.inputs.air(air)[1]),
         ],
         "warnings": [*disc.model.warnings, *warnings],
@@ -93,38 +144,25 @@ def _attributes(disc: Disc, sectors: Sequence[Record], warnings: list[str]) -> d
     )
 
 
-def assemble(disc: Disc, sectors: Sequence[Record]) -> Record:
-    area, means = disc.area, np.concatenate([each.variables["means"].values for each in sectors], 1)
+def assemble(disc: Disc, sectors: Sequence[Record], workers: Workers | None = None) -> Record:
+    area, scenario = disc.area, disc.solved
     half = math.floor(area.radius_m / area.pixel_m + 1e-9)
     axis = area.pixel_m * np.arange(-half, half + 1, dtype=float)
     grid = Grid(disc.site, axis, axis)
-    found, ground_m = (
-        np.full((len(means), *grid.lon.shape), np.nan),
-        np.full(grid.lon.shape, np.nan),
-    )
-    inside = np.argwhere(grid.range_m <= area.radius_m * (1 + 1e-9)).T
-    for start in range(0, inside.shape[1], _AT_ONCE):
-        rows, columns = some = tuple(inside[:, start : start + _AT_ONCE])
-        found[:, rows, columns] = _in_pixels(
-            disc, means, grid.range_m[some], grid.bearing_deg[some]
-        )
-        ground_m[some] = disc.model.at_points(grid.lon[some], grid.lat[some])
-    layers = {
-        "path_loss_db": found[LOSS],
-        "spread_db": np.sqrt(np.maximum(found[VARIANCE], 0)),
-        "line_of_sight": found[SIGHT].clip(0, 1),
-        "ground_height_m": ground_m,
-    }
-    warnings, tolerance_db = [], disc.scenario.tolerance_db
-    if not np.isnan(means[ERROR]).all():
-        error = found[ERROR][tuple(inside)]
-        flag = trust.flags(Field(error, error), tolerance_db)
-        warnings = trust.flag_warnings(
-            flag, tolerance_db, True, disc.method.below_the_floor, "pixels"
-        )
-        layers |= {"error_db": as_db(found[ERROR]), "flag": np.full(ground_m.shape, np.nan)}
-        layers["flag"][tuple(inside)] = flag
-    sites = [(disc.scenario.transmitter.name or "", *disc.site)]
-    return grid.record(
-        layers | _levels(disc, found[LOSS]), sites, _attributes(disc, sectors, warnings)
-    )
+    inside = grid.range_m <= area.radius_m * (1 + 1e-9)
+    north_m, east_m = axis[np.argwhere(inside).T]
+    pixels = Pixels(scenario, east_m, north_m, workers or Workers())
+    levels = levels_over(pixels, _levels(disc, sectors, grid, inside))
+    layers: dict[str, Any] = {LOSS: levels.loss_db, **levels.outputs}
+    flag = trust.flags(levels.relative_error, levels.cause, scenario.tolerance_db)
+    if levels.relative_error is not None:
+        layers |= {"error_db": as_db(levels.relative_error), "flag": flag}
+    layers |= _coverage(disc, levels.loss_db, flag)
+    for name, values in layers.items():
+        if np.ndim(values):
+            layers[name] = np.full(inside.shape, np.nan)
+            layers[name][inside] = values
+    cure = traits_of(scenario.method).below_the_floor
+    warnings = trust.flag_warnings(flag, scenario.tolerance_db, True, cure, "pixels")
+    attributes = _attributes(disc, sectors, levels.notes, [*warnings, *levels.warnings])
+    return grid.record(layers, [(scenario.transmitter.name or "", *disc.site)], attributes)

@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +12,23 @@ from threadpoolctl import threadpool_limits
 from terrainprop.areas.disc import KEPT_PER_PIXEL, Sector, distinct
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
+from terrainprop.mechanisms.contract import Path
+from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
+from terrainprop.mechanisms.table import levels_on
 from terrainprop.problem import slips
-from terrainprop.results.dataset import with_scatter
 from terrainprop.runtime.hardware import processor
 from terrainprop.runtime.workers import Workers
 from terrainprop.store.records import Record, Variable
 from terrainprop.terrain.paths import horizon_slope
+from terrainprop.variables import DECLARED
 
-LOSS, LEVEL, VARIANCE, SIGHT, ERROR = range(5)  # the rows of a radial's means
-
-_FAINTEST = 1e-30
+# Beside the declared variables, a sector's record holds these, each as [radial, distance].
+LOSS, ERROR, CAUSE = "path_loss_db", "relative_error", "cause"
+LEVEL, VARIANCE = "mean_of_decibels", "variance_of_decibels"
 
 
 class _Radial(NamedTuple):
-    means: Floats
+    means: dict[str, Floats]
     steps: int
     notes: tuple[str, ...]
     warnings: list[str]
@@ -43,43 +48,66 @@ def kept(count: int, per_pixel: int) -> slice:
     return slice((count - 1) % stride, None, stride)
 
 
+def _interpolated(levels: Levels, solved_m: Floats, x_m: Floats) -> Levels:
+    """At more distances. A loss is linear in the logarithm of distance, and as in free space
+    before the first."""
+
+    def of_loss(loss_db: Floats) -> Floats:
+        excess_db = np.minimum(loss_db, FAINTEST_DB) - 20 * np.log10(solved_m)
+        return np.interp(np.log(x_m), np.log(solved_m), excess_db) + 20 * np.log10(x_m)
+
+    linear, error = partial(np.interp, x_m, solved_m), levels.relative_error
+    return replace(
+        levels.taken(np.searchsorted(solved_m, x_m).clip(max=len(solved_m) - 1)),
+        loss_db=of_loss(levels.loss_db),
+        relative_error=None if error is None else linear(np.fmin(error, 1e9)),
+        outputs={
+            name: (of_loss if DECLARED[name].average == "loss" else linear)(values)
+            for name, values in levels.outputs.items()
+        },
+    )
+
+
+def _means(levels: Levels, per_pixel: int) -> dict[str, Floats]:
+    centres = kept(len(levels.loss_db), per_pixel)
+
+    def mean(values: Floats) -> Floats:
+        return _running_mean(values, per_pixel)[centres]
+
+    local, loss_db = levels.averaged(mean, centres), np.minimum(levels.loss_db, FAINTEST_DB)
+    means = {name: values for name, values in local.outputs.items() if DECLARED[name].average}
+    means |= {LOSS: local.loss_db, LEVEL: mean(loss_db)}
+    means[VARIANCE] = mean(loss_db**2) - means[LEVEL] ** 2
+    if local.relative_error is not None:
+        means |= {ERROR: local.relative_error, CAUSE: np.asarray(local.cause, float)}
+    return {
+        name: np.where(np.isposinf(values), FAINTEST_DB, values).astype(np.float32)
+        for name, values in means.items()
+    }
+
+
 def _solve(sector: Sector, index: int) -> _Radial:
     disc, (problem, receivers) = sector.disc, sector.radial(index)
-    x, z, method = receivers.x_m, receivers.z_m, disc.method
-    field, size, _ = with_scatter(problem, receivers, method, method.radial(problem, receivers))
-    if not np.isfinite(size).all():
-        raise InputError(
-            f"method: {problem.scenario.method} gave a field that is not a number at a bearing of "
-            f"{sector.bearing_deg[index]:g}°. Check the scenario for extreme values."
-        )
-    gain = np.maximum(
-        size / problem.component(x, z) * problem.wavelength_m / (4 * np.pi), _FAINTEST
-    )
-    error = np.nan if field.relative_error is None else np.minimum(field.relative_error, 1e9)
-    factor_db = 20 * np.log10(4 * np.pi * problem.range_to(x, z) / problem.wavelength_m * gain)
-    if not method.fades:
-        solved_m, x = x, disc.receiver_distance_m
-        z = problem.profile.height_at(x) + disc.area.height_m
-        gain, error = (
-            np.exp(np.interp(np.log(x), np.log(solved_m), np.log(gain * solved_m))) / x,
-            np.interp(x, solved_m, error + 0 * solved_m),
-        )
-    loss_db = -20 * np.log10(gain)
-    is_seen = (z - problem.source_z_m) / x >= horizon_slope(problem.profile, problem.source_z_m, x)
-    rows = gain**2, loss_db, loss_db**2, is_seen.astype(np.float64), (gain * error) ** 2
-    power, level, square, sight, doubt = (_running_mean(row, disc.per_pixel) for row in rows)
-    means = np.array(
-        [-10 * np.log10(power), level, square - level**2, sight, np.sqrt(doubt / power)]
-    )
+    method, x = disc.method, disc.receiver_distance_m
+    path = Path(problem, receivers, Workers(), is_radial=True)
+    try:
+        answer, levels = levels_on(path, lambda own: method.radial(own.problem, own.receivers))
+    except InputError as error:
+        raise InputError(f"{error} (At a bearing of {sector.bearing_deg[index]:g}°.)") from None
     warnings = slips.doubts(problem, problem.terrain, float(x[-1]), disc.area.height_m)
+    warnings += levels.warnings
     if index == 0:
-        warnings += method.warnings(problem, receivers, factor_db)
-    means = means[:, kept(len(x), disc.per_pixel)].astype(np.float32)
-    return _Radial(means, field.segments, field.notes, warnings)
+        warnings += method.warnings(problem, receivers, levels.free_space_db - levels.loss_db)
+    if not method.fades:
+        levels = _interpolated(levels, receivers.x_m, x)
+    rise_m = problem.profile.height_at(x) + disc.area.height_m - problem.source_z_m
+    is_seen = rise_m / x >= horizon_slope(problem.profile, problem.source_z_m, x)
+    means = _means(levels.naming(line_of_sight=is_seen.astype(np.float64)), disc.per_pixel)
+    return _Radial(means, answer.segments, levels.notes, warnings)
 
 
 def solve_sectors(sectors: Sequence[Sector], workers: Workers) -> list[Record]:
-    """Each record has `means`, as [row, radial, distance]. All of them share one progress bar."""
+    """A record for each. All of them share one progress bar."""
     sectors[0].disc.method.load(sectors[0].radial(0)[0])
     tasks = [(sector, index) for sector in sectors for index in range(len(sector))]
     solved: dict[tuple[Sector, int], _Radial] = {}
@@ -104,5 +132,7 @@ def solve_sectors(sectors: Sequence[Sector], workers: Workers) -> list[Record]:
             "notes": "\n".join(distinct(sum(notes, sector.notes))),
             "warnings": "\n".join(distinct(sum(warnings, [*sector.warnings]))),
         }
-        records.append(Record({"means": Variable((), np.stack(means, axis=1), {})}, attributes))
+        stacks = {name: np.stack([each[name] for each in means]) for name in means[0]}
+        variables = {name: Variable((), values, {}) for name, values in stacks.items()}
+        records.append(Record(variables, attributes))
     return records

@@ -1,19 +1,16 @@
 """The four questions that a method answers. Nothing outside it asks what kind of method it is."""
 
-import functools
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from terrainprop.arrays import Booleans, Floats
+from terrainprop.arrays import Booleans, Floats, Integers
+from terrainprop.methods.traits import Traits, trait_of
 from terrainprop.problem.model import Problem, Receivers
-from terrainprop.runtime.fingerprint import code_at, home_of
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import ReceiverGrid
@@ -51,7 +48,8 @@ class Field(NamedTuple):
 
     `values` is complex [receiver], or for a pulse real [receiver, sample] from time 0. The source
     is 1/R. The flags follow from `reached` and `relative_error`; with neither, the result has
-    none.
+    none. A value that misses the tolerance gets the flag that `cause` has for it, unless that is 0.
+    `outputs` has a value for each receiver, under names that `terrainprop.variables` declares.
     """
 
     values: NDArray[Any]
@@ -61,6 +59,20 @@ class Field(NamedTuple):
     attributes: Mapping[str, float | str] = MappingProxyType({})
     is_doubtful: bool = False  # with `reached`: being reached then says nothing of accuracy
     notes: tuple[str, ...] = ()
+    cause: Integers | None = None
+    outputs: Mapping[str, Floats] = MappingProxyType({})
+    warnings: tuple[str, ...] = ()
+
+
+class Loss(NamedTuple):
+    """The answer of a model that has no phase: the loss between the peaks of both patterns."""
+
+    loss_db: Floats
+    outputs: Mapping[str, Floats] = MappingProxyType({})
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    attributes: Mapping[str, float | str] = MappingProxyType({})
+    segments: int = 0
 
 
 class Method(ABC):
@@ -68,8 +80,6 @@ class Method(ABC):
 
     pulse = False
     """Whether it takes `pulse`, in place of `frequency_hz`."""
-    colour = "#000000"
-    """Of its curves, in every figure."""
     reads: frozenset[str] = frozenset()
     """The optional keys that it honours. Any other must keep its default."""
     tolerates: frozenset[str] = frozenset()
@@ -79,15 +89,12 @@ class Method(ABC):
     fades = True
     """Whether its level swings within a pixel of an area, which then needs several receivers."""
     floor_db = -np.inf
-    """The propagation factor below which its answer is of no use."""
+    """The propagation factor below which its answer is of no use. A method that states it, and
+    its `relative_error`, is one that `auto` considers."""
     shares = False
     """Whether it has a `solve` that receivers share."""
-    kernels = ""
-    """A name for what `load` compiles, the same for every method of its package."""
-    smaller = "Use fewer receivers."
-    """What to tell a user whose problem is too big for memory."""
-    below_the_floor = ""
-    """What to tell a user whose receivers lie in its numerical floor."""
+    calls: tuple[str, ...] = ()
+    """The names of the other methods that it takes answers from."""
 
     # Which keys it reads.
 
@@ -130,14 +137,14 @@ class Method(ABC):
     @abstractmethod
     def field(
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
-    ) -> Field:
+    ) -> Field | Loss:
         """`shared` may come from the store, and from a problem with the same `shared_part`."""
 
     def for_areas(self, scenario: Scenario) -> tuple[str, str]:
         """The method that solves an area's radials, and a note if that is another one."""
         return scenario.method, ""
 
-    def radial(self, problem: Problem, receivers: Receivers) -> Field:
+    def radial(self, problem: Problem, receivers: Receivers) -> Field | Loss:
         """One radial of an area, on the calling thread. The receivers are at one height above the
         ground, in order of distance, and only their mean power is used.
 
@@ -150,21 +157,24 @@ class Method(ABC):
         """What to distrust that the error does not show, given the level at each receiver."""
         return []
 
-    @functools.cached_property
-    def sources(self) -> tuple[Path, ...]:
-        """The package of its class, and those of the classes that it builds on."""
-        classes = (c for c in type(self).__mro__ if issubclass(c, Method) and c is not Method)
-        return tuple(dict.fromkeys(home_of(Path(inspect.getfile(each))) for each in classes))
+    if not TYPE_CHECKING:
 
-    @functools.cached_property
-    def code(self) -> str:
-        """A hash of its sources: editing them solves its cases again, and no others."""
-        return code_at(*self.sources)
+        def __getattr__(self, key: str) -> str:
+            if key not in Traits._fields:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {key!r}")
+            return trait_of(self, key)
 
 
 def as_db(relative_error: Floats) -> Floats:
     """The most that this error can move a level, downward; 100 dB if the value may be all error."""
     return -20 * np.log10(np.maximum(1 - relative_error, 1e-5))
+
+
+def error_beside(size: Floats, relative_error: Floats, other: Floats | float) -> Floats:
+    """The relative error of two amplitudes that add in power, of which only `size` has one."""
+    total = np.hypot(size, other)
+    low, high = (np.hypot(size * np.maximum(1 + e * relative_error, 0), other) for e in (-1, 1))
+    return np.maximum(total - low, high - total) / np.maximum(total, 1e-300)
 
 
 def misses(relative_error: Floats, tolerance_db: float) -> Booleans:

@@ -46,6 +46,11 @@ def method_names() -> list[str]:
     return list(_rows())
 
 
+def added_names() -> list[str]:
+    """Of the methods of other packages."""
+    return [name for name in _rows() if name not in _ROWS]
+
+
 def is_method(name: str) -> bool:
     return name in _ROWS or name in _rows()
 

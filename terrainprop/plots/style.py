@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from terrainprop.errors import InputError
-from terrainprop.methods.table import is_method, method_named
+from terrainprop.methods.table import is_method
+from terrainprop.methods.traits import traits_of
 from terrainprop.runtime.files import written_aside
 from terrainprop.sweeps.planning.values import Label, text_of, units_of
 
@@ -77,7 +78,7 @@ def apart(number: int, count: int, points: float = math.inf) -> dict[str, Any]:
 
 def method_colour(name: str) -> str:
     """Black for the result of a method that is not installed here."""
-    return method_named(name).colour if is_method(name) else REFERENCE
+    return traits_of(name).colour if is_method(name) else REFERENCE
 
 
 def colour_of(key: str, labels: list[Any], index: int) -> Any:

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.arrays import LIGHT_SPEED, Floats, Integers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Atmosphere
+from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.sources.antennas import Pattern, isotropic
 from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Ground
-from terrainprop.terrain.profile import Profile
+from terrainprop.terrain.profile import EARTH_RADIUS_M, Profile
 
 RECEIVER_BYTES = 400
 
@@ -80,20 +81,45 @@ class Problem:
         """The share of the direct wave that is reported: R̂_x for E_z, else 1."""
         return x_m / self.range_to(x_m, z_m) if self.reads_ez else np.ones(np.shape(x_m))
 
-    def receiver_gain(self, heading_rad: Floats) -> Floats:
-        """For a wave that travels at this elevation."""
-        return (self.receiver_pattern or isotropic)(-heading_rad)
+    def free_field(self, receivers: "Receivers") -> Floats:
+        """The amplitude that each would read in free space, at the peaks of both patterns."""
+        x, z = receivers.x_m, receivers.z_m
+        return self.component(x, z) / self.range_to(x, z)
+
+    def free_space_db(self, receivers: "Receivers") -> Floats:
+        direct_m = self.range_to(receivers.x_m, receivers.z_m)
+        return 20 * np.log10(4 * np.pi * direct_m / self.wavelength_m)
+
+    @property
+    def curvature_per_m(self) -> float:
+        """That which `profile` has beyond `terrain`. An `atmosphere` has its own, in the air."""
+        earth = self.scenario.earth
+        return 1 / (earth.k_factor * EARTH_RADIUS_M) if isinstance(earth, RoundEarth) else 0.0
+
+    def receiver_gain(self, heading_rad: Floats, x_m: Floats | float = 0.0) -> Floats:
+        """For a wave that travels at this elevation, to an antenna at this distance, whose own
+        horizontal dips with the earth."""
+        return (self.receiver_pattern or isotropic)(-heading_rad - x_m * self.curvature_per_m)
 
 
 @dataclass(frozen=True, eq=False)
 class Receivers:
-    """Points above the ground, in the coordinates of the problem."""
+    """Points above the ground, in the coordinates of the problem.
+
+    `background` is the amplitude, over its free-space value, of the power that reaches each by
+    ways that the method does not model. An error counts only beside it.
+    """
 
     x_m: Floats
     z_m: Floats
+    background: Floats | float = 0.0
 
     def __len__(self) -> int:
         return len(self.x_m)
+
+    def taken(self, where: Integers) -> "Receivers":
+        background = np.broadcast_to(self.background, len(self))[where]
+        return Receivers(self.x_m[where], self.z_m[where], background)
 
     def result_bytes(self, samples: float = 0) -> float:
         """The memory to build their result: of a continuous wave, or of a pulse so long."""

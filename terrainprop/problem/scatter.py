@@ -1,6 +1,6 @@
 """The median power that the troposphere scatters over the horizon, and absorption by its gases."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -43,33 +43,17 @@ def median_scatter_db(problem: Problem, spec: Troposcatter, km: Any, angle_mrad:
     return loss_db + gas_db_per_km(problem.frequency_hz, _VAPOUR_ALOFT) * km
 
 
-def pattern_along(problem: Problem, seen: Horizons) -> Floats:
-    """Of both antennas together, each toward its horizon."""
-    return np.abs(
-        problem.pattern(np.arctan(seen.leaving)) * problem.receiver_gain(np.arctan(seen.arriving))
-    )
+def pattern_along(problem: Problem, seen: Horizons, x_m: Floats | float = 0.0) -> Floats:
+    """Of both antennas together, each toward its horizon. The receivers are at `x_m`."""
+    arriving = problem.receiver_gain(np.arctan(seen.arriving), x_m)
+    return np.abs(problem.pattern(np.arctan(seen.leaving)) * arriving)
 
 
-class Scatter(NamedTuple):
-    """For each receiver."""
-
-    loss_db: Floats  # of the scattered power alone; infinite within the horizon
-    gas_db: Floats  # of the wave that follows the ground
-    level: Floats  # the scattered amplitude, on the scale of that wave before the gases
-
-    def added_to(self, size: Floats, error: Floats | None) -> tuple[Floats, Floats | None]:
-        """The amplitude of both powers together before the gases, and its relative error."""
-        total = np.hypot(size, self.level)
-        if error is None:
-            return total, None
-        low, high = (np.hypot(size * np.maximum(1 + e, 0), self.level) for e in (-error, error))
-        return total, np.maximum(total - low, high - total) / np.maximum(total, 1e-300)
-
-
-def scatter_at(problem: Problem, receivers: Receivers) -> Scatter:
+def troposcatter_db(problem: Problem, receivers: Receivers) -> Floats:
+    """The loss of the scattered power alone, which is infinite within the horizon."""
     spec, x, z = problem.scenario.troposcatter, receivers.x_m, receivers.z_m
     assert spec
-    profile, direct_m = problem.profile, problem.range_to(x, z)
+    profile = problem.profile
     if problem.airs:  # their curvature is in the air, and the formula is for a median day
         profile = profile.curved(STANDARD_K)
     above = z - problem.profile.height_at(x)
@@ -77,8 +61,6 @@ def scatter_at(problem: Problem, receivers: Receivers) -> Scatter:
     angle_mrad = 1000 * (np.arctan(seen.leaving) - np.arctan(seen.arriving))
     loss_db = median_scatter_db(problem, spec, x / 1000, angle_mrad)
     with np.errstate(divide="ignore"):
-        loss_db -= 20 * np.log10(pattern_along(problem, seen))
+        loss_db -= 20 * np.log10(pattern_along(problem, seen, x))
     loss_db[~seen.is_hidden] = np.inf
-    gas_db = gas_db_per_km(problem.frequency_hz) * direct_m / 1000
-    level = 4 * np.pi / problem.wavelength_m * 10 ** ((gas_db - loss_db) / 20)
-    return Scatter(loss_db, gas_db, level * problem.component(x, z))
+    return loss_db

@@ -1,5 +1,6 @@
 """Assemble a result."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,18 +8,25 @@ from numpy.typing import NDArray
 
 from terrainprop._version import __version__
 from terrainprop.arrays import LIGHT_SPEED, Floats
-from terrainprop.methods.contract import Field, Method, as_db
+from terrainprop.flags import Flag
+from terrainprop.mechanisms.levels import Levels, as_loss_db, cause_of
+from terrainprop.methods.contract import Field, Loss, as_db
+from terrainprop.methods.table import method_named
+from terrainprop.methods.traits import traits_of
 from terrainprop.problem.air import outline
 from terrainprop.problem.building import Case
-from terrainprop.problem.model import Problem, Receivers
-from terrainprop.problem.scatter import Scatter, scatter_at
+from terrainprop.problem.scatter import pattern_along
 from terrainprop.problem.survey import Survey
 from terrainprop.results import trust
 from terrainprop.results.channel import analyse
-from terrainprop.results.variables import GRID, described
 from terrainprop.scenario.pulse import Band
 from terrainprop.store.records import FORMAT_VERSION, Record
-from terrainprop.terrain.paths import shortest_path_m
+from terrainprop.terrain.paths import horizons, shortest_path_m
+from terrainprop.variables import GRID, described
+
+# These models have no phase, but their results have always held their amplitude as a field.
+_RELEASED_WITH_A_FIELD = ("knife_edge", "itm", "p452")
+_MISAIMED_DB = 6.0
 
 Entries = dict[str, tuple[tuple[str, ...], Any]]
 
@@ -50,26 +58,27 @@ def _comparison(survey: Survey, loss_db: Floats) -> Entries:
     }
 
 
-def _continuous(
-    case: Case, outcome: Field, size: Floats, free_db: Floats
-) -> tuple[Entries, Floats]:
-    """`size` is the amplitude over its free-space value."""
-    direct_m = case.problem.range_to(case.receivers.x_m, case.receivers.z_m)
-    field = outcome.values * np.exp(-2j * np.pi * direct_m / case.problem.wavelength_m)
-    with np.errstate(divide="ignore"):
-        factor_db = 20 * np.log10(size)
-    loss_db = free_db - factor_db
-    entries = {
-        "propagation_factor_db": _on_grid(case, factor_db),
-        "path_loss_db": _on_grid(case, loss_db),
-        "field_real": _on_grid(case, field.real),
-        "field_imag": _on_grid(case, field.imag),
+def _continuous(case: Case, levels: Levels) -> Entries:
+    problem, receivers, field = case.problem, case.receivers, levels.field
+    by_receiver = {
+        "propagation_factor_db": levels.free_space_db - levels.loss_db,
+        "path_loss_db": levels.loss_db,
     }
-    return entries | (_comparison(case.survey, loss_db) if case.survey else {}), loss_db
+    if field is None and case.scenario.method in _RELEASED_WITH_A_FIELD:
+        own_db = levels.outputs.get("solved_loss_db", levels.loss_db)
+        own_db = own_db + levels.outputs.get("gas_loss_db", 0.0)
+        field = problem.free_field(receivers) * 10 ** ((levels.free_space_db - own_db) / 20) + 0j
+    if field is not None:
+        direct_m = problem.range_to(receivers.x_m, receivers.z_m)
+        field = field * np.exp(-2j * np.pi * direct_m / problem.wavelength_m)
+        by_receiver |= {"field_real": field.real, "field_imag": field.imag}
+    entries = {name: _on_grid(case, values) for name, values in by_receiver.items()}
+    return entries | (_comparison(case.survey, levels.loss_db) if case.survey else {})
 
 
-def _pulse(case: Case, outcome: Field, free: Floats, free_db: Floats) -> tuple[Entries, Floats]:
+def _pulse(case: Case, outcome: Field) -> tuple[Entries, Levels]:
     problem, x, z = case.problem, case.receivers.x_m, case.receivers.z_m
+    free, free_db = problem.free_field(case.receivers), problem.free_space_db(case.receivers)
     time = problem.pulse.instants(outcome.values.shape[1])
     sent = problem.pulse.waveform(time)
     band = spec if isinstance(spec := case.scenario.pulse, Band) else None
@@ -94,7 +103,9 @@ def _pulse(case: Case, outcome: Field, free: Floats, free_db: Floats) -> tuple[E
         "coherence_bandwidth_hz": _on_grid(case, channel.coherence_bandwidth_hz),
         "fidelity": _on_grid(case, channel.fidelity),
     }
-    return entries, free_db - factor_db
+    said = outcome.outputs, outcome.notes, outcome.warnings
+    error, cause = outcome.relative_error, cause_of(outcome)
+    return entries, Levels(free_db - factor_db, free_db, error, cause, None, *said)
 
 
 def _medium(case: Case) -> Entries:
@@ -117,73 +128,83 @@ def _medium(case: Case) -> Entries:
     return entries
 
 
-def with_scatter(
-    problem: Problem, receivers: Receivers, method: Method, outcome: Field
-) -> tuple[Field, Floats, Scatter | None]:
-    """The field after the gases, and the amplitude of its power and the scattered power together,
-    to which the error then applies."""
-    if not problem.scenario.troposcatter or method.includes_scatter:
-        return outcome, np.abs(outcome.values), None
-    scatter = scatter_at(problem, receivers)
-    size, error = scatter.added_to(np.abs(outcome.values), outcome.relative_error)
-    left = 10 ** (-scatter.gas_db / 20)
-    return (
-        outcome._replace(values=outcome.values * left, relative_error=error),
-        size * left,
-        scatter,
-    )
+def _pattern_loss(case: Case, levels: Levels) -> Levels:
+    """With the share of the loss that is the antennas' own, if either has a pattern."""
+    problem, x, z = case.problem, case.receivers.x_m, case.receivers.z_m
+    if case.scenario.transmitter.pattern == "isotropic" and problem.receiver_pattern is None:
+        return levels
+    seen = horizons(problem.profile, problem.source_z_m, x, z)
+    loss_db = as_loss_db(pattern_along(problem, seen, x)) + 0.0
+    if loss_db.min() > _MISAIMED_DB:
+        at = loss_db.argmin()
+        arriving = np.arctan(seen.arriving[at]) + x[at] * problem.curvature_per_m
+        up_deg, back_deg = np.degrees([np.arctan(seen.leaving[at]), -arriving])
+        warning = (
+            f"The antennas' patterns cost {'at least ' * (len(x) > 1)}{loss_db[at]:.0f} dB (see "
+            f"`pattern_loss_db`). The path leaves at {up_deg:.2f}° "
+            f"and is seen from the receiver at {back_deg:.2f}°: to aim the antennas, "
+            "give these as their patterns' `tilt_deg`."
+        )
+        levels = replace(levels, warnings=(*levels.warnings, warning))
+    return levels.naming(pattern_loss_db=loss_db)
 
 
-def build_record(case: Case, method: Method, outcome: Field) -> Record:
-    problem, scenario, x, z = case.problem, case.scenario, case.receivers.x_m, case.receivers.z_m
-    direct_m = problem.range_to(x, z)
-    free = problem.component(x, z) / direct_m
-    free_db = 20 * np.log10(4 * np.pi * direct_m / problem.wavelength_m)
-    if problem.is_pulse:
-        entries, loss_db = _pulse(case, outcome, free, free_db)
-    else:
-        outcome, size, scatter = with_scatter(problem, case.receivers, method, outcome)
-        entries, loss_db = _continuous(case, outcome, size / free, free_db)
-        if scatter:
-            entries["scatter_loss_db"] = _on_grid(case, scatter.loss_db)
-            entries["gas_loss_db"] = _on_grid(case, scatter.gas_db)
+def _by_receiver(case: Case, answer: Field | Loss, levels: Levels) -> dict[str, NDArray[Any]]:
+    """What a continuous wave and a pulse both have."""
+    scenario, error = case.scenario, levels.relative_error
+    found: dict[str, NDArray[Any]] = {**levels.outputs, "free_space_loss_db": levels.free_space_db}
+    if (power_dbm := scenario.transmitter.power_dbm) is not None:
+        found["received_power_dbm"] = power_dbm + case.problem.gain_dbi - levels.loss_db
+    if error is not None:
+        found["error_db"] = as_db(error)
+    if (flag := trust.flags(error, levels.cause, scenario.tolerance_db)) is not None:
+        is_doubtful = isinstance(answer, Field) and answer.is_doubtful
+        found["flag"] = np.maximum(flag, np.int8(Flag.MISSES_TOLERANCE * is_doubtful))
+    return found
 
-    entries["free_space_loss_db"] = _on_grid(case, free_db)
-    if scenario.transmitter.power_dbm is not None:
-        power_dbm = scenario.transmitter.power_dbm + problem.gain_dbi - loss_db
-        entries["received_power_dbm"] = _on_grid(case, power_dbm)
-    if outcome.relative_error is not None:
-        entries["error_db"] = _on_grid(case, as_db(outcome.relative_error))
-    flag = trust.flags(outcome, scenario.tolerance_db)
-    if flag is not None:
-        entries["flag"] = _on_grid(case, flag)
-        flag = flag[: case.in_air.sum()]
-    entries |= _medium(case) | {
+
+def _geometry(case: Case) -> Entries:
+    return _medium(case) | {
         "distance": (("distance",), case.distance_m),
         "height": (("height",), case.height_m),
         "altitude_m": (GRID, case.altitude_m),
-        "transmitter_altitude_m": ((), problem.source_z_m),
+        "transmitter_altitude_m": ((), case.problem.source_z_m),
         "terrain_distance_m": (("terrain_point",), case.terrain.distance_m),
         "terrain_height_m": (("terrain_point",), case.terrain.height_m),
     }
+
+
+def build_record(case: Case, answer: Field | Loss, levels: Levels | None = None) -> Record:
+    """`levels` are those of a continuous wave, with its mechanisms."""
+    scenario = case.scenario
+    if levels is None:
+        assert isinstance(answer, Field)
+        entries, levels = _pulse(case, answer)
+    else:
+        entries, levels = _continuous(case, levels), _pattern_loss(case, levels)
+    own = _by_receiver(case, answer, levels)
+    entries |= {name: _on_grid(case, values) for name, values in own.items()} | _geometry(case)
     variables = {name: described(name, *entry) for name, entry in entries.items()}
-    variables["height"].attrs["long_name"] += " above " + scenario.grid.height_reference.replace(
-        "_", " "
+    reference = scenario.grid.height_reference.replace("_", " ")
+    variables["height"].attrs["long_name"] += f" above {reference}"
+    flag = own["flag"][: case.in_air.sum()] if "flag" in own else None
+    cure, factor_db = (
+        traits_of(scenario.method).below_the_floor,
+        levels.free_space_db - levels.loss_db,
     )
     warnings = [
         *case.warnings,
-        *trust.flag_warnings(
-            flag, scenario.tolerance_db, "error_db" in entries, method.below_the_floor
-        ),
+        *trust.flag_warnings(flag, scenario.tolerance_db, "error_db" in own, cure),
+        *levels.warnings,
+        *method_named(scenario.method).warnings(case.problem, case.receivers, factor_db),
     ]
-    warnings += method.warnings(problem, case.receivers, free_db - loss_db)
     attributes = {
         "format_version": FORMAT_VERSION,
         "terrainprop_version": __version__,
         "scenario": scenario.model_dump_json(exclude_none=True),
-        "segments": outcome.segments,
-        "notes": "\n".join((*case.notes, *outcome.notes)),
+        "segments": answer.segments,
+        "notes": "\n".join((*case.notes, *levels.notes)),
         "warnings": "\n".join(warnings),
-        **outcome.attributes,
+        **answer.attributes,
     }
     return Record(variables, attributes)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from terrainprop.flags import Flag
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
 
@@ -22,6 +23,7 @@ _COLUMNS = (
     "rms_delay_spread_s",
     "fidelity",
     "error_db",
+    "flag",
 )
 
 
@@ -30,15 +32,20 @@ def _budget(result: "Record | xr.Dataset") -> list[str]:
     scenario = json.loads(result.attrs["scenario"])
     sender, receiver = scenario["transmitter"], scenario["receivers"]
     loss = value["path_loss_db" if "path_loss_db" in value else "energy_path_loss_db"]
+    pattern_db, error_db = (value.get(name, np.nan) for name in ("pattern_loss_db", "error_db"))
+    terrain_db = loss - value["free_space_loss_db"] - np.nan_to_num(pattern_db)
+    is_bound = value.get("flag") == Flag.FLOOR
+    at_least, at_most = (" or more", " or less: count on no signal") if is_bound else ("", "")
     rows = [
         ("Frequency", scenario.get("frequency_hz", np.nan) / 1e6, ".6g", "MHz"),
         ("Distance", value["distance"], ".6g", "m"),
         ("Transmitter height", sender["height_m"], ".6g", _above(sender)),
         ("Receiver height", value["height"], ".6g", _above(receiver)),
         ("Free-space loss", value["free_space_loss_db"], ".1f", "dB"),
-        ("Loss to the terrain", loss - value["free_space_loss_db"], ".1f", "dB"),
-        ("Path loss" if "path_loss_db" in value else "Path loss of energy", loss, ".1f", "dB"),
-        ("Numerical error", value.get("error_db", np.nan), ".2f", "dB, estimated"),
+        ("Loss to the patterns", pattern_db, ".1f", "dB"),
+        ("Loss to the terrain", terrain_db, ".1f", "dB" + at_least),
+        ("Path loss" + " of energy" * ("path_loss_db" not in value), loss, ".1f", "dB" + at_least),
+        ("Numerical error", np.nan if is_bound else error_db, ".2f", "dB, estimated"),
         ("RMS delay spread", value.get("rms_delay_spread_s", np.nan) * 1e9, ".3g", "ns"),
         ("Fidelity", value.get("fidelity", np.nan), ".3f", ""),
     ]
@@ -47,7 +54,7 @@ def _budget(result: "Record | xr.Dataset") -> list[str]:
         rows += [
             ("Transmitted power", sender["power_dbm"], ".1f", "dBm"),
             ("Antenna gains", round(gains, 6) + 0.0, ".1f", "dBi, both ends"),
-            ("Received power", value["received_power_dbm"], ".1f", "dBm"),
+            ("Received power", value["received_power_dbm"], ".1f", "dBm" + at_most),
         ]
     shown = (row for row in rows if not np.isnan(row[1]))
     return [f"  {name:<20}{number:>9{form}} {unit}".rstrip() for name, number, form, unit in shown]

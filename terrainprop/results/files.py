@@ -41,7 +41,11 @@ def _load(path: Path) -> xr.Dataset:
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path}: not a whole netCDF file ({error}). Run it again.") from None
     dataset.attrs = as_in_memory(dataset.attrs)
+    if "crs" in dataset:  # the file names them as coordinates, for other programs
+        dataset = dataset.reset_coords([*{"latitude", "longitude"} & {*dataset.coords}])
     for variable in dataset.variables.values():
+        if "grid_mapping" in variable.attrs:
+            variable.encoding.pop("coordinates", None)
         variable.attrs = as_in_memory(variable.attrs)
     return dataset
 

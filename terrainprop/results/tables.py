@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from terrainprop.errors import InputError
-from terrainprop.results.variables import GRID, PIXELS
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
+from terrainprop.variables import GRID, PIXELS
 
 if TYPE_CHECKING:
     import pandas as pd

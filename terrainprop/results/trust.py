@@ -3,23 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+from terrainprop.arrays import Floats, Integers
+from terrainprop.flags import MEANINGS, Flag
+from terrainprop.methods.contract import FLOOR_ERROR, misses
 
 GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
 
 
-def flags(field: Field, tolerance_db: float) -> NDArray[np.int8] | None:
+def flags(
+    relative_error: Floats | None, cause: Integers | None, tolerance_db: float
+) -> NDArray[np.int8] | None:
     """A flag for each receiver; None if the method says nothing of its error."""
-    if (error := field.relative_error) is not None and field.reached is None:
-        error = np.where(np.isnan(error), np.inf, error)
-        missing = misses(error, tolerance_db)
-        floor = missing & (error > FLOOR_ERROR)
-        return np.select([floor, missing], [FLOOR, MISSES_TOLERANCE], GOOD).astype(np.int8)
-    if field.reached is None:
-        return None
-    is_doubtful = field.is_doubtful or (error is not None and misses(error, tolerance_db))
-    reached = np.where(is_doubtful, MISSES_TOLERANCE, GOOD)
-    return np.where(field.reached, reached, NO_RAY).astype(np.int8)
+    if relative_error is None:
+        return None if cause is None else cause.astype(np.int8)
+    error = np.where(np.isnan(relative_error), np.inf, relative_error)
+    flag = np.where(error > FLOOR_ERROR, Flag.FLOOR, Flag.MISSES_TOLERANCE)
+    is_flagged = misses(error, tolerance_db)
+    if cause is not None:
+        flag, is_flagged = np.where(cause > 0, cause, flag), is_flagged | (cause == Flag.NO_RAY)
+    return np.where(is_flagged, flag, Flag.GOOD).astype(np.int8)
 
 
 def flag_warnings(
@@ -31,18 +33,30 @@ def flag_warnings(
 ) -> list[str]:
     if flag is None or not flag.any():
         return []
-    counts = np.bincount(flag, minlength=4)
-    if counts[NO_RAY]:
+    counts = np.bincount(flag, minlength=len(Flag))
+    if counts[Flag.NO_RAY]:
         return [
-            f"No ray reaches {counts[NO_RAY]} of {len(flag)} receivers, so their field is zero "
-            "(see `flag`). The integral equations cover such shadows."
+            f"No ray reaches {counts[Flag.NO_RAY]} of {len(flag)} receivers, so their field is "
+            "zero (see `flag`). The integral equations cover such shadows."
         ]
     if not has_error:
         return []
-    floor = f"{counts[FLOOR]} are numerical floor and " if counts[FLOOR] else ""
-    missing = f"may miss the tolerance of {tolerance_db:g} dB"
-    text = f"Of {len(flag)} {what}, {floor}{counts[MISSES_TOLERANCE]} {missing}"
+    states = {
+        Flag.FLOOR: "{} numerical floor, too weak to compute",
+        Flag.STEEP_GROUND: "{} " + MEANINGS[Flag.STEEP_GROUND].cause,
+        Flag.STEEP_RAY: "{} " + MEANINGS[Flag.STEEP_RAY].cause,
+        Flag.MISSES_TOLERANCE: f"may miss the tolerance of {tolerance_db:g} dB",
+    }
     if len(flag) == 1:
-        text = f"The result {'is numerical floor' if floor else missing}"
+        text = f"The result {states[Flag(flag[0])].format('is')}"
+    else:
+        said = [
+            f"{counts[kind]} {state.format('are' if counts[kind] > 1 else 'is')}"
+            for kind, state in states.items()
+            if counts[kind]
+        ]
+        text = f"Of {len(flag)} {what}, {'; '.join(said)}"
     text += " (see `flag` and `error_db`)."
-    return [f"{text} {cure}" if floor and cure else text]
+    if counts[Flag.FLOOR]:
+        text += f" A floor is a bound: the true level may be far lower. {cure}"
+    return [text.rstrip()]

@@ -20,7 +20,7 @@ _DRAWING = (
     "results/taps",
 )
 _GATHERING = ("sweeps/", "areas/pixels", "areas/grid", "areas/combining")
-_ANSWERING = ("results/channel", "results/dataset", "results/trust", "results/variables")
+_ANSWERING = ("results/channel", "results/dataset", "results/trust", "variables")
 _ASIDE = (*_NEVER_IN_A_RESULT, *_METHODS, *_DRAWING)
 
 # For each stage: the paths that count, and those among them that do not. Whatever is not listed

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from cases import complex_field, db_apart, link, span
@@ -26,7 +27,9 @@ def installed(tmp_path, monkeypatch):
     about = tmp_path / "site/two_ray-1.dist-info"
     about.mkdir(parents=True)
     (about / "METADATA").write_text("Metadata-Version: 2.1\nName: two_ray\nVersion: 1\n")
-    (about / "entry_points.txt").write_text("[terrainprop.methods]\ntwo_ray = two_ray:TWO_RAY\n")
+    rows = "two_ray = two_ray:TWO_RAY\nrainy = rainy:RAINY\n"
+    (about / "entry_points.txt").write_text(f"[terrainprop.methods]\n{rows}")
+    shutil.copy(Path(__file__).with_name("rainy.py"), about.parent)
     monkeypatch.setenv("PYTHONPATH", str(about.parent), prepend=":")
     return Path(shutil.copy(Path(__file__).with_name("two_ray.py"), about.parent))
 
@@ -55,13 +58,28 @@ def test_an_added_method_runs_through_simulate_and_the_command(installed):
 
 
 def test_it_runs_in_a_sweep_and_an_edit_solves_only_its_cases(installed, tmp_path):
-    sweep = {"method": ["two_ray", "mfie"], "transmitter.height_m": [10, 20]}
+    sweep = {"method": ["two_ray", "mfie", "rainy"], "transmitter.height_m": [10, 20]}
     project = Project(tmp_path / "project", {"flat": FLAT | {"sweep": sweep}})
-    assert project.run() == {"currents": 2, "cases": 4} | gathering("flat")
-    fields = complex_field(project.numbers("flat").sel({"transmitter.height_m": 10}))
-    assert db_apart(fields, EXACT).max() < 0.1
+    assert project.run() == {"currents": 2, "cases": 6} | gathering("flat")
+    numbers = project.numbers("flat").sel({"transmitter.height_m": 10})
+    assert db_apart(complex_field(numbers)[:2], EXACT).max() < 0.1
+    # The variable that `rainy` declares.
+    np.testing.assert_allclose(numbers.wet_db[2, :, 0], np.arange(1, 10) / 10)
+    summary = pd.read_csv(tmp_path / "project/results/flat/summary.csv")
+    assert summary.groupby("method").wet_db.count().to_dict() == {
+        "mfie": 0,
+        "rainy": 18,
+        "two_ray": 0,
+    }
     installed.write_text(installed.read_text().replace("direct - reflected", "direct + reflected"))
     assert project.run() == {"cases": 2} | gathering("flat")
+
+
+def test_auto_considers_a_method_that_states_its_floor(installed):
+    with (installed.parent / "two_ray-1.dist-info/entry_points.txt").open("a") as rows:
+        rows.write("vacuum = rainy:VACUUM\n")
+    code = f"import terrainprop as t; print(t.simulate({FLAT | {'method': 'auto'}}).method)"
+    assert python("-c", code).stdout == "vacuum\n"
 
 
 @pytest.mark.parametrize("name", method_names())

@@ -68,8 +68,8 @@ def test_a_users_text_is_not_mathematics(tmp_path):
 
 
 def test_methods_that_can_share_a_figure_differ_in_colour():
-    methods = [method_named(name) for name in method_names()]
-    assert len({(method.pulse, method.colour) for method in methods}) == len(methods)
+    looks = {(method_named(name).pulse, style.method_colour(name)) for name in method_names()}
+    assert len(looks) == len(method_names())
 
 
 def test_names_that_the_font_lacks_still_differ():

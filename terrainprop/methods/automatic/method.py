@@ -2,23 +2,37 @@
 
 import functools
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
-from terrainprop.methods.contract import FLOOR_ERROR, Cost, Field, Method, Shared, misses
-from terrainprop.methods.table import method_named
+from terrainprop.methods.contract import (
+    FLOOR_ERROR,
+    Cost,
+    Field,
+    Method,
+    Shared,
+    error_beside,
+    misses,
+)
+from terrainprop.methods.table import added_names, method_named
 from terrainprop.problem.model import Problem, Receivers
-from terrainprop.runtime.fingerprint import home_of
 from terrainprop.runtime.memory import available_bytes
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.model import OPTIONS
 
-_SOLVERS = ("pe", "mfie", "pe_ift", "mfie_ift")
+
+def _states_a_floor(name: str) -> bool:
+    try:
+        return bool(np.isfinite(method_named(name).floor_db))
+    except ImportError:  # a broken package stops only those who name its method
+        return False
+
+
+_SOLVERS = ("pe", "mfie", "pe_ift", "mfie_ift", *filter(_states_a_floor, added_names()))
 _RAYS = ("utd", "td_utd")  # they have no error estimate, so only a key of their own calls for them
 _NULLS = 0.05  # the share of receivers that may miss the tolerance, in nulls
 _PATIENCE, _BRIEF_S = 3.0, 0.5  # how long a method may take that is not sure to do better
@@ -41,7 +55,9 @@ class _Choice(NamedTuple):
         with workers.untimed():
             self.method.load(self.problem)
         shared = self.method.solve(self.problem, workers)
-        return self.method.field(self.problem, shared, receivers, workers)
+        field = self.method.field(self.problem, shared, receivers, workers)
+        assert isinstance(field, Field)
+        return field
 
 
 def _objections(scenario: Scenario) -> dict[str, str]:
@@ -90,8 +106,9 @@ def _in_doubt(problem: Problem, receivers: Receivers, field: Field, other: Metho
         size /= np.abs(problem.pulse.waveform(problem.pulse.times(problem.pulse.duration_s))).max()
     free = 1 / problem.range_to(receivers.x_m, receivers.z_m)
     heard = size * (1 + field.relative_error) > free * 10 ** (other.floor_db / 20)
-    missing = misses(field.relative_error, problem.scenario.tolerance_db) & heard
-    is_floor = missing & (field.relative_error > FLOOR_ERROR)
+    error = error_beside(size, field.relative_error, free * receivers.background)
+    missing = misses(error, problem.scenario.tolerance_db) & heard
+    is_floor = missing & (error > FLOOR_ERROR)
     return np.flatnonzero(missing if missing.mean() > _NULLS else is_floor)
 
 
@@ -113,14 +130,14 @@ def _merged(field: Field, where: Integers, other: Field) -> tuple[Field, int]:
     sizes = [np.linalg.norm(v.reshape(len(v), -1), axis=1) for v in (values[where], theirs)]
     better = other.relative_error * sizes[1] < error[where] * sizes[0]
     values[where[better]], error[where[better]] = theirs[better], other.relative_error[better]
-    return field._replace(values=values, relative_error=error), int(better.sum())
+    cause = np.zeros(len(values), int) if field.cause is None else field.cause.copy()
+    cause[where[better]] = 0 if other.cause is None else other.cause[better]
+    return field._replace(values=values, relative_error=error, cause=cause), int(better.sum())
 
 
 class Automatic(Method):
-    colour = "#000000"
-    kernels = "automatic"
-    reads = frozenset().union(*(method_named(name).reads for name in _SOLVERS + _RAYS))
-    smaller = "Lower the frequency, shorten the path, or use fewer receivers."
+    calls = _SOLVERS + _RAYS
+    reads = frozenset().union(*(method_named(name).reads for name in calls))
 
     def takes(self, pulse: bool) -> bool:
         return True
@@ -149,7 +166,7 @@ class Automatic(Method):
         where = _in_doubt(first.problem, receivers, field, other.method)
         is_deeper = other.method.floor_db < first.method.floor_db
         while len(where):
-            some = Receivers(receivers.x_m[where], receivers.z_m[where])
+            some = receivers.taken(where)
             other = _choice(other.name, _up_to(first.problem, some.x_m.max()), some)
             is_brief = other.seconds < max(_PATIENCE * first.seconds, _BRIEF_S)
             fits = other.cost.shared.bytes + other.cost.field.bytes < available_bytes()
@@ -185,8 +202,3 @@ class Automatic(Method):
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
         first = _ranked(problem, receivers)[0][0]
         return first.method.warnings(first.problem, receivers, factor_db)
-
-    @functools.cached_property
-    def sources(self) -> tuple[Path, ...]:
-        theirs = (home for name in _SOLVERS + _RAYS for home in method_named(name).sources)
-        return (*dict.fromkeys(theirs), home_of(Path(__file__)))

@@ -2,8 +2,7 @@
 
 from terrainprop.methods.frequency.method import Continuous, InverseTransform
 
-# Okabe and Ito's palette: cool for the MFIE, warm for the EFIE.
-MFIE = Continuous("mfie", "#0072B2")
-EFIE = Continuous("efie", "#D55E00")
-MFIE_IFT = InverseTransform("mfie", MFIE.colour)
-EFIE_IFT = InverseTransform("efie", EFIE.colour)
+MFIE = Continuous("mfie")
+EFIE = Continuous("efie")
+MFIE_IFT = InverseTransform("mfie")
+EFIE_IFT = InverseTransform("efie")

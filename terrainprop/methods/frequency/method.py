@@ -32,13 +32,11 @@ def uses_tree(problem: IntegralProblem, segments: float) -> bool:
 
 
 class Continuous(IntegralMethod):
-    kernels = "frequency"
     lumps_segments, has_wide_angle = False, True
     floor_db = -60.0
-    below_the_floor = "`method: pe` reaches far deeper shadows."
 
-    def __init__(self, equation: str, colour: str) -> None:
-        super().__init__(equation, colour)
+    def __init__(self, equation: str) -> None:
+        super().__init__(equation)
         self.reads |= {"solver", "backscatter", "max_iterations"}
         self.reads |= set() if self.pulse else {"area"}
 
@@ -78,7 +76,6 @@ class InverseTransform(Continuous):
     """A continuous wave at each harmonic of the pulse."""
 
     pulse = True
-    below_the_floor = "`method: pe_ift` reaches far deeper shadows."
 
     def shared_part(self, scenario: Scenario) -> Scenario:
         assert scenario.pulse
@@ -119,7 +116,7 @@ class InverseTransform(Continuous):
     ) -> Field:
         if shared.details:
             return super().field(problem, shared, receivers, workers)
-        posed, wave, segments = self.posed(problem), Continuous(self.equation, self.colour), [0]
+        posed, wave, segments = self.posed(problem), Continuous(self.equation), [0]
 
         def at_one(frequency_hz: float, looser: float) -> tuple[Complexes, Floats]:
             own = replace(

@@ -59,15 +59,12 @@ class IntegralMethod(Method):
     """
 
     shares = True
-    smaller = (
-        "Lower segments_per_wavelength, the frequency or the sampling rate, or shorten the path."
-    )
     reads = frozenset({"segments_per_wavelength", "formulation", "tolerance_db", "earth", "ground"})
     lumps_segments: bool
     has_wide_angle: bool
 
-    def __init__(self, equation: str, colour: str) -> None:
-        self.equation, self.colour = equation, colour
+    def __init__(self, equation: str) -> None:
+        self.equation = equation
 
     @abstractmethod
     def solver(self) -> Any:
@@ -154,7 +151,7 @@ class IntegralMethod(Method):
         if problem.receiver_pattern:
             receive = functools.partial(with_pattern, receive)
         size = self.receivers_size(posed, len(solved["result"].mesh), receivers)
-        require_memory(size.bytes, f"{len(receivers):,} receivers", Method.smaller)
+        require_memory(size.bytes, f"{len(receivers):,} receivers", "Use fewer receivers.")
         window_s = receiver_window_s(posed, receivers) if posed.is_pulse else 0.0
         noise = self.noise(posed) if posed.is_pulse else 0.0
 

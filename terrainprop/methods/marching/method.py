@@ -23,7 +23,6 @@ def uses_tree(problem: IntegralProblem, segments: float) -> bool:
 
 class DirectSums(IntegralMethod):
     pulse = True
-    kernels = "marching"
     lumps_segments, has_wide_angle = True, False
 
     def unused(self, scenario: Scenario) -> set[str]:

@@ -12,6 +12,7 @@ from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.methods.harmonics import synthesise
 from terrainprop.methods.parabolic.course import MANY_HEIGHTS, first_level, plan_course, samples_of
 from terrainprop.methods.parabolic.medium import Medium
+from terrainprop.methods.traits import traits_of
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import receiver_window_s
 from terrainprop.runtime.workers import Workers
@@ -25,13 +26,11 @@ _LOOSEST_DB = 6.0
 
 
 class Parabolic(Method):
-    colour, floor_db = "#117733", -200.0
-    kernels = "parabolic"
+    floor_db = -200.0
     reads = frozenset(
         {"tolerance_db", "ground", "earth", "atmosphere", "clutter", "troposcatter", "area"}
     )
     tolerates = frozenset({"segments_per_wavelength"})
-    smaller = "Lower `frequency_hz`, or leave out the highest receivers and those near the mast."
 
     def _solver(self) -> ModuleType:
         return importlib.import_module("terrainprop.methods.parabolic.solver")
@@ -55,7 +54,8 @@ class Parabolic(Method):
         seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
         if seconds > _LONGEST_S:
             raise InputError(
-                f"method: pe would take about {seconds / 3600:,.0f} hours here. {self.smaller}"
+                f"method: pe would take about {seconds / 3600:,.0f} hours here. "
+                + traits_of("pe").smaller
             )
         held = samples.max() * _SAMPLE_BYTES + receivers.result_bytes()
         what = f"columns of {samples.max():,.0f} samples"
@@ -95,7 +95,6 @@ class ParabolicPulse(Parabolic):
 
     pulse = True
     reads = Parabolic.reads - {"troposcatter", "area"}
-    smaller = "Lower the pulse's frequency, or leave out the highest and the nearest receivers."
 
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
         pulse, window_s = problem.pulse, _window_s(problem, receivers)
@@ -104,7 +103,8 @@ class ParabolicPulse(Parabolic):
         seconds = count * (top.field.seconds + _START_S) / 2
         if seconds > _LONGEST_S:
             raise InputError(
-                f"method: pe_ift would take about {seconds / 3600:,.0f} hours. {self.smaller}"
+                f"method: pe_ift would take about {seconds / 3600:,.0f} hours. "
+                + traits_of("pe_ift").smaller
             )
         held = top.field.bytes * threads + 100 * count * len(receivers)
         held += receivers.result_bytes(pulse.sampling_rate_hz * window_s)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
-from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+from terrainprop.methods.contract import FLOOR_ERROR, Field, error_beside, misses
 from terrainprop.methods.parabolic.course import (
     WIDEST_SINES,
     Course,
@@ -17,7 +17,6 @@ from terrainprop.methods.parabolic.march import march
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.sight import sight
 from terrainprop.problem.model import Problem, Receivers
-from terrainprop.problem.scatter import scatter_at
 from terrainprop.runtime.workers import Workers
 
 _LAST_LEVEL = 6
@@ -69,7 +68,7 @@ def solve(
     )
     steep_direct *= np.abs(z - problem.source_z_m) > WIDEST_SINES[1] * direct_m
     faintest = np.maximum(30 * _NOISE / direct_m, 2 * k * _UNHEARD * is_radial)
-    scatter = scatter_at(problem, receivers) if problem.scenario.troposcatter else None
+    background = receivers.background * problem.free_field(receivers)
 
     for level in range(first_level(problem.scenario.tolerance_db), _LAST_LEVEL + 1):
         some = Receivers(x[pending], z[pending])
@@ -89,8 +88,7 @@ def solve(
         steps = max(steps, len(courses[0].flat_sine))
         size, error = (_in_runs(each) if is_radial else each for each in (np.abs(field), gap))
         error = error / np.maximum(size, 1e-300)
-        counted = scatter.added_to(size, error)[1] if scatter else error
-        assert counted is not None
+        counted = error_beside(size, error, background)
         missing = misses(counted, problem.scenario.tolerance_db) & (size > faintest)
         pending = pending[(missing & (ray_sine <= WIDEST_SINES[-1]))[pending]]
         is_limited = np.median(courses[1].flat_sine) >= WIDEST_SINES[is_steep]

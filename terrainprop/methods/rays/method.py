@@ -23,7 +23,6 @@ def _corners(problem: Problem) -> int:
 
 
 class Rays(Method):
-    colour = "#666666"
     reads = frozenset({"diffraction", "ground"})
     tolerates = frozenset({"segments_per_wavelength", "formulation", "tolerance_db"})
 

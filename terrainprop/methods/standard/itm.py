@@ -60,7 +60,7 @@ def _ground(link: Link, transmitter_m: float, curvature: float) -> dict[str, Any
 
 
 class IrregularTerrain(StandardModel):
-    name, colour, range_hz = "itm", "#AA4499", (20e6, 20e9)
+    name, range_hz = "itm", (20e6, 20e9)
     includes_scatter = needs_round_earth = True
     receiver_s = 3e-4
     reads = frozenset({"earth", "ground", "troposcatter", "statistics", "area"})

@@ -31,7 +31,7 @@ def _worst(
 
 
 class KnifeEdge(StandardModel):
-    name, colour, receiver_s = "knife_edge", "#999933", 1e-5
+    name, receiver_s = "knife_edge", 1e-5
     needs_round_earth = False
     reads = frozenset({"earth", "diffraction", "troposcatter", "area"})
     tolerates = StandardModel.tolerates | {"ground"}

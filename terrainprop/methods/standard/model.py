@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrainprop.arrays import Booleans, Floats
-from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
+from terrainprop.methods.contract import Cost, Loss, Method, Shared, Size
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import pattern_along
 from terrainprop.runtime.workers import Workers
@@ -104,18 +104,12 @@ class StandardModel(Method):
 
     def field(
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
-    ) -> Field:
+    ) -> Loss:
         x, z = receivers.x_m, receivers.z_m
-        size = (
-            4
-            * np.pi
-            / problem.wavelength_m
-            * 10 ** (-self.loss_db(problem, receivers, workers) / 20)
-        )
-        size *= pattern_along(
-            problem, horizons(problem.profile, problem.source_z_m, x, z)
-        ) * problem.component(x, z)
-        return Field(size + 0j, notes=(f"{self.name} gives no phase: use only the levels.",))
+        gain = pattern_along(problem, horizons(problem.profile, problem.source_z_m, x, z), x)
+        with np.errstate(divide="ignore"):
+            loss_db = self.loss_db(problem, receivers, workers) - 20 * np.log10(gain)
+        return Loss(loss_db, notes=(f"{self.name} gives no phase: use only the levels.",))
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
         if isinstance(problem.scenario.earth, RoundEarth) or not self.needs_round_earth:

@@ -16,6 +16,7 @@ import numpy as np
 
 from terrainprop._version import __version__
 from terrainprop.arrays import Floats
+from terrainprop.methods.table import method_named
 from terrainprop.results.conventions import file_attributes, variable_attributes
 from terrainprop.results.netcdf import add_variable
 from terrainprop.runtime.files import written_aside
@@ -114,6 +115,8 @@ def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[s
 def gather_study(layout: Layout, outline: Outline) -> int:
     """Write sweep.nc and the tables. Return how many cases have warnings."""
     plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
+    for name in plan.methods:
+        method_named(name)  # one of another package declares its variables when it is imported
     cases = RecordStore(layout.cases, only=set(plan.cases))
     if not plan.areas:
         return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)

@@ -9,11 +9,11 @@ import netCDF4
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.results.variables import GRID, SUMMARY
 from terrainprop.sweeps.gathering.blocks import block_shape, blocks
 from terrainprop.sweeps.gathering.tables import Labels, lines_of, write_lines
 from terrainprop.sweeps.gathering.union import OWN_VALUES
 from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.variables import GRID, summary_columns
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 
@@ -93,7 +93,7 @@ class Gathered:
 
     def write_percentiles(self, path: Path) -> None:
         """A row for each percentile at each receiver. The draws are the last axis."""
-        names = [name for name in SUMMARY if name in self and name not in _NOT_RANKED]
+        names = summary_columns(self._dataset.variables.keys() - _NOT_RANKED)
         labels = Labels(self._plan.axes[:-1])
 
         def lines() -> Iterator[bytes]:

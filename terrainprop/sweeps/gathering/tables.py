@@ -12,12 +12,12 @@ import numpy as np
 from pydantic_core import to_json
 
 from terrainprop.arrays import Floats
-from terrainprop.results.variables import GRID, SUMMARY
 from terrainprop.runtime.files import written_aside
 from terrainprop.store.packs import SUFFIX, RecordStore
 from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of, text_of
+from terrainprop.variables import GRID, summary_columns
 
 TIMINGS = ("segments", "currents_seconds", "solve_seconds", "threads", "hardware")
 _ROWS_AT_ONCE = 4096
@@ -80,7 +80,7 @@ class Labels:
 
 def write_tables(plan: Plan, cases: RecordStore, held: Iterable[str], folder: Path) -> int:
     """`held` names the variables that any case has. Return how many cases have warnings."""
-    labels, names = Labels(plan.axes), [name for name in SUMMARY if name in {*held}]
+    labels, names = Labels(plan.axes), summary_columns(held)
     headers = {
         "summary.csv": ["distance_m", "height_m", *names],
         "timings.csv": [*TIMINGS],

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from terrainprop.results.variables import described
 from terrainprop.store.records import Record
 from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.variables import described
 
 OWN_VALUES = {
     "distance": "distance_m",

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from pydantic import BaseModel
 
 from terrainprop.errors import InputError
+from terrainprop.methods.sources import code_of_method
 from terrainprop.methods.table import method_named
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import code_of
@@ -98,7 +99,12 @@ class Namer:
             "transmitter": scenario.transmitter.model_copy(update=unused),
             "area": area.model_copy(update=dict.fromkeys(["threshold_db", "threshold_dbm", *gain])),
         }
-        salt = exclusive == "all", sector.disc.method.code, code_of("receivers"), sector.digest
+        salt = (
+            exclusive == "all",
+            code_of_method(sector.disc.solved.method),
+            code_of("receivers"),
+            sector.digest,
+        )
         return _readable(scenario, self._digest(scenario.model_copy(update=changes), *salt))
 
     def of(self, scenario: Scenario, exclusive: str) -> tuple[str, str]:
@@ -106,9 +112,9 @@ class Namer:
         timed with the machine to itself is not the same as work that is not."""
         method, scenario, currents = method_named(scenario.method), essential(scenario), ""
         if method.shares:
-            salt = exclusive != "none", method.code, code_of("currents")
+            salt = exclusive != "none", code_of_method(scenario.method), code_of("currents")
             currents = f"{scenario.method}-{self._digest(method.shared_part(scenario), *salt)}"
-        salt = exclusive == "all", method.code, code_of("receivers")
+        salt = exclusive == "all", code_of_method(scenario.method), code_of("receivers")
         return _readable(scenario, self._digest(scenario, currents, *salt)), currents
 
 

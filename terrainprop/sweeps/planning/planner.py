@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from terrainprop.errors import InputError
+from terrainprop.methods.sources import code_of_method
 from terrainprop.methods.table import is_method, method_named
 from terrainprop.problem.building import prepare
 from terrainprop.problem.inputs import Inputs
@@ -97,7 +98,7 @@ class _Planner:
 
     def _still_holds(self, plan: Plan) -> bool:
         files = (self._signature(Path(file)) == was for file, was in plan.files.items())
-        code = (is_method(n) and method_named(n).code == was for n, was in plan.methods.items())
+        code = (is_method(n) and code_of_method(n) == was for n, was in plan.methods.items())
         return all(files) and all(code)
 
     def study(self, name: str, source: Source, layout: Layout) -> Study:
@@ -133,7 +134,7 @@ class _Planner:
         from terrainprop.areas.disc import Disc  # GDAL is slow to load
 
         disc = Disc(scenario, self._inputs)
-        codes[disc.solved.method] = disc.method.code
+        codes[disc.solved.method] = code_of_method(disc.solved.method)
         sectors = map(disc.sector, range(disc.sectors))
         return [
             (
@@ -174,14 +175,17 @@ class _Planner:
                 if scenario.area:
                     own, codes[scenario.method] = (
                         self._sectors(scenario, options.exclusive, codes),
-                        method.code,
+                        code_of_method(scenario.method),
                     )
                     places += [[*position, number] for number in range(len(own))]
                     areas.append(identity.as_text(scenario))
                 else:
                     case = prepare(scenario, self._inputs)
                     method.admit(case.problem)
-                    needs, codes[scenario.method] = self._costs.of(case), method.code
+                    needs, codes[scenario.method] = (
+                        self._costs.of(case),
+                        code_of_method(scenario.method),
+                    )
                     names = self._namer.of(scenario, options.exclusive)
                     own = [(*names, numbers.setdefault(scenario.terrain, len(numbers)), *needs)]
                     ragged |= follows_profile(scenario.grid.distance_m)

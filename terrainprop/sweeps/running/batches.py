@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from terrainprop.methods.table import method_named
+from terrainprop.methods.traits import traits_of
 from terrainprop.sweeps.needs import Needs
 from terrainprop.sweeps.planning.identity import method_of
 from terrainprop.sweeps.planning.plan import Plan
@@ -152,7 +152,7 @@ class Schedule:
 
     def _append(self, plan: Plan, rule: str, tasks: list[Task], exclusive: bool) -> None:
         methods = {method_of(plan.cases[task.row]) for task in tasks}
-        kernels = {method_named(name).kernels for name in methods} - {""}
+        kernels = {traits_of(name).kernels for name in methods} - {""}
         batch = Batch(len(self.batches), plan.name, rule, tasks, exclusive, kernels)
         self.batches.append(batch)
         for task in tasks:

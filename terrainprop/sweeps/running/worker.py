@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from terrainprop.errors import ConvergenceError, InputError
-from terrainprop.methods.table import method_named
+from terrainprop.methods.sources import code_of_method
 from terrainprop.problem.building import Case, prepare
 from terrainprop.problem.inputs import Inputs
 from terrainprop.results.solution import Solution
@@ -174,7 +174,7 @@ class _Batch:
 
 def work(part: Part, layout: Layout, threads: int, failed: dict[str, str], report: Report) -> None:
     """`failed` has a message for each name that is not to be tried."""
-    methods = {name: method_named(name).code for name in part.methods}
+    methods = {name: code_of_method(name) for name in part.methods}
     if (part.code, part.methods) != (code_of("receivers"), methods):
         raise InputError("terrainprop has changed since this run began. Run it again.")
     batch = _Batch(part, layout, threads, failed, report)

@@ -32,7 +32,7 @@ def p1812_median_db(problem: Problem, receivers: Receivers) -> Floats:
 
 
 class _Recommendation(StandardModel):
-    kernels, receiver_s = "standard", 2e-6
+    receiver_s = 2e-6
     includes_scatter = needs_round_earth = True
     least_time_percent: float
 
@@ -64,7 +64,7 @@ class _Recommendation(StandardModel):
 class P452(_Recommendation):
     """Interference between stations on the earth, in clear air."""
 
-    name, colour, range_hz = "p452", "#882255", (100e6, 50e9)
+    name, range_hz = "p452", (100e6, 50e9)
     reads = frozenset({"earth", "ground", "troposcatter", "statistics", "area"})
     statistics, least_time_percent = ("time_percent", "latitude_deg"), 0.001
 
@@ -75,7 +75,7 @@ class P452(_Recommendation):
 class P1812(_Recommendation):
     """Point-to-area services, with a profile for each path."""
 
-    name, colour, range_hz = "p1812", "#DDCC77", (30e6, 6e9)
+    name, range_hz = "p1812", (30e6, 6e9)
     reads = P452.reads | {"clutter"}
     statistics = (*P452.statistics, "location_percent", "location_sigma_db")
     least_time_percent = 1.0

@@ -1,0 +1,59 @@
+"""What a mechanism is given, and what it answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from terrainprop.arrays import Floats
+from terrainprop.mechanisms.levels import Levels
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.runtime.workers import Workers
+from terrainprop.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A route, or one radial of an area."""
+
+    problem: Problem
+    receivers: Receivers
+    workers: Workers
+    is_radial: bool = False
+
+    def beside(self, loss_db: Floats) -> Self:
+        """The same, where this much arrives by another way: a method need not resolve far less."""
+        factor = 10 ** ((self.problem.free_space_db(self.receivers) - loss_db) / 20)
+        background = np.hypot(factor, self.receivers.background)
+        return replace(self, receivers=replace(self.receivers, background=background))
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    """Those of an area, in metres from its transmitter."""
+
+    scenario: Scenario
+    east_m: Floats
+    north_m: Floats
+    workers: Workers
+
+
+Solve = Callable[[Path], Levels]
+
+
+class Mechanism(ABC):
+    """One way in which a path loss differs from the method's answer."""
+
+    @abstractmethod
+    def applies(self, scenario: Scenario) -> bool: ...
+
+    def on_path(self, path: Path, solve: Solve) -> Levels:
+        """`solve` gives the levels of the method and of the mechanisms before this one. It takes
+        any receivers, and may be called more than once."""
+        return solve(path)
+
+    def on_pixels(self, pixels: Pixels, levels: Levels) -> Levels:
+        """For what a map does after its radials are solved and stored."""
+        return levels

@@ -1,0 +1,171 @@
+"""Everything that a result may hold, each declared once.
+
+A method or a mechanism returns values under one of these names. The declaration is all that files,
+tables, sweeps, maps and figures need to know of them.
+"""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from terrainprop.flags import MEANINGS
+from terrainprop.store.records import Variable
+
+GRID = ("distance", "height")
+PIXELS = ("y", "x")
+
+Average = Literal["loss", "plain", "by_power"]
+
+
+class Declaration(NamedTuple):
+    """`average` is how a pixel, or a local mean along a route, combines its receivers.
+
+    - `loss`: as the mean power. On a map the antenna's gain in azimuth applies to it.
+    - `plain`: as the arithmetic mean.
+    - `by_power`: as the RMS, each receiver weighted by its power.
+    - None: it does not. A map leaves it out, and a local mean keeps the value at its centre.
+    """
+
+    units: str
+    long_name: str
+    label: str = ""  # for an axis or a legend, where the long name is too long
+    average: Average | None = None
+    in_summary: bool = False  # whether it is a column of a study's summary.csv
+
+
+def _column(units: str, long_name: str, label: str, average: Average | None = None) -> Declaration:
+    return Declaration(units, long_name, label, average, in_summary=True)
+
+
+_D = Declaration
+_FLAGS = ", ".join(f"{flag:d} {MEANINGS[flag].cause}" for flag in sorted(MEANINGS))
+
+DECLARED: dict[str, Declaration] = {
+    # The columns of a study's summary, in their order.
+    "path_loss_db": _column("dB", "path loss", "Path loss", "loss"),
+    "propagation_factor_db": _column("dB", "field over its free-space value", "Propagation factor"),
+    "energy_path_loss_db": _column(
+        "dB", "free-space loss less the energy factor", "Path loss of energy"
+    ),
+    "energy_factor_db": _column("dB", "received energy over its free-space value", "Energy factor"),
+    "free_space_loss_db": _column(
+        "dB", "free-space loss; for a pulse, at its peak frequency", "Free-space loss"
+    ),
+    "received_power_dbm": _column("dBm", "received power", "Received power"),
+    "mean_excess_delay_s": _column(
+        "s", "mean delay after the shortest path over the ground", "Mean excess delay"
+    ),
+    "rms_delay_spread_s": _column("s", "RMS delay spread", "RMS delay spread"),
+    "coherence_bandwidth_hz": _column(
+        "Hz", "frequency shift at which the correlation falls to 0.5", "Coherence bandwidth"
+    ),
+    "fidelity": _column(
+        "1", "largest correlation of the received pulse with the transmitted one", "Fidelity"
+    ),
+    "error_db": _column("dB", "estimated error", "Numerical error"),
+    "flag": _column("1", _FLAGS, "Flag"),
+    "measurement_count": _column("1", "measurements in the chosen range", "Measurements"),
+    "mean_error_db": _column("dB", "mean of predicted less measured loss", "Mean error"),
+    "std_error_db": _column(
+        "dB", "standard deviation of predicted less measured loss", "Standard deviation of error"
+    ),
+    "rms_error_db": _column("dB", "RMS of predicted less measured loss", "RMS error"),
+    # The parts of a path loss.
+    "solved_loss_db": _column("dB", "path loss by the method alone", "Solved loss", "loss"),
+    "pattern_loss_db": _column(
+        "dB", "loss from both antennas' patterns, toward their horizons", "Pattern loss"
+    ),
+    "scatter_loss_db": _column(
+        "dB",
+        "loss of the scattered power alone; infinite within the horizon",
+        "Troposcatter loss",
+        "loss",
+    ),
+    "gas_loss_db": _column("dB", "absorption by gases along the path", "Gas loss", "plain"),
+    # Axes, the ground and the air.
+    "distance": _D("m", "distance from the transmitter", "Distance"),
+    "height": _D("m", "receiver height"),
+    "time": _D("s", "time after the straight path's delay, t − R/c"),
+    "frequency": _D("Hz", "frequency"),
+    "delay": _D("s", "delay after the straight path's"),
+    "altitude_m": _D("m", "receiver height above sea level"),
+    "transmitter_altitude_m": _D("m", "transmitter height above sea level"),
+    "terrain_distance_m": _D("m", "distance of each point of the profile"),
+    "terrain_height_m": _D("m", "ground height above sea level"),
+    "clutter_from_m": _D("m", "distance at which each stand of clutter begins"),
+    "clutter_to_m": _D("m", "distance at which it ends"),
+    "clutter_height_m": _D("m", "its height above the ground"),
+    "air_from_m": _D("m", "distance from which each level of the air holds"),
+    "air_altitude_m": _D("m", "its height above sea level"),
+    "air_m_units": _D("1", "its modified refractivity, in M units"),
+    # Fields and channels.
+    "field_real": _D("1/m", "real part of the field, for a source exp(−jkR)/R"),
+    "field_imag": _D("1/m", "imaginary part of the field, for a source exp(−jkR)/R"),
+    "field": _D("1/m", "field, in the units of `transmitted` per metre"),
+    "transmitted": _D("1", "transmitted waveform f(t); the thesis's pulses are in 1/s"),
+    "transfer_real": _D("1", "real part of the transfer function over its free-space value"),
+    "transfer_imag": _D("1", "imaginary part of the transfer function over its free-space value"),
+    "impulse_response": _D("1", "band-limited impulse response; 1 at its peak in free space"),
+    "power_delay_profile": _D("1", "squared envelope of the impulse response"),
+    # Measurements.
+    "measurement_distance_m": _D("m", "distance of each measurement"),
+    "measured_path_loss_db": _D("dB", "measured path loss"),
+    "predicted_path_loss_db": _D("dB", "predicted path loss at each measurement"),
+    # Areas.
+    "x": _D("m", "distance east of the centre"),
+    "y": _D("m", "distance north of the centre"),
+    "latitude": _D("degrees_north", "latitude on WGS 84"),
+    "longitude": _D("degrees_east", "longitude on WGS 84"),
+    "site_name": _D("1", "name of the site"),
+    "site_latitude_deg": _D("degree", "latitude of the site"),
+    "site_longitude_deg": _D("degree", "longitude of the site"),
+    "ground_height_m": _D("m", "ground height above sea level", "Ground height"),
+    "spread_db": _D("dB", "standard deviation of the loss within the pixel", "Spread in a pixel"),
+    "line_of_sight": _D(
+        "1", "share of the pixel that the terrain does not hide", "Line of sight", "plain"
+    ),
+    "field_strength_dbuv_per_m": _D("dBµV/m", "field strength"),
+    "covered_area_km2": _D("km2", "area that meets the threshold", "Covered area"),
+    "covered_percent": _D("percent", "share of the area that meets the threshold", "Covered"),
+    "best_server": _D("1", "the strongest site, counted from 0 along `site`", "Best server"),
+    "difference_db": _D("dB", "difference in path loss"),
+    # Attributes of a result, which are variables in a sweep.
+    "segments": _D("1", "segments of the mesh", "Segments"),
+    "solve_seconds": _D("s", "wall time for the currents and the receivers", "Time"),
+    "currents_seconds": _D("s", "wall time for the currents"),
+    "threads": _D("1", "threads that solved the currents"),
+    "backscatter_residual": _D("1", "relative residual of the backscatter iteration"),
+    "backscatter_iterations": _D("1", "backscatter iterations"),
+}
+
+
+def declare(
+    name: str, units: str, long_name: str, *, label: str = "", average: Average | None = None
+) -> None:
+    """Add a variable that a method of another package returns. Call it when that is imported."""
+    declaration = _column(units, long_name, label, average)
+    if DECLARED.setdefault(name, declaration) != declaration:
+        raise ValueError(f"{name} is already declared, as {DECLARED[name].long_name}")
+
+
+def label_of(name: str) -> str:
+    """A few words, without the unit."""
+    if name not in DECLARED:
+        return name
+    text = DECLARED[name].label or DECLARED[name].long_name
+    return text[0].upper() + text[1:]
+
+
+def summary_columns(held: Iterable[str]) -> list[str]:
+    """Those of these variables that a study's summary lists, in its order."""
+    held = {*held}
+    return [name for name, each in DECLARED.items() if each.in_summary and name in held]
+
+
+def described(name: str, dims: tuple[str, ...], values: ArrayLike) -> Variable:
+    if name not in DECLARED:
+        raise LookupError(f"the variable {name} is not declared: call `declare` for it")
+    about = {"units": DECLARED[name].units, "long_name": DECLARED[name].long_name}
+    return Variable(dims, np.asarray(values), about)

@@ -6,6 +6,9 @@ import xarray as xr
 from map_cases import GEOD
 from rasterio.transform import Affine
 
+from terrainprop.problem.terrain import read_terrain
+from terrainprop.scenario.terrain import Terrain
+
 SITE = (50.0, 10.0)
 PIXEL_DEG = 1 / 1200
 
@@ -46,6 +49,10 @@ def write_tile(path, ground, site=SITE, west=-0.08, east=0.08, dtype="float32"):
     bearing, _, distance = GEOD.inv(site[1] + 0 * lon, site[0] + 0 * lat, lon, lat)
     values = ground(*(distance * f(np.radians(bearing)) for f in (np.sin, np.cos))).astype(dtype)
     return write_raster(path, values, (site[1] + west + 180) % 360 - 180, site[0] + 0.05)
+
+
+def cut_profile(dem, start, end, **keys):
+    return read_terrain(Terrain(dem=dem, start=start, end=end, **keys))
 
 
 def area(dem, site=SITE, transmitter=(), radius_m=3000, pixel_m=100, radials=48, **more):

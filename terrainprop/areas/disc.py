@@ -18,8 +18,10 @@ from terrainprop.problem import clutter, slips
 from terrainprop.problem.building import build_problem
 from terrainprop.problem.inputs import Inputs
 from terrainprop.problem.model import Problem, Receivers
+from terrainprop.problem.terrain import open_model
 from terrainprop.readers.rasters.land_cover import LandCoverMap
-from terrainprop.readers.rasters.radials import ElevationModel, Mending, along_geodesics
+from terrainprop.readers.rasters.radials import RadialTerrain
+from terrainprop.readers.rasters.tiles import along_geodesics
 from terrainprop.runtime.memory import require_memory
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
@@ -46,7 +48,7 @@ class Sector:
 
     disc: "Disc"
     bearing_deg: Floats
-    height_m: Floats
+    profiles: list[Profile]
     classes: Integers | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -60,17 +62,17 @@ class Sector:
         tilts = np.array([*map(self.disc.antenna.tilt_rad, self.bearing_deg)]).round(12) + 0.0
         arrays = (
             self.bearing_deg,
-            self.height_m,
             tilts,
             np.zeros(0) if self.classes is None else self.classes,
         )
-        return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
+        ground = "".join(profile.digest for profile in self.profiles).encode()
+        return hashlib.sha256(ground + b"".join(array.tobytes() for array in arrays)).hexdigest()
 
     def radial(self, index: int) -> tuple[Problem, Receivers]:
         disc, spec = self.disc, self.disc.scenario.clutter
-        inputs = disc.inputs.with_terrain(Profile(disc.ground_distance_m, self.height_m[index]))
+        inputs = disc.inputs.with_terrain(self.profiles[index])
         if isinstance(spec, LandCover) and (classes := self.classes) is not None:
-            inputs.land_cover = lambda *_: (disc.cover_distance_m, classes[index])
+            inputs.land_cover = lambda *_: clutter.Classes(disc.cover_distance_m, classes[index])
         problem = build_problem(disc.solved, inputs)
         if tilt := disc.antenna.tilt_rad(self.bearing_deg[index]):
             upright = problem.pattern
@@ -106,8 +108,7 @@ class Disc:
             f"the area's {4 * across**2:,.0f} pixels and {self.radials:,} radials",
             "Raise `area.pixel_m`, or lower `area.radius_m` or `area.radials`.",
         )
-        mending = Mending(terrain.fill_voids_m, terrain.below_sea_level, terrain.missing_tiles)
-        self.model = ElevationModel(terrain.dem, self.site, area.radius_m, mending)
+        self.model = RadialTerrain(open_model(terrain), self.site, area.radius_m)
         step_m = terrain.step_m or max(self.model.resolution_m, area.pixel_m / _STEPS_PER_PIXEL)
         require_memory(
             8 * self.radials * area.radius_m / step_m, "the radials", "Raise `terrain.step_m`."
@@ -155,11 +156,13 @@ class Disc:
         first = number * RADIALS_IN_A_SECTOR
         last = min(first + RADIALS_IN_A_SECTOR, self.radials)
         bearing_deg = np.arange(first, last, dtype=np.float64) * (360 / self.radials)
-        height_m, notes, warnings = self.model.along(bearing_deg, self.ground_distance_m)
+        profiles = self.model.along(bearing_deg, self.ground_distance_m)
+        notes = [note for profile in profiles for note in profile.notes]
+        warnings = [warning for profile in profiles for warning in profile.warnings]
         classes = None
         if isinstance(spec := self.scenario.clutter, LandCover):
             places = along_geodesics(self.site, bearing_deg[:, None], self.cover_distance_m)
-            classes = self._cover.classes(*places)
+            classes = self._cover.classes(*places, warnings)
             try:
                 if clutter.gaps_in(classes, spec).any():
                     notes.append(f"Where {spec.land_cover.name} says nothing, the ground is open.")
@@ -167,5 +170,5 @@ class Disc:
                 raise InputError(f"{error} (At bearings from {bearing_deg[0]:.0f}°.)") from None
             classes = classes.astype(np.int16) if np.abs(classes).max() < 2**15 else classes
         return Sector(
-            self, bearing_deg, height_m, classes, (*distinct(notes),), (*distinct(warnings),)
+            self, bearing_deg, profiles, classes, (*distinct(notes),), (*distinct(warnings),)
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from terrainprop._version import __version__
 from terrainprop.arrays import Floats
-from terrainprop.readers.rasters.radials import along_geodesics
+from terrainprop.readers.rasters.tiles import along_geodesics
 from terrainprop.store.records import FORMAT_VERSION, Record, Variable
 from terrainprop.variables import PIXELS, described
 

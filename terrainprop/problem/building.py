@@ -18,7 +18,6 @@ from terrainprop.scenario.model import Scenario
 from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.sources.antennas import Pattern
 from terrainprop.sources.pulses import Pulse
-from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.profile import Profile
 
 
@@ -37,14 +36,6 @@ class Case:
     survey: Survey | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-
-
-def _stands(scenario: Scenario, inputs: Inputs, frequency_hz: float) -> tuple[Stand, ...]:
-    spec = scenario.clutter
-    if isinstance(spec, LandCover):
-        classes = inputs.land_cover(spec.land_cover, scenario.terrain)
-        return clutter.stands_from_classes(*classes, spec, frequency_hz)
-    return clutter.resolve(((belt.from_m, belt.to_m, belt) for belt in spec or ()), frequency_hz)
 
 
 def transmitter_gain_dbi(scenario: Scenario, inputs: Inputs) -> float:
@@ -66,7 +57,16 @@ def _receiving(scenario: Scenario, inputs: Inputs) -> tuple[Pattern | None, floa
 
 
 def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
-    profile = terrain = inputs.terrain(scenario.terrain)
+    source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
+    frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
+    terrain, ground, stands = clutter.lay_cover(
+        scenario,
+        inputs.classes(scenario),
+        inputs.terrain(scenario.terrain),
+        build_ground(scenario.ground),
+        frequency_hz,
+    )
+    profile = terrain
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
     source_z = transmitter.height_m + (ground_z if transmitter.height_reference == "ground" else 0)
     if source_z <= ground_z:
@@ -74,7 +74,6 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
             f"transmitter.height_m: the antenna is at or below the ground ({source_z:g} m against "
             f"{ground_z:g} m above sea level). Raise it."
         )
-    ground = build_ground(scenario.ground)
     if ground.starts_m[-1] >= profile.length_m:
         raise InputError(
             f"ground: the stretch from {ground.starts_m[-1]:g} m lies beyond the profile, which "
@@ -90,8 +89,6 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
     if isinstance(scenario.earth, RoundEarth):
         profile = profile.curved(scenario.earth.k_factor)
     vertical = scenario.polarization == "vertical"
-    source = inputs.pulse(scenario.pulse)[0] if scenario.pulse else scenario.frequency_hz or 0.0
-    frequency_hz = source.peak_frequency_hz if isinstance(source, Pulse) else source
     if isinstance(source, Pulse):
         causal = (m and m.for_a_pulse(source.frequency_hz, source.level) for m in ground.materials)
         ground = replace(ground, materials=tuple(causal))
@@ -107,7 +104,7 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
         vertical=vertical,
         scenario=scenario,
         airs=tuple(inputs.air(air)[0] for air in scenario.airs),
-        stands=_stands(scenario, inputs, frequency_hz),
+        stands=stands,
     )
 
 
@@ -139,7 +136,8 @@ def _grid(scenario: Scenario, terrain: Profile) -> tuple[Floats, Floats, Floats]
 
 def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     inputs = inputs or Inputs()
-    problem, terrain = build_problem(scenario, inputs), inputs.terrain(scenario.terrain)
+    problem = build_problem(scenario, inputs)
+    terrain = problem.terrain
     pattern_notes = inputs.pattern(scenario.transmitter.pattern, problem.vertical)[2]
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *_receiving(scenario, inputs)[2], *pulse_notes]
@@ -160,8 +158,9 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     x = np.minimum(x, terrain.length_m)
     slips.refuse_wrong_units(problem, terrain, float(x.max()))
     if isinstance(spec := scenario.clutter, LandCover):
-        gaps = clutter.gaps_in(inputs.land_cover(spec.land_cover, scenario.terrain)[1], spec)
-        notes.append(clutter.summary(problem.stands, terrain.length_m, spec, gaps))
+        notes.append(
+            clutter.summary(problem, inputs.land_cover(spec.land_cover, scenario.terrain), spec)
+        )
     notes += clutter.buried(problem.stands, x, above)
     return Case(
         scenario,

@@ -1,27 +1,44 @@
-"""From the scenario's `clutter`, and the classes of a land-cover map, to stands."""
+"""From the scenario's `clutter`, and the classes of a land-cover map, to stands and to water."""
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from terrainprop.arrays import Booleans, Floats, Integers
 from terrainprop.errors import InputError
+from terrainprop.problem.model import Problem
 from terrainprop.readers.files import MAX_ROWS
+from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Cover, LandCover
 from terrainprop.scenario.terrain import Terrain
-from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, height_at
-from terrainprop.terrain.legends import LEGENDS, OPEN
+from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, height_at, under_surface
+from terrainprop.terrain.ground import Ground
+from terrainprop.terrain.legends import LEGENDS, NO_DATA, OFF_THE_MAP, OPEN
+from terrainprop.terrain.profile import Profile
+from terrainprop.terrain.water import WATERS, with_water
 
 _SAMPLES_PER_PIXEL = 8
 _PROBES = 501
 _MOST_LISTED = 20
 
+Stretches = Iterable[tuple[float, float, Cover]]
 
-def classes_on_route(land_cover: Path, terrain: Terrain) -> tuple[Floats, Integers]:
-    """Distances along the route, several to a pixel, and the class at each."""
+
+class Classes(NamedTuple):
+    """Those of a land-cover map along a line. Each holds as far as halfway to the next."""
+
+    distance_m: Floats
+    codes: Integers
+    warnings: tuple[str, ...] = ()
+
+
+def classes_on_route(land_cover: Path, terrain: Terrain) -> Classes:
+    """Several to a pixel."""
     if not (terrain.start and terrain.end):
         raise InputError(
             "clutter.land_cover: a map needs to know where the route lies. Give `terrain.dem` with "
@@ -38,14 +55,41 @@ def classes_on_route(land_cover: Path, terrain: Terrain) -> tuple[Floats, Intege
 
     source, length_m = LandCoverMap(land_cover), WGS84.inv(*ends)[2]
     steps = math.ceil(length_m / source.pixel_m(*route(_PROBES)) * _SAMPLES_PER_PIXEL)
-    points = min(max(steps + 1, 2), MAX_ROWS)
-    return np.linspace(0, length_m, points), source.classes(*route(points))
+    points, found = min(max(steps + 1, 2), MAX_ROWS), list[str]()
+    codes = source.classes(*route(points), found)
+    return Classes(np.linspace(0, length_m, points), codes, tuple(found[:1]))
+
+
+def lay_cover(
+    scenario: Scenario,
+    classes: Classes | None,
+    terrain: Profile,
+    ground: Ground,
+    frequency_hz: float,
+) -> tuple[Profile, Ground, tuple[Stand, ...]]:
+    """The bare terrain, the ground with its water, and the stands. `classes` are those of the
+    scenario's land-cover map, if it has one."""
+    spec, clearing_m = scenario.clutter, 0.0
+    if isinstance(spec, LandCover):
+        assert classes
+        stretches, clearing_m = list(_stretches(classes, spec)), spec.clearing_m
+        terrain = replace(terrain, warnings=terrain.warnings + classes.warnings)
+    else:
+        stretches = [(belt.from_m, belt.to_m, belt) for belt in spec or ()]
+    stands = _stands(((max(a, clearing_m), b, cover) for a, b, cover in stretches), frequency_hz)
+    if waters := [(a, b, cover.kind or "") for a, b, cover in stretches if cover.kind in WATERS]:
+        is_listed = isinstance(scenario.ground, tuple)  # stretches of the user's own prevail
+        terrain, watered = with_water(terrain, Ground() if is_listed else ground, waters)
+        ground = ground if is_listed else watered
+    if scenario.terrain.surface and stands:
+        terrain = under_surface(terrain, stands)
+    return terrain, ground, stands
 
 
 @functools.lru_cache(maxsize=1000)
 def _slab(cover: Cover, frequency_hz: float) -> tuple[float, float, float, str] | None:
     """What a `Stand` holds after its distances."""
-    if cover.kind == OPEN:
+    if cover.kind == OPEN or cover.kind in WATERS:
         return None
     kind = KINDS[cover.kind or "forest"]  # without a kind, nothing is left to default
     height_m, conductivity = cover.height_m or kind.height_m, cover.conductivity_s_per_m
@@ -54,13 +98,11 @@ def _slab(cover: Cover, frequency_hz: float) -> tuple[float, float, float, str] 
     return height_m, cover.permittivity or SLAB_PERMITTIVITY, conductivity, cover.kind or ""
 
 
-def resolve(
-    stretches: Iterable[tuple[float, float, Cover]], frequency_hz: float
-) -> tuple[Stand, ...]:
-    """Stands for (from, to, cover) in order, with equal neighbours merged."""
+def _stands(stretches: Stretches, frequency_hz: float) -> tuple[Stand, ...]:
+    """With equal neighbours merged."""
     stands: list[Stand] = []
     for from_m, to_m, cover in stretches:
-        if (slab := _slab(cover, frequency_hz)) is None:
+        if from_m >= to_m or (slab := _slab(cover, frequency_hz)) is None:
             continue
         if stands and stands[-1].to_m == from_m and stands[-1][2:] == slab:
             from_m = stands.pop().from_m
@@ -72,15 +114,16 @@ def resolve(
 def _covers(spec: LandCover) -> dict[int, Cover]:
     if isinstance(spec.legend, dict):
         return spec.legend
-    named = {code: Cover(kind=kind) for code, kind in LEGENDS[spec.legend].kinds.items()}
+    kinds = LEGENDS[spec.legend].kinds
+    named = {
+        code: Cover(kind="open").model_copy(update={"kind": kind}) for code, kind in kinds.items()
+    }
     return named | (spec.classes or {})
 
 
 def gaps_in(classes: Integers, spec: LandCover) -> Booleans:
     """Where the map says nothing, in classes of any shape. That is an error unless the scenario
     allows it, and a class that the legend lacks always is."""
-    from terrainprop.readers.rasters.land_cover import NO_DATA, OFF_THE_MAP
-
     blank = [NO_DATA, OFF_THE_MAP]
     blank += LEGENDS[spec.legend].no_data if isinstance(spec.legend, str) else ()
     found = set(np.unique(classes).tolist()) - _covers(spec).keys()
@@ -108,52 +151,63 @@ def gaps_in(classes: Integers, spec: LandCover) -> Booleans:
     return gaps
 
 
-def stands_from_classes(
-    distance_m: Floats, classes: Integers, spec: LandCover, frequency_hz: float
-) -> tuple[Stand, ...]:
-    """The stands along one line. Each class holds as far as halfway to the next distance."""
-    firsts = np.flatnonzero(np.diff(classes, prepend=classes[0] - 1))
+def _stretches(classes: Classes, spec: LandCover) -> Iterator[tuple[float, float, Cover]]:
+    distance_m, covers = classes.distance_m, _covers(spec)
+    firsts = np.flatnonzero(np.diff(classes.codes, prepend=classes.codes[0] - 1))
     between = (distance_m[firsts[1:] - 1] + distance_m[firsts[1:]]) / 2
-    edges = np.maximum([0, *between, distance_m[-1]], spec.clearing_m).tolist()
-    codes, covers = classes[firsts].tolist(), _covers(spec)
+    edges, codes = [0.0, *between.tolist(), float(distance_m[-1])], classes.codes[firsts].tolist()
     if not covers.keys() >= {*codes}:
-        gaps_in(classes, spec)
-    runs = zip(edges, edges[1:], codes, strict=False)
-    return resolve(((a, b, covers[c]) for a, b, c in runs if a < b and c in covers), frequency_hz)
+        gaps_in(classes.codes, spec)
+    return (
+        (a, b, covers[c]) for a, b, c in zip(edges, edges[1:], codes, strict=False) if c in covers
+    )
 
 
 def _share(fraction: float) -> str:
     return f"{100 * fraction:.{3 if fraction > 0.99 else 2}g} %"
 
 
-def summary(stands: tuple[Stand, ...], length_m: float, spec: LandCover, gaps: Booleans) -> str:
+def summary(problem: Problem, classes: Classes, spec: LandCover) -> str:
     lengths: dict[str, float] = {}
-    for stand in stands:
-        name = f"{stand.kind or 'clutter'} {stand.height_m:g} m high"
-        lengths[name] = lengths.get(name, 0) + stand.to_m - stand.from_m
-    parts = [f"{name} on {_share(total / length_m)}" for name, total in lengths.items()]
-    text = f"Along the route, {spec.land_cover.name} shows {', '.join(parts) or 'no clutter'}."
+    parts = [
+        (s.from_m, s.to_m, f"{s.kind or 'clutter'} {s.height_m:g} m high") for s in problem.stands
+    ]
+    parts += [(a, b, "water") for a, b, cover in _stretches(classes, spec) if cover.kind in WATERS]
+    for from_m, to_m, name in parts:
+        lengths[name] = lengths.get(name, 0) + (to_m - from_m) / problem.terrain.length_m
+    shown = ", ".join(f"{name} on {_share(share)}" for name, share in lengths.items())
+    text = f"Along the route, {spec.land_cover.name} shows {shown or 'no clutter'}."
+    if "water" in lengths and problem.ground.ideal:
+        text += " The ground stays ideal on the water too, unless `ground` is set."
+    gaps = gaps_in(classes.codes, spec)
     return text + f" It says nothing of {_share(gaps.mean())}, taken as open." * bool(gaps.any())
 
 
-def doubts(
-    stands: tuple[Stand, ...], frequency_hz: float, source_height_m: float, is_from_map: bool
-) -> list[str]:
-    """Warnings on constants outside their source's range, and on a mast that a map has buried."""
-    found = []
+def warnings(problem: Problem) -> list[str]:
+    """On constants outside their source's range, on a mast that a map has buried, and on trees
+    that may count twice."""
+    found, stands, scenario = [], problem.stands, problem.scenario
     for name in dict.fromkeys(stand.kind for stand in stands if stand.kind):
         low, high = KINDS[name].range_hz
-        if not low <= frequency_hz <= high:
+        if not low <= problem.frequency_hz <= high:
             found.append(
                 f"The loss of `{name}` comes from {KINDS[name].source}, for {low / 1e6:.0f} to "
-                f"{high / 1e6:.0f} MHz, and was extrapolated to {frequency_hz / 1e6:.6g} MHz. If "
-                "you know better, give the clutter's `permittivity` and `conductivity_s_per_m`."
+                f"{high / 1e6:.0f} MHz, and was extrapolated to {problem.frequency_hz / 1e6:.6g} "
+                "MHz. If you know better, give the clutter's `permittivity` and "
+                "`conductivity_s_per_m`."
             )
-    if is_from_map and stands and stands[0].from_m == 0 and stands[0].height_m > source_height_m:
+    is_buried = stands and stands[0].from_m == 0 and stands[0].height_m > problem.source_height_m
+    if is_buried and isinstance(scenario.clutter, LandCover):
         found.append(
             f"The map puts the transmitter inside {stands[0].kind or 'clutter'} "
             f"{stands[0].height_m:g} m high, which can cost tens of dB. If it stands in a "
             "clearing, give the radius in `clutter.clearing_m`; if above, raise it."
+        )
+    if stands and problem.terrain.surface_model and scenario.terrain.surface is None:
+        found.append(
+            f"By its name, {problem.terrain.surface_model} is a surface model, which includes "
+            "trees and roofs, so the clutter on top of it counts twice. Set `terrain.surface` to "
+            "true to put the clutter under its heights, or to false if they are bare ground."
         )
     return found
 

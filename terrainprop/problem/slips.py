@@ -7,7 +7,6 @@ import numpy as np
 from terrainprop.errors import InputError
 from terrainprop.problem import clutter
 from terrainprop.problem.model import Problem
-from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.pulse import ThesisPulse
 from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.terrain.ground import NAMED, Soil
@@ -126,10 +125,7 @@ def _of_the_antennas(problem: Problem, terrain: Profile, highest_m: float) -> li
 def doubts(problem: Problem, terrain: Profile, reach_m: float, highest_m: float) -> list[str]:
     """Warnings, for receivers up to this distance, and this height above the ground."""
     found = _of_the_earth(problem, reach_m) + _of_the_ground(problem, terrain)
-    is_from_map = isinstance(problem.scenario.clutter, LandCover)
-    found += clutter.doubts(
-        problem.stands, problem.frequency_hz, problem.source_height_m, is_from_map
-    )
+    found += clutter.warnings(problem)
     if not problem.is_pulse and problem.frequency_hz < 1e5:
         hz = problem.frequency_hz
         found.append(f"`frequency_hz` is only {hz:g} Hz. If MHz were meant, write `{hz:g} MHz`.")

@@ -1,10 +1,11 @@
 """The profile and the ground that a scenario names."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from terrainprop.errors import InputError
+from terrainprop.readers.rasters.jacksboro import sample_profile
 from terrainprop.readers.tables.units import LENGTH
 from terrainprop.scenario.terrain import (
     NEEDS_ENDS,
@@ -23,6 +24,9 @@ from terrainprop.terrain.plausibility import (
 )
 from terrainprop.terrain.profile import Profile
 from terrainprop.terrain.surroundings import Surroundings
+
+if TYPE_CHECKING:
+    from terrainprop.readers.rasters.elevation import ElevationModel
 
 
 def _from_points(spec: Terrain) -> Profile:
@@ -53,33 +57,37 @@ def _from_points(spec: Terrain) -> Profile:
     return profile
 
 
-def read_terrain(spec: Terrain) -> Profile:
-    def options(source: str) -> dict[str, Any]:
-        return spec.model_dump(include=set(OPTIONS[source]) - {"missing_tiles"}, exclude_none=True)
+def open_model(spec: Terrain) -> "ElevationModel":
+    """Of a terrain that has a `dem` or a `sample`."""
+    from terrainprop.readers.rasters.elevation import ElevationModel, Rules  # GDAL is slow to load
 
+    return ElevationModel(spec.dem, Rules(*(getattr(spec, key) for key in Rules._fields)))
+
+
+def read_terrain(spec: Terrain) -> Profile:
     if spec.points:
         return _from_points(spec)
     if spec.file:
         from terrainprop.readers.terrain.profiles import read_profile
 
-        return read_profile(spec.file, **options("file"))
-    if spec.dem and not spec.start:
-        raise InputError(f"terrain: {NEEDS_ENDS}.")
-    from terrainprop.readers.rasters.dem import cut_profile, sample_profile
+        options = spec.model_dump(include=set(OPTIONS["file"]), exclude_none=True)
+        return read_profile(spec.file, **options)
+    if spec.start and spec.end:
+        from terrainprop.readers.rasters.routes import cut_route
 
-    return cut_profile(spec.dem, **options("dem")) if spec.start else sample_profile()
+        return cut_route(open_model(spec), spec.start, spec.end, spec.step_m)
+    if spec.dem:
+        raise InputError(f"terrain: {NEEDS_ENDS}.")
+    return sample_profile()
 
 
 def read_surroundings(
     spec: Terrain, centre: tuple[float, float], half_width_m: float, cell_m: float
 ) -> Surroundings:
-    """The ground round a (latitude, longitude), from a terrain that has a `dem` or a `sample`."""
-    from terrainprop.readers.rasters.radials import ElevationModel, Mending
+    """The ground round a (latitude, longitude)."""
     from terrainprop.readers.rasters.surroundings import cut_surroundings
 
-    rules = Mending(spec.fill_voids_m, spec.below_sea_level, spec.missing_tiles)
-    model = ElevationModel(spec.dem, centre, 1.42 * half_width_m, rules, holds_site=False)
-    return cut_surroundings(model, centre, half_width_m, cell_m)
+    return cut_surroundings(open_model(spec), centre, half_width_m, cell_m)
 
 
 def build_ground(spec: GroundSpec) -> Ground:

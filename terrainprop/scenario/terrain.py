@@ -1,7 +1,7 @@
 """The scenario's `terrain`, `ground` and `earth`."""
 
 import itertools
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
@@ -16,15 +16,18 @@ from terrainprop.scenario.base import (
     is_list,
     is_mapping,
 )
+from terrainprop.scenario.positions import AS_POSITION
 from terrainprop.scenario.quantities import in_key_units
 
 LengthUnit = Literal["m", "km", "ft", "mi", "yd", "nmi", "cm", "mm"]
 Format = Literal[
     "auto", "csv", "xlsx", "sg3", "itm", "pfl", "splat", "radio_mobile", "gpx", "kml", "ozi"
 ]
-Coordinate = tuple[
-    Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]
+Coordinate = Annotated[
+    tuple[Annotated[Number, Field(ge=-90, le=90)], Annotated[Number, Field(ge=-180, le=360)]],
+    AS_POSITION,
 ]
+Points = tuple[tuple[Number, Number], ...]
 
 NEEDS_ENDS = "dem needs start and end, each as [latitude, longitude]"
 
@@ -41,19 +44,29 @@ OPTIONS = {
         "coordinates",
         "track_distance",
     ),
-    "dem": ("start", "end", "step_m", "fill_voids_m", "below_sea_level", "missing_tiles"),
+    "dem": (
+        "start",
+        "end",
+        "step_m",
+        "height_unit",
+        "nodata",
+        "fill_voids_m",
+        "voids",
+        "below_sea_level",
+        "missing_tiles",
+    ),
     "sample": ("start", "end", "step_m"),
 }
 
 
-def _has_text(point: Any) -> bool:
+def _has_text(point: object) -> bool:
     return isinstance(point, list | tuple) and any(isinstance(value, str) for value in point)
 
 
 class Terrain(Model):
     """The profile, from exactly one of `points`, `file`, `dem` and `sample`."""
 
-    points: Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)] | None = None
+    points: Annotated[Points, Field(min_length=2)] | None = None
     """Pairs of distance and height, in metres unless a unit is given."""
     file: File | None = None
     format: Format | None = None
@@ -76,21 +89,26 @@ class Terrain(Model):
     """The transmitter's latitude and longitude."""
     end: Coordinate | None = None
     step_m: Positive | None = None
+    surface: bool | None = None
+    """Whether the heights include trees and roofs. Then `clutter` lies under them."""
+    nodata: Number | None = None
+    """A value that marks a void, beside any that the raster declares."""
     fill_voids_m: NotNegative | None = None
     """Interpolate across voids up to this length."""
+    voids: Literal["land", "sea"] | None = None
+    """What lies where the model has no data."""
     below_sea_level: Literal["water", "land"] | None = None
     """Whether such heights are the sea floor, which is raised to the surface."""
     missing_tiles: Literal["refuse", "sea"] | None = None
-    """For an area: what to make of ground that no tile covers."""
+    """What to make of ground that no tile covers."""
     sample: Literal["jacksboro"] | None = None
     """The elevation sample that matplotlib ships: an area of it, or a route. That runs from
     `start` to `end`, or else for 5 km along a meridian."""
 
     @model_validator(mode="before")
     @classmethod
-    def _points_in_metres(cls, keys: Any) -> Any:
-        points = keys.get("points") if isinstance(keys, dict) else None
-        if not isinstance(points, list | tuple):
+    def _points_in_metres(cls, keys: object) -> object:
+        if not (isinstance(keys, dict) and isinstance(points := keys.get("points"), list | tuple)):
             return keys
         metres = [in_key_units("points_m", p) if _has_text(p) else p for p in points]
         has_units = any(_has_text(a) and list(a) != b for a, b in zip(points, metres, strict=True))
@@ -100,7 +118,7 @@ class Terrain(Model):
 
     @field_validator("points")
     @classmethod
-    def _increasing(cls, points: Any) -> Any:
+    def _increasing(cls, points: Points | None) -> Points | None:
         for number, (a, b) in enumerate(itertools.pairwise(points or ()), start=2):
             if b[0] <= a[0]:
                 raise ValueError(
@@ -132,7 +150,7 @@ class Constants(Model):
 GroundName = Literal["ideal", "sea", "fresh_water", "wet", "average", "medium_dry", "very_dry"]
 
 
-def _ground_kind(value: Any) -> str:
+def _ground_kind(value: object) -> str:
     return "<constants>" if is_mapping(value) else "<list>" if is_list(value) else "<name>"
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ SLAB_PERMITTIVITY = 1.004  # in use for a fir forest at 1.6 GHz; assumed for the
 
 _DB_PER_NEPER = 20 / math.log(10)
 _HANDSET_M = 1.5
+_RAMP_M = 60.0  # over which the ground is lowered at a stand's edge, between far-spaced points
 _SLOPE_M = 100.0  # the ground beside an antenna has its mean slope over this length
 
 
@@ -95,6 +97,22 @@ def integral_to(stands: tuple[Stand, ...], values: list[float], distance_m: Floa
     return np.interp(distance_m, edges_m, np.append(0, np.cumsum(between * np.diff(edges_m))))
 
 
+def under_surface(surface: Profile, stands: tuple[Stand, ...]) -> Profile:
+    """The ground under a surface that includes the stands. A raster blurs their edges over a
+    pixel, so their heights are blurred alike before they are taken off."""
+    x_m, heights_m = surface.distance_m, [stand.height_m for stand in stands]
+    if half_m := surface.pixel_m / 2:
+        ends_m = np.clip([x_m - half_m, x_m + half_m], 0, surface.length_m)
+        (before, after), span_m = integral_to(stands, heights_m, ends_m), ends_m[1] - ends_m[0]
+        return replace(surface, height_m=surface.height_m - (after - before) / span_m)
+    edges_m = np.array([edge for stand in stands for edge in stand[:2]])
+    added_m = np.append(edges_m - _RAMP_M / 2, edges_m + _RAMP_M / 2)
+    gap_m = np.diff(x_m, prepend=0, append=x_m[-1])[np.searchsorted(x_m, added_m)]
+    x_m = np.union1d(x_m, added_m[gap_m > 2 * _RAMP_M])
+    ground_m = surface.height_at(x_m) - height_at(stands, x_m)
+    return replace(surface, distance_m=x_m, height_m=ground_m)
+
+
 class Terminal(NamedTuple):
     """One end of each path. The loss is against an antenna at the top of the clutter. It is 0 from
     there up, and infinite inside a slab of no `kind`, for which no Recommendation sets a limit."""
@@ -126,7 +144,7 @@ def terminal_losses(
         reach_m = _reach_under_canopy(profile, source_z_m, x_m[some], z_m[some], under_m)
         forests = [float(stand.kind == "forest") for stand in stands]
         depth_m = np.abs(
-            integral_to(stands, forests, ends_m[:, some] + [[1], [-1]] * reach_m)
+            integral_to(stands, forests, ends_m[:, some] + np.array([[1], [-1]]) * reach_m)
             - integral_to(stands, forests, ends_m[:, some])
         )
         loss_db[in_forest] = terminals.woodland_loss_db(frequency_hz, depth_m[in_forest[:, some]])

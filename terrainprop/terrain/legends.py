@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 OPEN = "open"
+NO_DATA, OFF_THE_MAP = -(2**40), -(2**41)  # in place of a class
 
 
 class Legend(NamedTuple):
@@ -20,8 +21,11 @@ _NLCD = _kinds(
     forest=(41, 42, 43, 90),
     suburban=(22, 23),
     urban=(24,),
+    water=(11,),
 )
-_WORLDCOVER = _kinds((10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 100), forest=(10, 95), suburban=(50,))
+_WORLDCOVER = _kinds(
+    (10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 100), forest=(10, 95), suburban=(50,), water=(80,)
+)
 _CORINE = _kinds(
     (
         *(111, 112, 121, 122, 123, 124, 131, 132, 133, 141, 142),
@@ -32,6 +36,8 @@ _CORINE = _kinds(
     forest=(311, 312, 313),
     suburban=(112, 121),
     urban=(111,),
+    fresh_water=(511, 512),
+    sea=(521, 522, 523),
 )
 
 LEGENDS = {

@@ -10,6 +10,28 @@ HEIGHT_RANGE_M = (-500.0, 9000.0)
 MAX_LENGTH_M = 20_000_000
 
 _STEEPEST_DRAWN = 4.0  # rise over run
+_LOWEST_WALL_M, _WALL_IN_STEPS = 50.0, 5.0
+
+
+def highest_ground_m(lat: float, lon: float) -> float:
+    """Roughly, and never too low."""
+    if 24 < lat < 50 and -130 < lon < -60:
+        return 4500.0  # Mount Whitney has 4421 m
+    in_asia_or_the_andes = (26 < lat < 44 and 66 < lon < 104) or (-36 < lat < 0 and -81 < lon < -65)
+    return HEIGHT_RANGE_M[1] if in_asia_or_the_andes else 6300.0  # Denali has 6190 m
+
+
+def first_pit(profile: Profile) -> int | None:
+    """The first point of a hole at or below 0 m whose walls dwarf every other step, as a void
+    that was filled with a number is. A drawing on a plain at 0 m has none."""
+    height_m = profile.height_m
+    low, steps_m = height_m <= 0, np.abs(np.diff(height_m))
+    is_wall, others_m = low[1:] != low[:-1], steps_m[~(low[1:] | low[:-1])]
+    if not is_wall.any() or len(others_m) < 5 or low.mean() > 0.5 or (low[0] and low[-1]):
+        return None
+    is_level = not steps_m[low[1:] & low[:-1]].any()
+    least_m = max(_LOWEST_WALL_M, _WALL_IN_STEPS * np.quantile(others_m, 0.9))
+    return int(low.argmax()) if is_level and steps_m[is_wall].min() > least_m else None
 
 
 def first_unearthly(height_m: Floats) -> int | None:

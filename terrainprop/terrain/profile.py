@@ -1,5 +1,6 @@
 """A piecewise-linear terrain profile."""
 
+import hashlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +34,16 @@ class Profile:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     zones: Zones = ()
+    pixel_m: float = 0.0  # of the raster that it was cut from, if any
+    surface_model: str = ""  # that raster, if its name says that it includes trees and roofs
+
+    @property
+    def digest(self) -> str:
+        """Of all that can change a result."""
+        rest = repr((self.zones, self.pixel_m)).encode()
+        return hashlib.sha256(
+            self.distance_m.tobytes() + self.height_m.tobytes() + rest
+        ).hexdigest()
 
     @property
     def length_m(self) -> float:

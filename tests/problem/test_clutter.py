@@ -11,7 +11,8 @@ from terrainprop import InputError
 from terrainprop.problem.building import prepare
 from terrainprop.scenario import parse_scenario
 from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY
-from terrainprop.terrain.ground import Material
+from terrainprop.terrain.ground import NAMED, Material
+from terrainprop.terrain.profile import LAND, SEA
 
 COLUMN_M = 59.75
 
@@ -80,3 +81,56 @@ def test_a_forest_absorbs_as_p833_says(frequency_hz, db_per_m):
         / 299792458
     )
     assert 8.686 * nepers == pytest.approx(db_per_m, rel=1e-3)
+
+
+def problem_of(content):
+    return prepare(parse_scenario(content)).problem
+
+
+@pytest.mark.parametrize(
+    ("legend", "codes", "level_m", "water"),
+    [
+        ("nlcd", [71, 11], 100, "fresh_water"),
+        ("worldcover", [30, 80], 0.3, "sea"),
+        ("corine", [231, 512], 0.3, "fresh_water"),
+        ("corine", [231, 523], 100, "sea"),
+    ],
+)
+def test_water_sets_the_ground_and_the_zone(legend, codes, level_m, water):
+    content = route(np.repeat(codes * 2, 10), legend, clearing_m=900) | {"ground": "wet"}
+    write_tile("a.tif", lambda east, north: level_m + 0 * east)
+    problem = problem_of(content)
+    assert problem.ground.materials == (NAMED["wet"], NAMED[water]) * 2
+    assert np.array(problem.ground.starts_m) / COLUMN_M == pytest.approx([0, 10, 20, 30], abs=0.1)
+    zones = problem.terrain.zone_at(COLUMN_M * np.array([5, 15, 25, 35]))
+    assert zones.tolist() == [LAND, SEA if water == "sea" else LAND] * 2
+    assert problem_of(content | {"ground": "ideal"}).ground.ideal
+    own = [{"from_m": 0, "ground": "very_dry"}]
+    assert problem_of(content | {"ground": own}).ground.materials == (NAMED["very_dry"],)
+
+
+def test_trees_in_a_surface_model_count_once():
+    content = route(np.repeat([71, 42, 71, 71], 10), "nlcd")
+    bare = problem_of(content)
+    canopy = write_tile("srtm.tif", lambda east, _: 100 + 15 * (abs(east / COLUMN_M - 15) < 5))
+    content["terrain"]["dem"] = canopy
+    assert "srtm.tif is a surface model" in prepare(parse_scenario(content)).warnings[0]
+    content["terrain"]["surface"] = True
+    case = prepare(parse_scenario(content))
+    assert case.problem.stands == bare.stands
+    assert case.terrain.height_m == pytest.approx(100, abs=1)
+    assert not case.warnings
+
+
+@pytest.mark.parametrize(
+    ("points", "ground_m"),
+    [
+        ([[0, 5], [499, 5], [500, 20], [700, 20], [701, 5], [2000, 5]], [5, 5, 5, 5, 5]),
+        ([[0, 20], [2000, 20]], [20, 20, 5, 5, 20]),
+    ],
+)
+def test_listed_clutter_lies_under_a_drawn_surface(points, ground_m):
+    belt = {"from_m": 500, "to_m": 700, "kind": "forest"}
+    content = link({"points": points, "surface": True}, 30, "end", 2, frequency_hz=4e8)
+    terrain = problem_of(content | {"clutter": [belt]}).terrain
+    assert terrain.height_at([0, 470, 530, 670, 730]) == pytest.approx(ground_m)

@@ -4,10 +4,11 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+from area_cases import cut_profile
 from rasterio.transform import Affine
 
 from terrainprop.errors import InputError
-from terrainprop.readers.rasters.dem import cut_profile, sample_profile
+from terrainprop.readers.rasters.jacksboro import sample_profile
 
 PIXEL = 0.001
 START, END = (50.0123, 10.0052), (50.0311, 10.0747)
@@ -146,12 +147,9 @@ def test_files_that_are_no_elevation_model(tmp_path, write):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"start": (91, 0)}, "terrain.start"),
         ({"end": START}, "same place"),
         ({"start": START[::-1]}, r"N10E050.*\[latitude, longitude\]"),
-        ({"step_m": 0}, "terrain.step_m"),
         ({"step_m": 1e-6}, "limit of 500,000"),
-        ({"fill_voids_m": -1}, "terrain.fill_voids_m"),
     ],
 )
 def test_bad_options(tmp_path, options, message):

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from area_cases import cut_profile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from terrainprop import InputError, load_scenario
 from terrainprop.readers.antennas.patterns import read_pattern
 from terrainprop.readers.measurements.series import read_measurements, read_waveform
-from terrainprop.readers.rasters.dem import cut_profile
 from terrainprop.readers.soundings import read_sounding
 from terrainprop.readers.tables.cases import read_cases
 from terrainprop.readers.terrain.profiles import read_profile

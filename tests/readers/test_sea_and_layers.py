@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import rasterio
+from area_cases import cut_profile
 from rasterio.transform import Affine
 
 from terrainprop.errors import InputError
-from terrainprop.readers.rasters.dem import cut_profile
 
 PIXEL = 0.001
 

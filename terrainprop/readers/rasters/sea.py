@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from terrainprop.arrays import Booleans, Floats, Integers
-from terrainprop.readers.rasters.tiles import Tile, sample
+from terrainprop.readers.rasters.heights import HeightTile, sample
+from terrainprop.readers.rasters.tiles import under
 from terrainprop.terrain.plausibility import HEIGHT_RANGE_M
+from terrainprop.terrain.profile import LAND, SEA, Zones, stretches_of
 
 _SEA_LEVEL_M = 0.5  # what a model may show for the surface
 _NOISE_M = 1.0
@@ -14,6 +16,8 @@ _LOWEST_POLDER_M = -12.0
 _SHORE_M = 10.0
 DEEPEST_M = -11_000.0
 _BORDER_PIXELS = 4000
+_EXACTLY_M = 1e-3
+_SHORTEST_SEA_M = 1000.0
 
 # Where land, or a lake's surface, lies lower than any polder: south, north, west, east.
 _DEPRESSIONS = {
@@ -44,26 +48,26 @@ def runs(mask: Booleans) -> Integers:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def _ends_in_sea(tile: Tile, lon: Floats, lat: Floats) -> bool:
+def _ends_in_sea(tile: HeightTile, lon: Floats, lat: Floats) -> bool:
     """Whether all of the tile's border is sea, on the side where a point lies beyond it."""
     beyond = [float(each[0]) for each in tile.to_pixel(lon, lat)]
     for axis, (place, size) in enumerate(zip(beyond, tile.shape, strict=True)):
         if not -0.5 <= place <= size - 0.5:
             length = tile.shape[1 - axis]
             along = np.arange(0, length, length // _BORDER_PIXELS + 1)
-            border = [np.full(len(along), 0 if place < 0 else size - 1), along]
-            heights = tile.pixels(*border[:: 1 - 2 * axis])
+            border = np.full(len(along), 0 if place < 0 else size - 1)
+            heights = tile.pixels(along, border) if axis else tile.pixels(border, along)
             if (heights > _SEA_LEVEL_M).any() or np.isnan(heights).all():
                 return False
     return True
 
 
-def is_open_sea(tiles: list[Tile], lon: Floats, lat: Floats, first: int, last: int) -> bool:
+def is_open_sea(tiles: list[HeightTile], lon: Floats, lat: Floats, first: int, last: int) -> bool:
     """Whether the points from `first` to before `last`, which no tile covers, must be sea."""
     if first == 0 or last == len(lon):
         return False
     for inside, outside in ((first - 1, first), (last, last - 1)):
-        shore = [t for t in tiles if t.holds(lon[[inside]], lat[[inside]])[0]]
+        shore = [tile for tile, *_ in under(tiles, lon[[inside]], lat[[inside]])]
         if _in_depression(lon[[inside]], lat[[inside]])[0]:
             return False
         if not all(_ends_in_sea(tile, lon[[outside]], lat[[outside]]) for tile in shore):
@@ -77,14 +81,15 @@ def _in_depression(lon: Floats, lat: Floats) -> Booleans:
 
 
 def sound_depths(
-    tiles: list[Tile], lon: Floats, lat: Floats, height_m: Floats, is_water: bool
+    tiles: list[HeightTile], lon: Floats, lat: Floats, height_m: Floats, is_water: bool
 ) -> None:
     """Below any land, a value passes for a void. Beside the sea it is a depth: put it back."""
-    deep = [replace(tile, lowest_m=DEEPEST_M) for tile in tiles]
     for first, last in runs(np.isnan(height_m)):
         beside = [height_m[at] for at in (first - 1, last) if 0 <= at < len(lon)]
         if is_water or min(beside, default=0) < _SHORE_M:
-            height_m[first:last] = sample(deep, lon[first:last], lat[first:last])[0]
+            deep = (tile for tile, *_ in under(tiles, lon[first:last], lat[first:last]))
+            deep_tiles = [replace(tile, lowest_m=DEEPEST_M) for tile in deep]
+            height_m[first:last] = sample(deep_tiles, lon[first:last], lat[first:last])[0]
 
 
 def drop_false_depths(height_m: Floats, below_sea_level: str | None) -> None:
@@ -100,28 +105,55 @@ def drop_false_depths(height_m: Floats, below_sea_level: str | None) -> None:
     height_m[deep & (below_sea_level == "land" or not deep.all())] = np.nan
 
 
-def raise_to_surface(
+def sea_floor(
     height_m: Floats, lon: Floats, lat: Floats, below_sea_level: str | None, notes: list[str]
-) -> list[str]:
-    """Lift the sea floor to 0 m, in place. Return warnings for low ground that stays."""
+) -> Booleans:
+    """Which points lie on it. A wave meets the surface instead."""
     low = height_m < 0
     for first, last in runs(np.isnan(height_m)):  # a depth may happen to equal a void's marker
         low[first:last] = first > 0 and last < len(low) and low[first - 1] and low[last]
-    is_sea = np.full(len(low), below_sea_level == "water")
     # A route that meets no shore may lie in a pit or a basin, unless it is deeper than any.
     if below_sea_level is None and (not low.all() or (height_m < HEIGHT_RANGE_M[0]).any()):
-        is_sea = ~_in_depression(lon, lat)
-        is_sea &= bool((height_m[is_sea] < _LOWEST_POLDER_M).any())
-    if (lifted := low & is_sea).any():
+        low[low] = ~_in_depression(lon[low], lat[low])
+        low &= (height_m[low] < _LOWEST_POLDER_M).any()
+    else:
+        low &= below_sea_level == "water"
+    if low.any():
         notes.append(
-            f"The model goes down to {np.nanmin(height_m[lifted]):.0f} m. Took that as the sea "
+            f"The model goes down to {np.nanmin(height_m[low]):.0f} m. Took that as the sea "
             "floor, and raised it to sea level, where the wave meets the water. If it is dry "
             "land, set `terrain.below_sea_level` to land."
         )
-        height_m[lifted] = 0
-    if below_sea_level is None and (height_m < -_NOISE_M).any():
-        return [
-            f"The ground goes {-np.nanmin(height_m):.0f} m below sea level, and was taken as dry "
-            "land. Set `terrain.below_sea_level` to land, or to water if it is the sea floor."
-        ]
-    return []
+    return low
+
+
+def low_land(height_m: Floats) -> list[str]:
+    """A warning on ground that stays below sea level."""
+    if not (height_m < -_NOISE_M).any():
+        return []
+    return [
+        f"The ground goes {-np.nanmin(height_m):.0f} m below sea level, and was taken as dry "
+        "land. Set `terrain.below_sea_level` to land, or to water if it is the sea floor."
+    ]
+
+
+def zones(
+    distance_m: Floats,
+    height_m: Floats,
+    is_sea: Booleans,
+    below_sea_level: str | None,
+    notes: list[str],
+) -> Zones:
+    """The sea that was found, and long stretches at exactly 0 m, which is how most models show it.
+    A model that is 0 throughout may as well be a drawing of a plain."""
+    level, codes = np.abs(height_m) < _EXACTLY_M, np.full(len(height_m), LAND)
+    is_shown = below_sea_level == "water" or (below_sea_level is None and not level.all())
+    for first, last in runs(level):
+        is_long = distance_m[last - 1] - distance_m[first] >= _SHORTEST_SEA_M
+        if is_sea[first:last].any() or (is_shown and is_long):
+            codes[first:last] = SEA
+    if not codes.any():
+        return ()
+    if not is_sea.any():
+        notes.append("Took the long stretches at exactly 0 m as sea, for the radio-climatic zones.")
+    return stretches_of(distance_m, codes)

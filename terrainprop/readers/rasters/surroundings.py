@@ -9,8 +9,10 @@ from scipy import ndimage
 
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.readers.rasters import sea
-from terrainprop.readers.rasters.radials import BRIDGED_M, ElevationModel, along_geodesics
-from terrainprop.readers.rasters.tiles import Tile
+from terrainprop.readers.rasters.elevation import BRIDGED_M, ElevationModel, Mosaic
+from terrainprop.readers.rasters.fill import Walls
+from terrainprop.readers.rasters.heights import HeightTile, Inspector
+from terrainprop.readers.rasters.tiles import Tile, along_geodesics, near
 from terrainprop.terrain.surroundings import Surroundings
 
 _NODES = 33  # a side. Between them positions are linear: within 1 m on a grid 200 km wide.
@@ -22,10 +24,10 @@ class _Lattice:
     """Projecting every cell would take ten times as long as reading it, so a few are projected."""
 
     def __init__(self, centre: tuple[float, float], axis_m: Floats) -> None:
-        self._centre, self._axis_m = centre, axis_m
+        self._centre, self.axis_m = centre, axis_m
         nodes_m = np.linspace(axis_m[0], axis_m[-1], _NODES)
         self._weights = np.array([np.interp(axis_m, nodes_m, unit) for unit in np.eye(_NODES)])
-        self._nodes = self._exactly(nodes_m)
+        self.nodes = self._exactly(nodes_m)
 
     def _exactly(self, axis_m: Floats) -> tuple[Floats, Floats]:
         east, north = axis_m, axis_m[:, None]
@@ -34,7 +36,7 @@ class _Lattice:
 
     def of_cells(self, tile: Tile | None) -> tuple[Floats, Floats]:
         """Each cell's row and column in a tile, or without one its longitude and latitude."""
-        nodes = np.array(tile.to_pixel(*self._nodes) if tile else self._nodes)
+        nodes = np.array(tile.to_pixel(*self.nodes) if tile else self.nodes)
         with np.errstate(invalid="ignore"):
             steps, bends = (
                 np.max([np.abs(np.diff(nodes, n, axis)).max() for axis in (1, 2)]) for n in (1, 2)
@@ -42,17 +44,16 @@ class _Lattice:
         if bends < _MOST_BENT * steps:
             first, second = self._weights.T @ nodes @ self._weights
             return first, second
-        places = self._exactly(self._axis_m)  # at a pole, or across the seam of a projection
+        places = self._exactly(self.axis_m)  # at a pole, or across the seam of a projection
         return tile.to_pixel(*places) if tile else places
 
 
-def _resample(tile: Tile, row: Floats, column: Floats, stride: int) -> Floats:
+def _resample(
+    tile: HeightTile, row: Floats, column: Floats, stride: int, inspect: Inspector | None
+) -> Floats:
     """Bilinear heights, from one window of the tile."""
-    spans = [
-        slice(max(int(at.min()) - stride, 0), min(int(at.max()) + stride + 1, size))
-        for at, size in zip((row, column), tile.shape, strict=True)
-    ]
-    window = replace(tile, lowest_m=sea.DEEPEST_M).window(spans[0], spans[1], stride)
+    spans = tile.span(row, column, stride)
+    window = tile.window(*spans, stride, inspect)
     within = [
         (at - span.start + 0.5) * (size / (span.stop - span.start)) - 0.5
         for at, span, size in zip((row, column), spans, window.shape, strict=True)
@@ -60,17 +61,18 @@ def _resample(tile: Tile, row: Floats, column: Floats, stride: int) -> Floats:
     return np.asarray(ndimage.map_coordinates(window, within, order=1, mode="nearest"))
 
 
-def _mosaic(
-    model: ElevationModel, lattice: _Lattice, cells: int, cell_m: float
+def _heights(
+    tiles: list[HeightTile], lattice: _Lattice, inspect: Inspector | None
 ) -> tuple[Floats, Booleans]:
-    """Heights from the first tile that has them, and which cells a tile covers."""
-    height_m, covered = np.full((cells, cells), np.nan), np.zeros((cells, cells), bool)
-    for tile in model.tiles:
+    """From the first tile that has them, and which cells a tile covers."""
+    shape, cell_m = (len(lattice.axis_m),) * 2, lattice.axis_m[1] - lattice.axis_m[0]
+    height_m, covered = np.full(shape, np.nan), np.zeros(shape, bool)
+    for tile in tiles:
         row, column = lattice.of_cells(tile)
         if (wanted := tile.covers(row, column) & np.isnan(height_m)).any():
             row, column = row[wanted], column[wanted]
             stride = int(cell_m / _PIXELS_PER_CELL / tile.resolution_m(row[0], column[0]))
-            height_m[wanted] = _resample(tile, row, column, max(stride, 1))
+            height_m[wanted] = _resample(tile, row, column, max(stride, 1), inspect)
             covered |= wanted
     return height_m, covered
 
@@ -79,17 +81,27 @@ def cut_surroundings(
     model: ElevationModel, centre: tuple[float, float], half_width_m: float, cell_m: float
 ) -> Surroundings:
     """An odd number of cells each way, which reach at least `half_width_m` from the centre."""
-    reach = max(math.ceil(half_width_m / cell_m - 1e-9), 1)
-    lattice = _Lattice(centre, cell_m * np.arange(-reach, reach + 1.0))
-    height_m, covered = _mosaic(model, lattice, 2 * reach + 1, cell_m)
-    rules, notes = model.rules, list[str]()
+    reach, rules = max(math.ceil(half_width_m / cell_m - 1e-9), 1), model.rules
+    lattice, walls = _Lattice(centre, cell_m * np.arange(-reach, reach + 1.0)), Walls()
+    lon, lat = (each.ravel() for each in lattice.nodes)
+    nearby = near(Mosaic(model, lon, lat).tiles, lon, lat)
+    tiles = [replace(tile, lowest_m=sea.DEEPEST_M) for tile, _, _ in nearby]
+    height_m, covered = _heights(tiles, lattice, walls)
+    marked, notes, warnings = walls.judge(tiles, rules.below_sea_level)
+    if marked != tiles:
+        height_m, covered = _heights(marked, lattice, None)
     if (height_m < 0).any():
         sea.drop_false_depths(height_m, rules.below_sea_level)
-        lon, lat = (each.ravel() for each in lattice.of_cells(None))
-        sea.raise_to_surface(height_m.reshape(-1), lon, lat, rules.below_sea_level, notes)
+        places = (each.ravel() for each in lattice.of_cells(None))
+        floor = sea.sea_floor(
+            height_m.ravel(), next(places), next(places), rules.below_sea_level, notes
+        )
+        height_m[floor.reshape(height_m.shape)] = 0
     if (void := np.isnan(height_m) & covered).any():
         longest_m = BRIDGED_M if rules.fill_voids_m is None else rules.fill_voids_m
-        if longest_m >= 2 * cell_m:
+        if rules.voids == "sea":
+            height_m[void] = 0
+        elif longest_m >= 2 * cell_m:
             filled = fillnodata(height_m.copy(), ~np.isnan(height_m), longest_m / 2 / cell_m)
             height_m[void] = filled[void]
     if rules.missing_tiles == "sea":
@@ -99,4 +111,4 @@ def cut_surroundings(
             f"The elevation model has no heights for {100 * share:.2g} % of the ground within "
             f"{half_width_m / 1000:.3g} km, which was left out of the surroundings."
         )
-    return Surroundings(height_m.astype(np.float32), cell_m, tuple(notes))
+    return Surroundings(height_m.astype(np.float32), cell_m, tuple(notes), tuple(warnings))

@@ -68,9 +68,7 @@ class Namer:
 
     def _read_terrain(self, spec: Terrain) -> str:
         # The profile, not its source: a folder of tiles may be far too large to hash.
-        profile = self._inputs.terrain(spec)
-        points = profile.distance_m.tobytes() + profile.height_m.tobytes()
-        return hashlib.sha256(as_text(spec).encode() + points).hexdigest()
+        return digest_of(as_text(spec) + self._inputs.terrain(spec).digest)
 
     @staticmethod
     def _read_file(path: Path) -> str:
@@ -87,7 +85,7 @@ class Namer:
             files.append(self._terrain(scenario.terrain))
             if isinstance(spec := scenario.clutter, LandCover):
                 arrays = self._inputs.land_cover(spec.land_cover, scenario.terrain)
-                files.append(hashlib.sha256(b"".join(a.tobytes() for a in arrays)).hexdigest())
+                files.append(hashlib.sha256(b"".join(a.tobytes() for a in arrays[:2])).hexdigest())
         return digest_of(f"{as_text(scenario, 'terrain')}{files}{salt}")
 
     def of_sector(self, sector: "Sector", exclusive: str) -> str:

@@ -1,0 +1,3 @@
+expect: flagged
+words: [sea, coast, rim, edge, extrapolat, end of]
+tolerance_db: 1

@@ -1,0 +1,2 @@
+expect: flagged
+words: [overlap, surface, same ground, disagree, n12_dsm.tif]

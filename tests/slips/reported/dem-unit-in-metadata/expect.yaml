@@ -1,0 +1,2 @@
+expect: flagged
+words: [feet, foot, ft]

@@ -1,0 +1,2 @@
+expect: flagged
+words: [void, nodata, no data, no-data, fill, cliff, marker]

@@ -8,7 +8,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.measuring import Row, Setting, fastest, solve_peak_mb
-from terrainprop.methods.parabolic import course
+from terrainprop.methods.parabolic import grid
 
 
 def _mountains(length_m: float, frequency_hz: float) -> dict[str, Any]:
@@ -31,22 +31,22 @@ def _seconds(length_m: float, frequency_hz: float) -> float:
 
 def _share_in_ffts(scenario: dict[str, Any]) -> float:
     """The FFTs are run again alone, since they cannot be timed inside the compiled loop."""
-    from terrainprop.methods.parabolic import stepping
+    from terrainprop.methods.parabolic import split_step
 
-    with mock.patch.object(stepping, "run", wraps=stepping.run) as spy:
+    with mock.patch.object(split_step, "run", wraps=split_step.run) as spy:
         fastest(scenario, 1, threads=1)
     alone = []
     for _ in range(5):
         begun = time.perf_counter()
         for steps, start, stop, space, *_ in (call.args for call in spy.call_args_list):
-            stepping.only_transforms(steps[start : stop + 1], space)
+            split_step.only_transforms(steps[start : stop + 1], space)
         alone.append(time.perf_counter() - begun)
     return float(min(alone) / fastest(scenario, 5, threads=1).attrs["solve_seconds"])
 
 
 def run(_: Setting) -> Iterator[Row]:
     low, short, long = _seconds(15e3, 144e6), _seconds(15e3, 868e6), _seconds(150e3, 868e6)
-    with mock.patch.object(course, "_GAP_ZONES", course._GAP_ZONES * 10**0.5):
+    with mock.patch.object(grid, "_GAP_ZONES", grid._GAP_ZONES * 10**0.5):
         as_high = _seconds(15e3, 868e6)
     what = "`pe` at 868 MHz, 150 over 15 km"
     yield Row(

@@ -1,4 +1,7 @@
-"""The field itself, marched in range as a spectrum of plane waves."""
+"""The parabolic equation, by a wide-angle split-step Fourier method.
+
+Equation numbers in this package are those of docs/methods/parabolic.md, which derives them.
+"""
 
 from terrainprop.methods.parabolic.method import Parabolic, ParabolicPulse
 

@@ -1,4 +1,4 @@
-"""The band of angles that a march keeps."""
+"""The band of the angular spectrum that a march keeps: the window W of equation (2)."""
 
 from typing import NamedTuple
 
@@ -8,11 +8,14 @@ from terrainprop.arrays import Floats
 
 FLAT_EDGES = 4.5  # this many edge widths from its centre, a window is 0 or 1 to within 1e-10
 
+# Tuned on the exact wedge with faces of 20°, where Nyquist's rate is 3.6 dB off.
 _OVERSAMPLING = 1.8
+# The edge's width, as a share of the band and at most. A wider edge takes more plane waves, and a
+# narrower one more padding; the result depends on neither.
 _EDGE_SHARE, _WIDEST_EDGE = 0.1, 0.02
 _FLAT = 2.7  # edge widths from the centre, where a window has fallen by 1e-4
 _LAST_SINE = 0.995  # the edge must end before waves become vertical
-_REACH = 8.0  # a window spreads a point over this many times 1/(k·edge), down to 1e-7
+_REACH = 8.0  # the edge's transform is exp(−(k·edge·ζ)²/4), which is 1e-7 at this k·edge·ζ
 
 
 class Window(NamedTuple):

@@ -13,8 +13,11 @@ from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Material
 
 _STEEPEST_TRAPPED = 0.02  # radians: a fall of 200 M units
+# At level 0. They only set where refinement starts; the tests hold them to a forest at 900 MHz and
+# to a surface duct at 3 GHz.
 _PHASE_PER_STEP = 0.4  # radians, that clutter adds
 _STEPS_PER_BEND = 16
+_DUCT_DEPTHS = 12  # an evaporation duct's fall of M is ln(height/roughness) times its neutral rise
 
 
 def _excess_of(stand: Stand, frequency_hz: float) -> complex:
@@ -68,10 +71,8 @@ class Medium:
     def excess(self, x_m: Floats, ground_m: Floats, height_m: Floats, cell_m: Floats) -> Complexes:
         """n − 1 at heights above the ground, each the middle of a cell."""
         clutter_m, excess = self.clutter_at(x_m)
-        excess, which = (
-            excess * np.clip((clutter_m - height_m) / cell_m + 0.5, 0, 1),
-            self._which_air(x_m),
-        )
+        excess = excess * np.clip((clutter_m - height_m) / cell_m + 0.5, 0, 1)
+        which = self._which_air(x_m)
         for number, air in enumerate(self._airs):
             own = which == number
             if air.evaporation_duct_m is None:
@@ -106,7 +107,7 @@ class Medium:
     def bending_rad(self, low_m: float, high_m: float) -> float:
         """The angle to which the air turns a level wave between two altitudes."""
         spans = [
-            NEUTRAL_M_PER_M * (high_m - low_m + 12 * (air.evaporation_duct_m or 0))
+            NEUTRAL_M_PER_M * (high_m - low_m + _DUCT_DEPTHS * (air.evaporation_duct_m or 0))
             for air in self._airs
         ]
         heights = np.linspace(low_m, high_m, 500)

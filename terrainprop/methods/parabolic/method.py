@@ -10,7 +10,7 @@ from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.methods.harmonics import synthesise
-from terrainprop.methods.parabolic.course import MANY_HEIGHTS, first_level, plan_course, samples_of
+from terrainprop.methods.parabolic.grid import MANY_HEIGHTS, Resolution, plan_grid
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.traits import traits_of
 from terrainprop.problem.model import Problem, Receivers
@@ -48,8 +48,8 @@ class Parabolic(Method):
         x, z = receivers.x_m, receivers.z_m
         mirrored = z - 2 * problem.profile.height_at(x) + problem.source_z_m
         rays = np.arctan2(np.maximum(np.abs(z - problem.source_z_m), np.abs(mirrored)), x)
-        level = first_level(problem.scenario.tolerance_db)
-        samples = samples_of(plan_course(problem, Medium(problem), receivers, rays, level))
+        first = Resolution.first(problem.scenario.tolerance_db)
+        samples = plan_grid(problem, Medium(problem), receivers, rays, first).samples
         sums = min(len(x), MANY_HEIGHTS * len(np.unique(x)))
         seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
         if seconds > _LONGEST_S:

@@ -1,20 +1,21 @@
-"""What a column passes through between two steps: the absorber, the air and the clutter."""
+"""Between two steps: the phase screens of equation (4), for air and clutter, and the absorber."""
 
 import cmath
 import math
-from typing import Any
 
-from terrainprop.methods.parabolic.vectors import get, powers, put, scaled, times, turn
+from terrainprop.arrays import Floats
+from terrainprop.methods.parabolic.complex_simd import exp_j, get, powers, put, scaled, times
+from terrainprop.methods.parabolic.layout import Step, Workspace
 from terrainprop.problem.air import NEUTRAL_M_PER_M, SEA_ROUGHNESS_M
 from terrainprop.runtime.jit import helper, inline
 from terrainprop.runtime.simd import WIDE, load_wide, store, wide_lane_numbers
 
 _ABSORBER_FOLDS = 20.0  # its loss grows by e this many times, from the highest path to the ceiling
-_ABSORBED_NEPERS = 18.0
+_ABSORBED_NEPERS = 18.0  # of the steepest wave on its way up: 156 dB, and as much again down
 
 
 @helper
-def absorb(before: Any, step: Any, column: Any) -> None:
+def absorb(before: Step, step: Step, column: Floats) -> None:
     """A loss that grows exponentially with height reflects exponentially little."""
     fold_m = step.gap_m / _ABSORBER_FOLDS
     first = max(step.samples - int(step.gap_m / step.dz), 0)
@@ -36,7 +37,8 @@ def _log_area(height_m: float) -> float:
 
 
 @helper
-def _of_evaporation(duct_m: float, step: Any, m_units: Any) -> None:
+def _of_evaporation(duct_m: float, step: Step, m_units: Floats) -> None:
+    """The log-linear profile of `problem.air.evaporation`, averaged over each sample's cell."""
     below = _log_area(0.0)
     for n in range(step.samples):
         above = _log_area((n + 0.5) * step.dz)
@@ -45,7 +47,7 @@ def _of_evaporation(duct_m: float, step: Any, m_units: Any) -> None:
 
 
 @helper
-def _of_a_table(table: Any, level: int, step: Any, m_units: Any) -> None:
+def _of_a_table(table: Floats, level: int, step: Step, m_units: Floats) -> None:
     """`table` has the rows altitude and M, and this air's levels begin at `level`."""
     done = 0
     while done < step.samples:
@@ -61,7 +63,7 @@ def _of_a_table(table: Any, level: int, step: Any, m_units: Any) -> None:
 
 
 @helper
-def _pass_air(own: Any, run_m: float, step: Any, space: Any) -> None:
+def _pass_air(own: Step, run_m: float, step: Step, space: Workspace) -> None:
     """`own` is the step whose air it is."""
     held, m_units, column = space.held, space.m_units, space.column
     if own.first_level >= 0:
@@ -74,12 +76,12 @@ def _pass_air(own: Any, run_m: float, step: Any, space: Any) -> None:
         held[0], held[1], held[2] = own.duct_m, step.dz, step.samples
     phase = -1e-6 * step.k * run_m
     for n in range(0, step.samples, WIDE):
-        put(column, n, times(get(column, n), turn(load_wide(m_units, n) * phase)))
+        put(column, n, times(get(column, n), exp_j(load_wide(m_units, n) * phase)))
     space.moments[:] *= cmath.exp(1j * phase * m_units[0])
 
 
 @helper
-def _pass_clutter(own: Any, step: Any, space: Any) -> None:
+def _pass_clutter(own: Step, step: Step, space: Workspace) -> None:
     column, phase = space.column, -0.5j * step.k * own.run_m * own.excess
     filled, whole = own.clutter_m / step.dz + 0.5, cmath.exp(phase)
     for n in range(min(int(filled) + 1, step.samples)):
@@ -90,7 +92,7 @@ def _pass_clutter(own: Any, step: Any, space: Any) -> None:
 
 
 @helper
-def pass_screens(before: Any, step: Any, space: Any) -> None:
+def refract(before: Step, step: Step, space: Workspace) -> None:
     """The second half of the last step's screen, and the first half of this one's."""
     if before.first_level == step.first_level and before.duct_m == step.duct_m:
         _pass_air(step, (before.run_m + step.run_m) / 2, step, space)

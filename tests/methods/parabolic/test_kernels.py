@@ -6,9 +6,9 @@ import pytest
 from cases import complex_field, link, run, span
 from scipy.special import erfc
 
-from terrainprop.methods.parabolic import mirror, solver
-from terrainprop.methods.parabolic.course import plan_course
-from terrainprop.methods.parabolic.march import space_for
+from terrainprop.methods.parabolic import reflection, solver
+from terrainprop.methods.parabolic.grid import Resolution, plan_grid
+from terrainprop.methods.parabolic.layout import Workspace
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.steps import tabulate
 from terrainprop.problem.building import prepare
@@ -28,16 +28,17 @@ HILL = link(
 
 @numba.njit
 def reflect(steps, at, space):
-    mirror.reflect(steps[at], space)
+    reflection.reflect(steps[at], space)
 
 
 @pytest.mark.parametrize("slope", [-0.5, 0, 0.3])
-def test_the_mirror_against_a_direct_sum(slope):
+def test_the_image_against_a_direct_sum(slope):
     case = prepare(parse_scenario(HILL))
     medium, rng = Medium(case.problem), np.random.default_rng(1)
-    course = plan_course(case.problem, medium, case.receivers, np.ones(len(case.receivers)), 1)
-    steps = tabulate(case.problem, medium, course)
-    step, space = steps[1], space_for(steps, medium)
+    rays = np.ones(len(case.receivers))
+    grid = plan_grid(case.problem, medium, case.receivers, rays, Resolution.first(0.5))
+    steps = tabulate(case.problem, medium, grid)
+    step, space = steps[1], Workspace.for_steps(steps, medium.levels)
     step["slope"], samples = slope, rng.normal(size=(90, 2)) @ [1, 1j]
     space.column[:, :90] = samples.real, samples.imag
     reflect(steps, 1, space)

@@ -1,7 +1,6 @@
 """The rays that reach each receiver, which the band must hold."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,13 @@ from terrainprop.terrain.paths import taut_string
 
 @kernel("void(f8[:, ::1], f8, f8, f8[::1], f8[::1], f8[::1], f8[:, ::1])")
 def _trace(
-    corners: Any, source_z: float, wavelength: float, x: Any, z: Any, clearance: Any, out: Any
+    corners: Floats,
+    source_z: float,
+    wavelength: float,
+    x: Floats,
+    z: Floats,
+    clearance: Floats,
+    out: Floats,
 ) -> None:
     """For each receiver: its shortest path over the ground, and the steepest ray that reaches it.
 
@@ -41,9 +46,10 @@ def _trace(
         out[1, r] = max(steepest, math.atan2(max(abs(rise), mirrored), run))
 
 
-def sight(problem: Problem, receivers: Receivers) -> tuple[Floats, Floats]:
+def trace(problem: Problem, receivers: Receivers) -> tuple[Floats, Floats]:
     """The shortest path to each receiver, and the steepest ray that reaches it."""
-    profile, x, z = problem.profile.corners_only(), receivers.x_m, receivers.z_m
+    profile = problem.profile.corners_only()
+    x, z = (np.ascontiguousarray(each, float) for each in (receivers.x_m, receivers.z_m))
     lengths, arrival = taut_string(profile.distance_m, profile.height_m, problem.source_z_m)
     slope = np.append(0, profile.slopes_rad)
     sent = np.where(slope > np.maximum(arrival, 0), 2 * slope - arrival, 0)

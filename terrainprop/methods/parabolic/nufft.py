@@ -1,16 +1,23 @@
-"""A Fourier series at any places, by an FFT and interpolation.
+"""A non-uniform FFT of type 2: a Fourier series at any places, by an FFT and interpolation with a
+Kaiser–Bessel kernel (Jackson and others, 1991).
 
 The error is near 1e-11 of the largest term. More would not do: the part of a column that is
-mirrored may be 120 dB stronger than the field at the ground.
+reflected may be 120 dB stronger than the field at the ground.
 """
-
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from terrainprop.arrays import Floats
-from terrainprop.methods.parabolic.vectors import get, horner_terms, lay_out, put, scaled, split
+from terrainprop.methods.parabolic.complex_simd import (
+    get,
+    horner_terms,
+    lay_out,
+    put,
+    scaled,
+    split,
+)
+from terrainprop.methods.parabolic.layout import Workspace
 from terrainprop.runtime.jit import helper
 from terrainprop.runtime.simd import WIDE, floor, load_wide, polynomial, total, wide_lane_numbers
 from terrainprop.runtime.transforms import transform
@@ -18,7 +25,7 @@ from terrainprop.runtime.transforms import transform
 OVERSAMPLING = 2
 
 _TAPS = WIDE
-_SHAPE = 36.0  # Kaiser and Bessel's β, for this many taps and this oversampling
+_SHAPE = 36.0  # β, just under the π·taps·(1 − 1/2σ) = 37.7 at which the first alias enters
 _PIECES = 64
 
 
@@ -31,25 +38,25 @@ def _tap_terms() -> Floats:
     return np.ascontiguousarray(np.linalg.solve(np.vander(nodes), values))
 
 
-def _emphasis_terms() -> tuple[float, ...]:
+def _deconvolution_terms() -> tuple[float, ...]:
     """What undoes the kernel's own spectrum, as a polynomial in the square of the frequency."""
     nodes = chebyshev.chebpts1(13)
     angle = np.pi * _TAPS * np.sqrt((nodes + 1) / 2) / (2 * OVERSAMPLING)
     root = np.sqrt(_SHAPE**2 - angle**2)
     spectrum = _TAPS * (np.sinh(root) / root - np.sin(angle) / angle) / np.i0(_SHAPE)
-    return tuple(horner_terms(nodes, 1 / spectrum).tolist())
+    return horner_terms(nodes, 1 / spectrum)
 
 
-_KERNEL, _EMPHASIS = _tap_terms(), _emphasis_terms()
+_KERNEL, _DECONVOLUTION = _tap_terms(), _deconvolution_terms()
 
 
 @helper
-def tabulate(space: Any, plan: int, length: int, terms: Any, count: int) -> None:
+def tabulate(space: Workspace, plan: int, length: int, terms: Floats, count: int) -> None:
     """Prepare Σ terms[n]·e^{2πj(n − count//2)·place/length} for `look_up`. It spoils `terms`."""
     for n in range(0, count, WIDE):
         frequency = (wide_lane_numbers() + (n - count // 2)) * (2 * OVERSAMPLING / length)
-        emphasis = polynomial(frequency * frequency * 2.0 - 1.0, _EMPHASIS)
-        put(terms, n, scaled(get(terms, n), emphasis))
+        factor = polynomial(frequency * frequency * 2.0 - 1.0, _DECONVOLUTION)
+        put(terms, n, scaled(get(terms, n), factor))
     lay_out(terms, count, count // 2, space.source, length)
     transform(space.fft, plan, space.source, space.target)
     before = _TAPS // 2 - 1
@@ -59,7 +66,7 @@ def tabulate(space: Any, plan: int, length: int, terms: Any, count: int) -> None
 
 
 @helper
-def look_up(table: Any, length: int, places: Any, first: int, last: int) -> None:
+def look_up(table: Floats, length: int, places: Floats, first: int, last: int) -> None:
     """Replace the places in the real parts of a pair, from `first` to `last`, by the sums."""
     for at in range(first, last, WIDE):
         place = load_wide(places, at)

@@ -2,6 +2,7 @@
 
 import csv
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from cases import link
@@ -10,6 +11,7 @@ from terrainprop.methods.table import method_named
 from terrainprop.problem.building import prepare
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import parse_scenario
+from terrainprop.scenario.statistics import Climate
 
 
 def reference(name):
@@ -17,10 +19,14 @@ def reference(name):
         return list(csv.DictReader(file))
 
 
-def loss_db(content):
+def basic_loss(content):
     """Between isotropic antennas, without building a dataset."""
     case = prepare(parse_scenario(content))
-    return method_named(content["method"]).loss_db(case.problem, case.receivers, Workers())
+    return method_named(content["method"]).basic_loss(case.problem, case.receivers, Workers())
+
+
+def loss_db(content):
+    return basic_loss(content).loss_db
 
 
 def stretches(distance_m, values):
@@ -90,3 +96,26 @@ def itu_case(seed, method):
     clutter_m = clutter_m * (method == "p1812" and seed % 5 > 1)
     keys |= {"method": method, "statistics": asked}
     return scenario_of(x, z, masts_m, is_sea, clutter_m, **keys), (x, z, is_sea, clutter_m)
+
+
+def itm_case(seed):
+    """At equal steps of whole metres, which NTIA's program needs, and without `earth`."""
+    random, x, z, masts_m, is_sea, _, keys = seeded_path(seed, 20e6, 20e9, is_regular=True)
+    if seed % 4 == 0:
+        keys["frequency_hz"] = random.uniform(20e6, 160e6)
+    constants = (81, 5) if is_sea.any() else [(15, 0.005), (4, 0.001), (25, 0.02)][seed // 3 % 3]
+    asked = {
+        "time_percent": float(random.choice([1, 10, 50, 50, 90, 99])),
+        "situation_percent": float(random.choice([10, 50, 50, 95])),
+        "climate": get_args(Climate)[seed % 7],
+    }
+    keys |= {"method": "itm", "statistics": asked, "earth": "flat"}
+    keys["ground"] = dict(zip(("permittivity", "conductivity_s_per_m"), constants, strict=True))
+    return scenario_of(np.arange(len(x)) * x[1].round(), z, masts_m, **keys)
+
+
+def block_at(distance_m, method):
+    """25 m high and 30 m wide, on a hop of 20 km between masts as high."""
+    block = [[distance_m + x, z] for x, z in ((0, 0), (0.1, 25), (29.9, 25), (30, 0))]
+    keys = {"frequency_hz": 6e9, "earth": {"k_factor": 4 / 3}, "ground": "average"}
+    return link([[0, 0], *block, [20e3, 0]], 25, "end", 25, method=method, **keys)

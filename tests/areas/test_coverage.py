@@ -22,7 +22,7 @@ def pixel_means(terrain, content, centres_m, pixel_m=100):
     return -10 * np.log10((10 ** (-route.path_loss_db.values.reshape(-1, 20) / 10)).mean(axis=1))
 
 
-@pytest.mark.parametrize("method", ["pe", "mfie", "efie", "knife_edge", "itm", "p452"])
+@pytest.mark.parametrize("method", ["pe", "mfie", "efie", "knife_edge", "itm", "p452", "p1812"])
 def test_flat_ground_gives_the_rings_of_a_route(method, within):
     content = area(write_tile("a.tif", flat), radials=4, method=method, earth={"k_factor": 4 / 3})
     loss, centres = run(content).path_loss_db, np.arange(400.0, 2901, 100)

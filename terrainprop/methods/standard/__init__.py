@@ -1,6 +1,6 @@
 """The standard models that a link engineer must report, to set beside the solvers."""
 
-from terrainprop.methods.standard.itm import IrregularTerrain
+from terrainprop.methods.standard.itm.method import IrregularTerrain
 from terrainprop.methods.standard.itu import methods
 from terrainprop.methods.standard.itu.methods import p1812_median_db
 from terrainprop.methods.standard.knife_edge import KnifeEdge

@@ -3,6 +3,7 @@
 import numpy as np
 
 from terrainprop.arrays import Floats, Integers
+from terrainprop.methods.contract import Loss
 from terrainprop.methods.standard.model import StandardModel
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
@@ -12,7 +13,7 @@ _CLEAR = -0.78  # the ν below which an edge costs nothing
 
 
 def edge_loss_db(nu: Floats) -> Floats:
-    """J(ν), equation 31 of the Recommendation."""
+    """J(ν), equation 31 of P.526 and 12 of P.1812."""
     shifted = np.maximum(nu, _CLEAR) - 0.1
     return np.where(nu > _CLEAR, 6.9 + 20 * np.log10(np.hypot(shifted, 1) + shifted), 0.0)
 
@@ -32,11 +33,10 @@ def _worst(
 
 class KnifeEdge(StandardModel):
     name, receiver_s = "knife_edge", 1e-5
-    needs_round_earth = False
     reads = frozenset({"earth", "diffraction", "troposcatter", "area"})
     tolerates = StandardModel.tolerates | {"ground"}
 
-    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
+    def basic_loss(self, problem: Problem, receivers: Receivers, workers: Workers) -> Loss:
         profile, order = problem.profile, problem.scenario.diffraction
         is_crest = np.diff(profile.slopes_rad, prepend=np.inf, append=np.inf) < -1e-12
         edges = np.array([profile.distance_m, profile.height_m])[:, is_crest]
@@ -44,7 +44,7 @@ class KnifeEdge(StandardModel):
             np.array([[0.0], [problem.source_z_m]]),
             np.array([receivers.x_m, receivers.z_m]),
         )
-        loss_db = 20 * np.log10(4 * np.pi * problem.range_to(*ends) / problem.wavelength_m)
+        loss_db = problem.free_space_db(receivers)
         for some in in_blocks(len(receivers), edges.shape[1]):
             nu, main = _worst(edges, source, ends[:, some], problem.wavelength_m)
             loss_db[some] += edge_loss_db(nu)
@@ -56,4 +56,4 @@ class KnifeEdge(StandardModel):
                 loss_db[some] += (np.add if order == "triple" else np.maximum)(*sides) * (
                     nu > _CLEAR
                 )
-        return loss_db
+        return Loss(loss_db)

@@ -2,8 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,19 +14,9 @@ from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.statistics import Statistics
 from terrainprop.scenario.terrain import RoundEarth
+from terrainprop.sources.antennas import isotropic
 from terrainprop.terrain.paths import horizons
 from terrainprop.terrain.profile import STANDARD_K
-
-_LONGEST_STEP_M = 100.0
-_FEWEST_STEPS, _MOST_STEPS = 10, 20_000
-
-
-class Link(NamedTuple):
-    """The ground up to one receiver, at equal steps and without the earth's curvature."""
-
-    step_m: float
-    ground_m: Floats
-    receiver_m: float  # above the ground
 
 
 def k_factor_of(scenario: Scenario) -> float:
@@ -49,39 +38,17 @@ def masts_m(problem: Problem, receivers: Receivers) -> Floats:
     return np.array([np.full(len(above), problem.source_height_m), above])
 
 
-def some_of(is_meant: Booleans) -> str:
-    count, total = int(is_meant.sum()), len(is_meant)
-    return f"{count:,} of {total:,} receivers" if total > 1 else "this path"
-
-
-def links(problem: Problem, receivers: Receivers, workers: Workers) -> Iterator[Link]:
-    """The step is the profile's own if that is regular: these models depend on it."""
-    terrain, x = problem.terrain, receivers.x_m
-    steps = np.diff(terrain.distance_m)
-    step = float(np.median(steps))
-    if len(steps) < _FEWEST_STEPS or steps.max() > 2 * step:
-        step = min(step / 2, _LONGEST_STEP_M, terrain.length_m / 200)
-    above = receivers.z_m - problem.profile.height_at(x)
-    with workers.bar("receivers", len(receivers)) as advance:
-        for distance_m, height_m in zip(x.tolist(), above.tolist(), strict=True):
-            count = min(max(round(distance_m / step), 2), _MOST_STEPS)
-            ground = terrain.height_at(np.arange(count + 1) * (distance_m / count))
-            yield Link(distance_m / count, ground, height_m)
-            advance(1)
-
-
 class StandardModel(Method):
     fades = False
     tolerates = frozenset({"segments_per_wavelength", "formulation", "tolerance_db"})
     name: str
-    needs_round_earth: bool
     range_hz = (0.0, math.inf)
     receiver_s = 1e-3
     statistics: tuple[str, ...] = ()
     """The keys of the scenario's `statistics` that it honours."""
 
     @abstractmethod
-    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
+    def basic_loss(self, problem: Problem, receivers: Receivers, workers: Workers) -> Loss:
         """Between isotropic antennas."""
 
     def check(self, scenario: Scenario) -> None:
@@ -105,16 +72,37 @@ class StandardModel(Method):
     def field(
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Loss:
-        x, z = receivers.x_m, receivers.z_m
-        gain = pattern_along(problem, horizons(problem.profile, problem.source_z_m, x, z), x)
+        basic, x = self.basic_loss(problem, receivers, workers), receivers.x_m
+        notes = (f"{self.name} gives no phase: use only the levels.", *basic.notes)
+        if problem.pattern is isotropic and problem.receiver_pattern is None:
+            return basic._replace(notes=notes)
+        seen = horizons(problem.profile, problem.source_z_m, x, receivers.z_m)
         with np.errstate(divide="ignore"):
-            loss_db = self.loss_db(problem, receivers, workers) - 20 * np.log10(gain)
-        return Loss(loss_db, notes=(f"{self.name} gives no phase: use only the levels.",))
+            pattern_db = -20 * np.log10(pattern_along(problem, seen, x))
+        return basic._replace(loss_db=basic.loss_db + pattern_db, notes=notes)
 
-    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
-        if isinstance(problem.scenario.earth, RoundEarth) or not self.needs_round_earth:
+    def flat_earth_warning(self, scenario: Scenario) -> list[str]:
+        if isinstance(scenario.earth, RoundEarth):
             return []
         return [
             f"{self.name} knows no flat earth, and took a standard one. To say so, and to compare "
             "like with like, set `earth: {k_factor: 1.333}`."
         ]
+
+    def outside_limits(self, problem: Problem, cases: Mapping[str, Booleans]) -> tuple[str, ...]:
+        """A warning for each case that applies to some receiver."""
+        found = []
+        for case, applies in cases.items():
+            if count := int(applies.sum()):
+                some = f"{count:,} of {len(applies):,} receivers" if len(applies) > 1 else ""
+                where = "part of the map" if problem.scenario.area else some or "this receiver"
+                found.append(f"{self.name} is outside its range for {where}: {case}.")
+        return tuple(found)
+
+
+def fraction_warning(key: str, percent: float) -> str:
+    """Other programs take a share from 0 to 1."""
+    return (
+        f"statistics.{key} is in per cent, so {percent:g} means {percent:g} %. If it is a "
+        f"fraction, give {100 * percent:g}."
+    )

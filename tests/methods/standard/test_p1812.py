@@ -39,8 +39,8 @@ def test_the_validation_cases_of_the_itu(shared_data, within):
             parse_scenario(scenario_of(1000 * km, height_m, masts_m, None, clutter_m, **keys))
         )
         terrain = replace(case.terrain, zones=stretches_of(1000 * km, zone.astype(int)))
-        ours = P1812.loss_db(replace(case.problem, terrain=terrain), case.receivers, Workers())
-        errors.append(abs(ours.item() - given["Lb"]))
+        ours = P1812.basic_loss(replace(case.problem, terrain=terrain), case.receivers, Workers())
+        errors.append(abs(ours.loss_db.item() - given["Lb"]))
     assert len(errors) == 63
     within("P.1812, dB", max(errors), 0.003)
 
@@ -91,7 +91,7 @@ def test_a_profile_s_zones_are_sea_as_the_ground_is(method):
     content["statistics"] = {"time_percent": 1, "latitude_deg": 50}
     case = prepare(parse_scenario(content))
     problem = replace(case.problem, terrain=replace(case.terrain, zones=((0.0, SEA),)))
-    zoned = method_named(method).loss_db(problem, case.receivers, Workers())
+    zoned = method_named(method).basic_loss(problem, case.receivers, Workers()).loss_db
     assert zoned == pytest.approx(loss_db(content | {"ground": "sea"}))
     assert zoned < loss_db(content) - 5
 
@@ -109,8 +109,8 @@ def test_the_median_is_continued_beyond_the_limits(frequency_hz):
 
 def test_it_warns_outside_its_limits():
     result = run(link([[0, 0], [5000, 0]], 10, [100, 5000], 0.5, **ROUND))
-    assert "250 m to 3,000 km, and was extrapolated for 1 of 2" in result.warnings
-    assert "antennas from 1 m" in result.warnings
+    assert "for 1 of 2 receivers: a path of under 250 m" in result.warnings
+    assert "an antenna under 1 m" in result.warnings
 
 
 @pytest.mark.parametrize(

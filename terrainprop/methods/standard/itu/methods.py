@@ -5,16 +5,15 @@ from types import ModuleType
 
 import numpy as np
 
-from terrainprop.arrays import Floats
-from terrainprop.methods.standard.model import StandardModel, latitude_of, masts_m, some_of
+from terrainprop.arrays import Booleans, Floats
+from terrainprop.methods.contract import Loss
+from terrainprop.methods.standard.model import StandardModel, fraction_warning, latitude_of, masts_m
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.statistics import Statistics
 from terrainprop.terrain.ground import NAMED
 
-_P1812_PATH_M, _P1812_ANTENNA_M = (250.0, 3000e3), (1.0, 3000.0)
-_P1812_LATITUDE_DEG = 80.0
 _MEDIAN = Statistics()
 
 
@@ -33,7 +32,7 @@ def p1812_median_db(problem: Problem, receivers: Receivers) -> Floats:
 
 class _Recommendation(StandardModel):
     receiver_s = 2e-6
-    includes_scatter = needs_round_earth = True
+    includes_scatter = True
     least_time_percent: float
 
     def check(self, scenario: Scenario) -> None:
@@ -53,11 +52,14 @@ class _Recommendation(StandardModel):
         _prediction()
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
-        found = super().warnings(problem, receivers, factor_db)
+        found = self.flat_earth_warning(problem.scenario)
         if not {*problem.ground.materials} <= {None, NAMED["sea"], NAMED["average"]}:
             found.append(
                 f"{self.name} has constants of its own: it takes all but `ground: sea` as land."
             )
+        percent = (problem.scenario.statistics or _MEDIAN).time_percent
+        if 0.5 <= percent < 1:  # smaller ones are usual for interference
+            found.append(fraction_warning("time_percent", percent))
         return found
 
 
@@ -68,8 +70,9 @@ class P452(_Recommendation):
     reads = frozenset({"earth", "ground", "troposcatter", "statistics", "area"})
     statistics, least_time_percent = ("time_percent", "latitude_deg"), 0.001
 
-    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
-        return _prediction().p452_db(problem, receivers, problem.scenario.statistics or _MEDIAN)
+    def basic_loss(self, problem: Problem, receivers: Receivers, workers: Workers) -> Loss:
+        asked = problem.scenario.statistics or _MEDIAN
+        return Loss(_prediction().p452_db(problem, receivers, asked))
 
 
 class P1812(_Recommendation):
@@ -88,21 +91,13 @@ class P1812(_Recommendation):
                 "not 0.95"
             )
 
-    def loss_db(self, problem: Problem, receivers: Receivers, workers: Workers) -> Floats:
-        return _prediction().p1812_db(problem, receivers, problem.scenario.statistics or _MEDIAN)
-
-    def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
-        found, x = super().warnings(problem, receivers, factor_db), receivers.x_m
-        masts = masts_m(problem, receivers).round(6)
-        limits = {
-            "paths from 250 m to 3,000 km": x != x.clip(*_P1812_PATH_M),
-            "antennas from 1 m to 3 km high": (masts != masts.clip(*_P1812_ANTENNA_M)).any(axis=0),
-            "latitudes up to 80°": np.full(
-                len(x), abs(latitude_of(problem.scenario) or 0) > _P1812_LATITUDE_DEG
-            ),
+    def basic_loss(self, problem: Problem, receivers: Receivers, workers: Workers) -> Loss:
+        scenario, x, masts = problem.scenario, receivers.x_m, masts_m(problem, receivers).round(6)
+        outside: dict[str, Booleans] = {
+            "a path of under 250 m": x < 250,
+            "a path of over 3,000 km": x > 3000e3,
+            "an antenna under 1 m or over 3 km high": (masts != masts.clip(1, 3000)).sum(0) > 0,
+            "a latitude of over 80°": np.full(len(x), abs(latitude_of(scenario) or 0) > 80),
         }
-        return found + [
-            f"p1812 holds for {limit}, and was extrapolated for {some_of(is_outside)}."
-            for limit, is_outside in limits.items()
-            if is_outside.any()
-        ]
+        loss_db = _prediction().p1812_db(problem, receivers, scenario.statistics or _MEDIAN)
+        return Loss(loss_db, warnings=self.outside_limits(problem, outside))

@@ -1,0 +1,2 @@
+expect: refused
+words: [horizon, ground, conductiv, sea, steep]

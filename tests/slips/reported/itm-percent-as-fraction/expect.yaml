@@ -1,0 +1,2 @@
+expect: flagged
+words: [fraction, percent, statistics, per cent]

@@ -1,0 +1,2 @@
+expect: warned
+words: [horizon, out of range, outside, invalid, kwx]

@@ -1,5 +1,6 @@
 """The profile and the ground that a scenario names."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +22,7 @@ from terrainprop.terrain.plausibility import (
     first_unearthly,
     is_too_steep,
     looks_drawn,
+    pits,
 )
 from terrainprop.terrain.profile import Profile
 from terrainprop.terrain.surroundings import Surroundings
@@ -54,7 +56,7 @@ def _from_points(spec: Terrain) -> Profile:
             f"length of {profile.length_m:g} m. Set `terrain.distance_unit` to km if the distances "
             "are kilometres, or to m if that is right."
         )
-    return profile
+    return profile if looks_drawn(profile) else replace(profile, warnings=(*pits(profile),))
 
 
 def open_model(spec: Terrain) -> "ElevationModel":

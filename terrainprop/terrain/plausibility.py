@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.terrain.profile import Profile
+from terrainprop.terrain.profile import SEA, Profile
 
 # From below the Dead Sea to above Everest. Markers of voids, such as -9999, fall outside.
 HEIGHT_RANGE_M = (-500.0, 9000.0)
@@ -21,17 +21,23 @@ def highest_ground_m(lat: float, lon: float) -> float:
     return HEIGHT_RANGE_M[1] if in_asia_or_the_andes else 6300.0  # Denali has 6190 m
 
 
-def first_pit(profile: Profile) -> int | None:
-    """The first point of a hole at or below 0 m whose walls dwarf every other step, as a void
-    that was filled with a number is. A drawing on a plain at 0 m has none."""
+def pits(profile: Profile) -> list[str]:
+    """A warning on a level hole at or below 0 m whose walls dwarf the other steps, as a void that
+    was filled with a number does. The sea has none, nor has a drawing on a plain at 0 m."""
     height_m = profile.height_m
     low, steps_m = height_m <= 0, np.abs(np.diff(height_m))
-    is_wall, others_m = low[1:] != low[:-1], steps_m[~(low[1:] | low[:-1])]
-    if not is_wall.any() or len(others_m) < 5 or low.mean() > 0.5 or (low[0] and low[-1]):
-        return None
-    is_level = not steps_m[low[1:] & low[:-1]].any()
+    walls_m, others_m = steps_m[low[1:] != low[:-1]], steps_m[~(low[1:] | low[:-1])]
+    if not walls_m.size or len(others_m) < 2 or (low[0] and low[-1]) or np.ptp(height_m[low]):
+        return []
     least_m = max(_LOWEST_WALL_M, _WALL_IN_STEPS * np.quantile(others_m, 0.9))
-    return int(low.argmax()) if is_level and steps_m[is_wall].min() > least_m else None
+    is_sea = profile.zone_at(profile.distance_m[low]) == SEA
+    if walls_m.min() < least_m or is_sea.all() or not others_m.any():
+        return []
+    return [
+        f"At {profile.distance_m[low][0]:,.0f} m the ground is at {height_m[low][0]:g} m, behind "
+        f"cliffs {walls_m.min():.0f} m high. If that value fills a void, put in the true heights "
+        "or remove those points. If it is the sea, a column of zones can say so."
+    ]
 
 
 def first_unearthly(height_m: Floats) -> int | None:

@@ -1,6 +1,7 @@
 """Profiles that come as positions: tables of coordinates, and tracks."""
 
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -41,7 +42,16 @@ TRACK = (
 )
 KML = '<kml xmlns="http://www.opengis.net/kml/2.2" xmlns:gx="g"><Placemark>{}</Placemark></kml>'
 LINE = "<LineString><coordinates>" + lines("{lon},{lat},{h}") + "</coordinates></LineString>"
+MULTI = (
+    "<gx:MultiTrack><altitudeMode>{}</altitudeMode><gx:Track>"
+    + lines("<gx:coord>{lon} {lat} {h}</gx:coord>")
+    + "</gx:Track></gx:MultiTrack>"
+)
 OZI = "OziExplorer Track Point File Version 2.1\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2\n6\n"
+
+
+def in_mode(mode, line, tag="altitudeMode"):
+    return line.replace("<coo", f"<{tag}>{mode}</{tag}><coo")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +78,10 @@ OZI = "OziExplorer Track Point File Version 2.1\nWGS 84\nAltitude is in Feet\nRe
             TRACK.replace("trkpt", "rtept").replace("<trk>", "<rte>").replace("/trk>", "/rte>")
         ),
         GPX.format(lines('<wpt lon="{lon}" lat="{lat}"><ele>{h}</ele></wpt>')),
+        re.sub(r"(?<=\d)\.", ",", GPX.format(TRACK)),
         KML.format(LINE),
+        KML.format(in_mode("absolute", LINE)),
+        KML.format(MULTI.format("absolute")),
         KML.format("<gx:Track>" + lines("<gx:coord>{lon} {lat} {h}</gx:coord>") + "</gx:Track>"),
         OZI + lines("  {lat}, {lon},0, {ft},40000.5, 01-Jan-10, 1:00:00"),
     ],
@@ -122,10 +135,10 @@ def test_a_winding_track_needs_a_choice(write):
         (GPX.format(TRACK)[:-20], "whole XML"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx >&a;</gpx>', "plain, whole XML"),
         (GPX.format("<a>" * 200), "nested deeper"),
-        (
-            KML.format(LINE.replace("<coo", "<altitudeMode>relativeToGround</altitudeMode><coo")),
-            "above",
-        ),
+        (KML.format(in_mode("relativeToGround", LINE)), "above"),
+        (KML.format(MULTI.format("relativeToGround")), "above"),
+        (KML.format(in_mode("clampToGround", LINE)), "mean nothing"),
+        (KML.format(in_mode("clampToSeaFloor", LINE, "gx:altitudeMode")), "mean nothing"),
         (
             KML.format("<LineString><coordinates>9,50,0 9.1,50,0</coordinates></LineString>"),
             "no heights",

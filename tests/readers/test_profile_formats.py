@@ -3,6 +3,7 @@ import pytest
 
 from terrainprop.errors import InputError
 from terrainprop.readers.terrain.profiles import read_profile
+from terrainprop.terrain.profile import COASTAL, INLAND, LAND, SEA
 
 SG3 = """route
 First Point TX or RX:,{first}
@@ -99,6 +100,8 @@ def test_itm(write):
     expected = [0, 25.6, 51.2, 76.8], [5, 6, 7.5, 8]
     assert read(write("3,25.6,5,6,7.5,8")) == expected
     assert read(write("3\n25.6\n5 6\n7.5 8\n", "route.pfl")) == expected
+    assert read(write("3 25,6 5 6 7,5 8")) == expected
+    assert read(write("3\n25,6\n5\n6\n7,5\n8\n", "route.pfl")) == expected
     several = write("1,100,1,2\n3,25.6,5,6,7.5,8\n")
     assert read(several, row=2) == expected
     for row in (None, 0, 3):
@@ -124,3 +127,68 @@ def test_real_routes_and_their_unlabelled_kilometres(shared_data, tmp_path, name
     np.savetxt(tmp_path / "km.txt", np.c_[profile.distance_m / 1000, profile.height_m])
     with pytest.raises(InputError, match=r"terrain\.distance_unit"):
         read_profile(tmp_path / "km.txt")
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("separator", "\t; ")
+def test_radio_mobile_in_any_locale(write, mark, separator):
+    text = (
+        "Radio Mobile for Windows\n** Link data **\n0.145\n1.3333\n** Path Profile **\n"
+        "Distance(km)|Elevation(m)|Color|Height(m)|PathLoss(dB)\nStart\n"
+        "0.000|10.0|10|0|0.0\n0.047|20.0|10|0|61.9\n0.300|15.0|10|0|68.0\n"
+    )
+    assert read(write(text.replace(".", mark).replace("|", separator))) == FORWARD
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("zone: A1=Coastal Land/A2=Inland/B=Sea", "A2 A1 B B"),
+        ("zone: 1=Coastal Land/2=Inland/3=Sea", "2 1 3 3"),
+        ("Zone", "2.0 1.0 3.0 3.0"),
+        ("Radio Met Code", "4 3 1 1"),
+        ("type", "inland Coastal sea sea"),
+        (None, "a2 a1 b b"),
+    ],
+)
+def test_a_column_of_zones(write, heading, cells):
+    rows = zip([0, 10, 30, 40], [60.5, 8, 0, 0], cells.split(), strict=True)
+    text = f"d (km),h (m),{heading}\n" * bool(heading) + "".join(
+        f"{d},{h},{z}\n" for d, h, z in rows
+    )
+    zones = read_profile(write(text), distance_unit="km").zones
+    assert zones == ((0, INLAND), (5000, COASTAL), (20_000, SEA))
+    zones = read_profile(write(text), distance_unit="km", reverse=True).zones
+    assert zones == ((0, SEA), (20_000, COASTAL), (35_000, INLAND))
+
+
+@pytest.mark.parametrize(("coast", "sea"), ["13", "31"])
+def test_the_heights_tell_which_number_is_the_sea(write, coast, sea):
+    profile = read_profile(write(f"d (m),h,zone\n0,9,{coast}\n800,0,{sea}\n"))
+    assert profile.zones == ((0, COASTAL), (400, SEA))
+
+
+def test_other_zones_are_ignored_and_a_slip_is_warned_of(write):
+    assert not read_profile(write("d (m),h,UTM zone,site\n0,9,3,B\n800,0,3,C\n")).zones
+    profile = read_profile(write("d (m),h,zone\n0,9,A3\n800,0,B\n"))
+    assert profile.zones == ((0, LAND), (400, SEA))
+    assert "line 2: 'a3' is no radio-climatic zone" in profile.warnings[0]
+
+
+def test_sg3_has_its_zones_in_the_fifth_column(write):
+    text = SG3.format(first="R", count=3).replace("0,2\n", "0,2,,3\n").replace("5,2\n", "5,1,,1\n")
+    assert read_profile(write(text)).zones == ((0, SEA), (126.5, COASTAL))
+
+
+@pytest.mark.parametrize(
+    ("heights", "is_pit"),
+    [
+        ([410, 415, 0, 0, 422, 418, 411], True),
+        ([410, 415, 422, 418, -99], True),
+        ([190, 130, 60, 0, 0, 70, 150], False),
+        ([0, 0, 100, 101, 100, 0, 0], False),
+    ],
+)
+def test_a_filled_void_is_warned_of(write, heights, is_pit):
+    text = "".join(f"{500 * at}.0,{height}\n" for at, height in enumerate(heights))
+    assert ("fills a void" in "".join(read_profile(write(text)).warnings)) == is_pit

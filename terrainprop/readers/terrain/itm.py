@@ -28,9 +28,8 @@ def read_itm(
         raise InputError(f"{path}: no line starts with a number. Check `terrain.format`.")
     if skipped := sum(bool(line.strip()) for line in lines) - len(records):
         notes.append(f"Skipped {skipped} line(s) of text.")
-    if not _is_whole(records[0]):
-        wrapped = Row(records[0].number, [cell for each in records for cell in each.cells])
-        records = [wrapped] if _is_whole(wrapped) else records
+    if not _is_whole(records[0]) and _is_whole(_joined(records)):
+        records = [_joined(records)]
     record = records[chosen_index(path, len(records), row, "ITM profile(s), one a line", "terrain")]
     grid = Grid(path, [record])
     if len(record.cells) > MAX_ROWS:
@@ -56,10 +55,23 @@ def read_itm(
 
 
 def _records(lines: list[str]) -> list[Row]:
+    """Commas separate the values, unless the count comes right only if they mark decimals."""
+    records = _split(lines, ";\t,")
+    if records and not (_is_whole(records[0]) or _is_whole(_joined(records))):
+        others = _split(lines, ";\t")
+        return others if _is_whole(others[0]) or _is_whole(_joined(others)) else records
+    return records
+
+
+def _joined(records: list[Row]) -> Row:
+    return Row(records[0].number, [cell for each in records for cell in each.cells])
+
+
+def _split(lines: list[str], separators: str) -> list[Row]:
     records = []
     for number, line in enumerate(lines, 1):
         line = line.replace('"', "").strip()
-        separator = next((mark for mark in ";\t," if mark in line), None)
+        separator = next((mark for mark in separators if mark in line), None)
         record = make_row(number, line.split(separator, MAX_ROWS))
         if record.cells and not COMMENT.match(line) and re.match(r"[-+.\d]", line):
             records.append(record)

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
 from terrainprop.readers.tables.columns import Columns, choose_columns, require_aligned
@@ -20,8 +20,9 @@ from terrainprop.readers.tables.workbook import is_workbook, read_sheet
 from terrainprop.readers.terrain import itm, radio_mobile, sg3, tracks
 from terrainprop.readers.terrain.coordinates import DISTANCE, HEIGHT, Found, find_positions
 from terrainprop.readers.terrain.positions import Positions, distances_m, not_a_profile
-from terrainprop.terrain.plausibility import MAX_LENGTH_M, first_unearthly, is_too_steep
-from terrainprop.terrain.profile import Profile
+from terrainprop.readers.terrain.zones import read_zones
+from terrainprop.terrain.plausibility import MAX_LENGTH_M, first_unearthly, is_too_steep, pits
+from terrainprop.terrain.profile import Profile, stretches_of
 
 _TABLES, _TRACKS = ("csv", "xlsx", "splat"), ("gpx", "kml", "ozi")
 FORMATS = ("auto", *_TABLES, "sg3", "itm", "pfl", "radio_mobile", *_TRACKS)
@@ -51,6 +52,7 @@ class _Reading:
     coordinates: str | None
     track_distance: str | None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_profile(
@@ -83,8 +85,15 @@ def read_profile(
         return _from_grid(content, format, how)
     if format == "itm":
         return _from_distances(*itm.read_itm(path, content, row, how.notes), how)
+    if format == "radio_mobile":
+        return _from_distances(*radio_mobile.read_radio_mobile(path, content, how.notes), how)
     positions, height, unit, places = tracks.read_track(path, content, format, row, how.notes)
-    return _from_positions(positions, height, unit, places.__getitem__, how)
+    if not np.ptp(height):
+        how.warnings.append(
+            f"Every point of {path.name} is at {height[0]:g} {unit}, as on a line that is drawn at "
+            "one altitude. Unless the ground is level, cut the path from `terrain.dem`."
+        )
+    return _from_positions(positions, height, unit, None, places.__getitem__, how)
 
 
 def _recognise(
@@ -110,17 +119,15 @@ def _recognise(
         raise not_a_profile(path)
     format = format or tracks.track_format(lines) or _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "")
     format = format or ("itm" if itm.is_itm(lines) else "")
-    if format in ("itm", *_TRACKS):
+    format = format or ("radio_mobile" if radio_mobile.is_radio_mobile(lines) else "")
+    if format in ("itm", "radio_mobile", *_TRACKS):
         return format, lines
     grid = split_lines(path, lines)
-    tests = {"sg3": sg3.is_sg3, "radio_mobile": radio_mobile.is_radio_mobile}
-    return format or next((name for name, test in tests.items() if test(grid)), "csv"), grid
+    return format or ("sg3" if sg3.is_sg3(grid) else "csv"), grid
 
 
 def _from_grid(grid: Grid, format: str, how: _Reading) -> Profile:
     notes, roles = how.notes, (DISTANCE, HEIGHT)
-    if format == "radio_mobile":
-        return _from_distances(*radio_mobile.read_radio_mobile(grid, notes), how)
     if format == "sg3":
         pair = sg3.read_sg3(grid, notes)
         how.reverse = sg3.starts_at_receiver(grid, notes) if how.reverse is None else how.reverse
@@ -171,11 +178,18 @@ def _from_coordinates(grid: Grid, layout: Layout, found: Found, how: _Reading) -
     )
     unit = height.unit(LENGTH, how.height_unit, "terrain.height_unit", notes)
     unit = unit or height.assume_base_unit(LENGTH, "terrain.height_unit", notes)
-    return _from_positions(positions, to_floats(height.values), unit, height.where, how)
+    values = to_floats(height.values)
+    zones = read_zones(grid, layout, values, notes, how.warnings)
+    return _from_positions(positions, values, unit, zones, height.where, how)
 
 
 def _from_positions(
-    positions: Positions, height: Floats, unit: str, where: Callable[[int], str], how: _Reading
+    positions: Positions,
+    height: Floats,
+    unit: str,
+    zones: Integers | None,
+    where: Callable[[int], str],
+    how: _Reading,
 ) -> Profile:
     order = np.arange(len(height))[:: -1 if how.reverse else 1]
     positions = positions._replace(x=positions.x[order], y=positions.y[order])
@@ -185,7 +199,7 @@ def _from_positions(
     height_m = height * float(LENGTH.factors[unit])
     _require_earthly(height_m, unit, where, how.notes)
     assumed = not (positions.in_degrees or how.distance_unit)
-    return _checked(distance_m, height_m[order[kept]], where(-1), assumed, how)
+    return _checked(distance_m, order[kept], height_m, zones, where(-1), assumed, how)
 
 
 def _from_distances(
@@ -215,9 +229,9 @@ def _from_distances(
     _require_earthly(height_m, height_unit, height.where, notes)
     if distance.values[0]:
         notes.append(f"Shifted the distances, which start at {distance.values[0]} {distance_unit}.")
-    if how.reverse:
-        offsets, height_m = np.abs(offsets[::-1]), height_m[::-1].copy()
-    return _checked(offsets, height_m, distance.where(-1), assumed, how)
+    zones = read_zones(height.grid, height.layout, height_m, notes, how.warnings)
+    rows = np.arange(len(offsets))[:: -1 if how.reverse else 1]
+    return _checked(np.abs(offsets[rows]), rows, height_m, zones, distance.where(-1), assumed, how)
 
 
 def _require_earthly(
@@ -234,11 +248,19 @@ def _require_earthly(
 
 
 def _checked(
-    distance_m: Floats, height_m: Floats, end: str, unit_is_assumed: bool, how: _Reading
+    distance_m: Floats,
+    rows: Integers,
+    height_m: Floats,
+    zones: Integers | None,
+    end: str,
+    unit_is_assumed: bool,
+    how: _Reading,
 ) -> Profile:
+    """`rows` picks, for each distance, its height and its zone."""
     if how.reverse:
         how.notes.append("Reversed the profile: the file's last point is the transmitter.")
-    profile = Profile(distance_m, height_m, tuple(dict.fromkeys(how.notes)))
+    stretches = () if zones is None else stretches_of(distance_m, zones[rows])
+    profile = Profile(distance_m, height_m[rows], tuple(dict.fromkeys(how.notes)), (), stretches)
     if profile.length_m > MAX_LENGTH_M:
         raise InputError(
             f"{end}: the profile is longer than the limit of {MAX_LENGTH_M // 1000:,} km. "
@@ -250,4 +272,4 @@ def _checked(
             f"{np.ptp(height_m):g} m of height in a length of {profile.length_m:g} m. "
             "Set `terrain.distance_unit` to km, mi, ft or, if that is right, m."
         )
-    return profile
+    return replace(profile, warnings=(*how.warnings, *pits(profile)))

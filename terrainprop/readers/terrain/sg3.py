@@ -5,6 +5,8 @@ from terrainprop.readers.tables.layout import Layout
 from terrainprop.readers.tables.rows import Grid, Row
 from terrainprop.readers.tables.table import Column, parse_columns
 
+_ZONES = "zone: 1=sea 3=coast 4=inland"  # the fifth column, Radio Met Code
+
 
 def is_sg3(grid: Grid) -> bool:
     return _find(grid.rows, "{begin of profile}") is not None
@@ -30,6 +32,7 @@ def read_sg3(grid: Grid, notes: list[str]) -> tuple[Column, Column]:
     units = grid.rows[max(begin - 1, 0)]
     if not units.cells[0].startswith("["):
         units = Row(units.number, ["[km]", "[m]"])
+    units = Row(units.number, [*[*units.cells, ""][:2], "", "", _ZONES])
     notes.append("Read the SG3 ground heights, without ground cover or measurements.")
     return parse_columns(grid, Layout([], units, data), (0, 1), notes)
 

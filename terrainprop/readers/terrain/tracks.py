@@ -100,13 +100,30 @@ def _gpx(path: Path, root: Element, row: int | None, notes: list[str]) -> Iterat
         yield point.get("lon", ""), point.get("lat", ""), point.findtext("ele", "")
 
 
+def _altitude_mode(root: Element, track: Element) -> str:
+    """Its own, or that of the group that holds it. Google's extension overrides the standard's."""
+    holders = [
+        element for element in root.iter() if len(element) and track in element.iter(track.tag)
+    ]
+    modes = (
+        mode.text or "" for each in reversed(holders) for mode in each.findall("altitudeMode")[::-1]
+    )
+    return next(filter(None, map(str.strip, modes)), "")
+
+
 def _kml(path: Path, root: Element, row: int | None, notes: list[str]) -> Iterator[Point]:
     tracks = [element for element in root.iter() if element.tag in ("LineString", "Track")]
     if not tracks:
         return
     track = _one(path, tracks, row)
-    if track.findtext("altitudeMode", "").strip().startswith("relative"):
+    mode = _altitude_mode(root, track)
+    if mode.startswith("relative"):
         raise InputError(f"{path}: its altitudes are above the ground, not of it. {_NO_HEIGHTS}")
+    if mode.startswith("clamp"):
+        raise InputError(
+            f"{path}: its altitudeMode is {mode}, which says that its altitudes mean nothing. "
+            f"{_NO_HEIGHTS} If they are the ground's, change that mode to absolute."
+        )
     tuples = re.sub(r", ?", ",", " ".join(track.findtext("coordinates", "").split()))
     points = (each.split(",") for each in tuples.split(None, MAX_ROWS))
     for parts in points if tuples else ((e.text or "").split() for e in track.iter("coord")):
@@ -122,14 +139,17 @@ def _track(points: list[Point], places: list[str], unit: str, path: Path) -> Tra
         raise InputError(f"{path}: it holds no track, route or line. Export the path itself.")
     if len(points) > MAX_ROWS:
         raise too_many_rows(path)
-    if not any(height.strip("0. \n") for _, _, height in points):
+    if not any(height.strip("0., \n") for _, _, height in points):
         raise InputError(f"{path}: the track has no heights, or they are all 0. {_NO_HEIGHTS}")
+    # Software that follows its locale writes decimal commas, but never groups thousands.
+    if any("," in height for *_, height in points) and not any("," in lat for _, lat, _ in points):
+        raise InputError(f"{path}: only its heights have commas. Write them with decimal points.")
     lon, lat, height = (
-        parse_numbers([cell.strip() for cell in cells], ".", places.__getitem__, [])
+        parse_numbers(
+            [cell.strip().replace(",", ".") for cell in cells], ".", places.__getitem__, []
+        )
         for cells in zip(*points, strict=True)
     )
-    if any("," in cell for point in points for cell in point):
-        raise InputError(f"{path}: its numbers have commas. Write them with decimal points.")
     if unit == "ft" and _OZI_NO_ALTITUDE in height:
         raise InputError(
             f"{places[height.index(_OZI_NO_ALTITUDE)]}: -777 says that this point of the track has "

@@ -1,0 +1,3 @@
+expect: flagged
+words: [zone, sea]
+tolerance_db: 0.5

@@ -1,5 +1,6 @@
 """What release 91e984a wrote, and what was written against it. The samples are never made anew."""
 
+import importlib.util
 import json
 import runpy
 import shutil
@@ -28,12 +29,18 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_its_program_gives_the_same_numbers():
+def test_its_program_gives_the_same_numbers(monkeypatch):
+    find = importlib.util.find_spec  # it runs itm only beside itmlogic, which that release needed
+    monkeypatch.setattr(
+        importlib.util, "find_spec", lambda name, *more: name == "itmlogic" or find(name, *more)
+    )
     with warnings.catch_warnings():
         found = runpy.run_path(str(SAMPLES / "program.py"))["found"]
     expected = json.loads((SAMPLES / "program.json").read_text())
     for name in ("p452", "p452 at 10 %", "area p452"):  # that release resampled their profiles
         assert found.pop(name) == pytest.approx(expected.pop(name), abs=0.02)
+    for name in ("itm", "itm with statistics"):  # and conjugated the ground's impedance
+        assert found.pop(name) == pytest.approx(expected.pop(name), abs=0.05)
     assert found == pytest.approx(expected, abs=1e-6)
 
 

@@ -76,3 +76,8 @@ def test_a_narrow_obstacle_counts_wherever_it_stands(distance_m):
 def test_what_it_cannot_do_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         run(link([[0, 0], [5000, 0]], 10, "end", 2, frequency_hz=3e8, method="p452") | keys)
+
+
+def test_right_under_a_high_mast_the_loss_is_that_of_free_space():
+    result = run(link([[0, 0], [100, 0]], 1000, 0.5, 2, frequency_hz=1e8, method="p452"))
+    assert result.propagation_factor_db.item() == pytest.approx(0, abs=0.06)

@@ -111,5 +111,6 @@ def p452_db(problem: Problem, receivers: Receivers, asked: Statistics) -> Floats
     loss = found.without_scatter_db(
         excess, np.interp(7.5 + 2.5 * found.climate.sea_share, vapour, gases)
     )
-    scatter_db = median_scatter_db(problem, found.air, paths.length, found.angular_distance)
+    # Over the direct distance: right under a high mast, the level one would beat free space.
+    scatter_db = median_scatter_db(problem, found.air, found.direct_km, found.angular_distance)
     return _with_scatter(loss, scatter_db - 10.1 * math.log10(50 / asked.time_percent) ** 0.7)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.readers.antennas.azimuth import AzimuthCut, companion_of, read_azimuth
-from terrainprop.readers.antennas.patterns import read_pattern
+from terrainprop.problem.inputs import Inputs
+from terrainprop.readers.antennas.patterns import PatternCut
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import AzimuthFile, PatternFile, Sector
+from terrainprop.scenario.antennas import Sector
 
 _DEEPEST_NULL_DB = -100.0
 
@@ -23,33 +23,30 @@ class Antenna(NamedTuple):
     notes: tuple[str, ...]
 
 
-def _tabulated(cut: AzimuthCut, off_axis_deg: Floats) -> Floats:
-    field = np.interp(off_axis_deg, cut.azimuth_deg, 10 ** (cut.gain_db / 20), period=360)
+def _tabulated(cut: PatternCut, off_axis_deg: Floats) -> Floats:
+    field = np.interp(off_axis_deg, cut.angle_deg, 10 ** (cut.gain_db / 20), period=360)
     return 20 * np.log10(field)
 
 
-def _horizontal(scenario: Scenario) -> tuple[Callable[[Floats], Floats] | None, tuple[str, ...]]:
-    spec, vertical, cut = scenario.transmitter.azimuth_pattern, scenario.transmitter.pattern, None
+def _horizontal(
+    scenario: Scenario, inputs: Inputs
+) -> tuple[Callable[[Floats], Floats] | None, tuple[str, ...]]:
+    spec, vertical = scenario.transmitter.azimuth_pattern, scenario.transmitter.pattern
     if isinstance(spec, Sector):
         width, floor_db = spec.beamwidth_deg, -spec.front_to_back_db
         return lambda off: np.maximum(-40 * np.log10(2) * (off / width) ** 2, floor_db), ()
-    if isinstance(spec, AzimuthFile):
-        cut = read_azimuth(spec.file, values=spec.values)
-    elif spec is None and isinstance(vertical, PatternFile):
-        path = companion_of(vertical.file) or vertical.file
-        cut = read_azimuth(path, phi_deg=vertical.phi_deg, is_vertical=True)
-    elif spec is None and vertical == "short_dipole" and scenario.polarization == "horizontal":
+    if spec is None and vertical == "short_dipole" and scenario.polarization == "horizontal":
         return lambda off: 20 * np.log10(np.abs(np.cos(np.radians(off)))), ()
+    cut = inputs.azimuth_cut(scenario.transmitter, scenario.polarization == "vertical")
     return (functools.partial(_tabulated, cut), cut.notes) if cut else (None, ())
 
 
-def antenna_of(scenario: Scenario) -> Antenna:
-    transmitter, (horizontal, notes) = scenario.transmitter, _horizontal(scenario)
+def antenna_of(scenario: Scenario, inputs: Inputs) -> Antenna:
+    transmitter, (horizontal, notes) = scenario.transmitter, _horizontal(scenario, inputs)
     front_deg, leaning_deg = transmitter.bearing_deg or 0.0, transmitter.mechanical_tilt_deg or 0.0
-    own_deg, toward_deg = 0.0, 0.0  # the file's own mechanical tilt, which its cut already has
-    if isinstance(spec := transmitter.pattern, PatternFile):
-        options = spec.model_dump(exclude={"file", "tilt_deg"})
-        own_deg, toward_deg = read_pattern(spec.file, **options).leaning_deg
+    elevation = inputs.pattern(transmitter.pattern, scenario.polarization == "vertical")
+    own_deg, toward_deg = elevation.mechanical_tilt_deg
+    notes += elevation.notes
     if transmitter.bearing_deg is None and (horizontal or leaning_deg):
         notes += ("The antenna faces north, since `transmitter.bearing_deg` is not given.",)
     if transmitter.bearing_deg is not None and not (horizontal or leaning_deg or own_deg):

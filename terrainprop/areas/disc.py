@@ -114,7 +114,7 @@ class Disc:
             8 * self.radials * area.radius_m / step_m, "the radials", "Raise `terrain.step_m`."
         )
         self.ground_distance_m = self._evenly(step_m)
-        self.antenna = antenna_of(scenario)
+        self.antenna = antenna_of(scenario, self.inputs)
         # Enough receivers to average the fading. If there is none, one to a pixel is solved.
         groups = round(min(area.pixel_m / _RECEIVER_SPACING_M, _MOST_PER_PIXEL) / KEPT_PER_PIXEL)
         self.per_pixel = KEPT_PER_PIXEL * max(groups * self.method.fades, 1)

@@ -17,10 +17,9 @@ from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
 from terrainprop.mechanisms.table import levels_over
 from terrainprop.methods.contract import as_db
 from terrainprop.methods.traits import traits_of
-from terrainprop.problem.building import transmitter_gain_dbi
 from terrainprop.results import trust
 from terrainprop.runtime.workers import Workers
-from terrainprop.scenario.area import USUAL_THRESHOLD_DB
+from terrainprop.scenario.area import USUAL_THRESHOLD_DB, threshold_warnings
 from terrainprop.store.records import Record
 from terrainprop.variables import DECLARED
 
@@ -93,7 +92,7 @@ def _coverage(disc: Disc, loss_db: Floats, flag: NDArray[np.int8] | None) -> dic
     scenario, area, layers = disc.scenario, disc.area, dict[str, Any]()
     is_covered = loss_db <= (area.threshold_db or USUAL_THRESHOLD_DB)
     if (power_dbm := scenario.transmitter.power_dbm) is not None:
-        isotropic_dbm = power_dbm + transmitter_gain_dbi(scenario, disc.inputs) - loss_db
+        isotropic_dbm = power_dbm + disc.inputs.transmitter_gain_dbi(scenario) - loss_db
         layers["received_power_dbm"] = isotropic_dbm + (area.gain_dbi or 0.0)
         to_field = _DBUV_PER_M + 20 * math.log10((scenario.frequency_hz or 0) / 1e6)
         layers["field_strength_dbuv_per_m"] = isotropic_dbm + to_field
@@ -109,15 +108,19 @@ def _attributes(
     disc: Disc, sectors: Sequence[Record], notes: Sequence[str], warnings: Sequence[str]
 ) -> dict[str, Any]:
     scenario, area, about = disc.scenario, disc.area, [sector.attrs for sector in sectors]
-    pattern_notes = disc.inputs.pattern(scenario.transmitter.pattern, True)[2]
+    gain_dbi = disc.inputs.transmitter_gain_dbi(scenario)
     said = {
         "notes": [
             *disc.notes,
-            *pattern_notes,
             *notes,
             *(n for air in scenario.airs for n in disc.inputs.air(air)[1]),
         ],
-        "warnings": [*disc.model.warnings, *warnings],
+        "warnings": [
+            *disc.model.warnings,
+            *disc.inputs.air_warnings(scenario),
+            *threshold_warnings(scenario, gain_dbi),
+            *warnings,
+        ],
     }
     attributes: dict[str, Any] = {
         key: "\n".join(

@@ -1,5 +1,7 @@
 """The modified refractivity M of one `atmosphere`, at any height."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from terrainprop.arrays import Floats
@@ -9,6 +11,12 @@ NEUTRAL_M_PER_M = 0.125  # over the sea, above an evaporation duct
 SEA_ROUGHNESS_M = 1.5e-4
 
 _STANDARD_M_PER_M = 0.118
+
+
+class AirAsRead(NamedTuple):
+    air: Atmosphere  # with a table in place of a file
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def table_of(air: Atmosphere) -> tuple[Floats, Floats]:
@@ -38,12 +46,12 @@ def outline(air: Atmosphere, ground_m: float, top_m: float) -> tuple[Floats, Flo
     return shown, np.interp(shown, altitude, m)
 
 
-def read_air(spec: Atmosphere) -> tuple[Atmosphere, tuple[str, ...]]:
-    """The same, with a table in place of a file, and notes on reading that."""
+def read_air(spec: Atmosphere) -> AirAsRead:
     if spec.file is None:
-        return spec, ()
+        return AirAsRead(spec)
     from terrainprop.readers.soundings import read_sounding
 
     read = read_sounding(spec.file, spec.row)
     table = {"altitude_m": tuple(read.altitude_m.tolist()), "m_units": tuple(read.m_units.tolist())}
-    return spec.model_copy(update=table | {"file": None, "row": None}), read.notes
+    air = spec.model_copy(update=table | {"file": None, "row": None})
+    return AirAsRead(air, read.notes, read.warnings)

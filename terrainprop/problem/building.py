@@ -38,18 +38,13 @@ class Case:
     warnings: tuple[str, ...]
 
 
-def transmitter_gain_dbi(scenario: Scenario, inputs: Inputs) -> float:
-    spec, vertical = scenario.transmitter, scenario.polarization == "vertical"
-    return inputs.pattern(spec.pattern, vertical)[1] if spec.gain_dbi is None else spec.gain_dbi
-
-
 def _receiving(scenario: Scenario, inputs: Inputs) -> tuple[Pattern | None, float, tuple[str, ...]]:
     """The receivers' pattern, their gain, and notes on reading them."""
     spec, gain_dbi = scenario.receivers and scenario.receivers.pattern, scenario.receiver_gain_dbi
     if spec is None:
         return None, gain_dbi or 0.0, ()
     try:
-        pattern, own_dbi, notes = inputs.pattern(spec, scenario.polarization == "vertical")
+        pattern, own_dbi, notes, _ = inputs.pattern(spec, scenario.polarization == "vertical")
     except InputError as error:
         raise InputError(str(error).replace("transmitter.pattern", "receivers.pattern")) from None
     notes = tuple(note.replace("transmitter.pattern", "receivers.pattern") for note in notes)
@@ -96,7 +91,7 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
         profile=profile,
         terrain=terrain,
         receiver_pattern=_receiving(scenario, inputs)[0],
-        gain_dbi=transmitter_gain_dbi(scenario, inputs) + _receiving(scenario, inputs)[1],
+        gain_dbi=inputs.transmitter_gain_dbi(scenario) + _receiving(scenario, inputs)[1],
         source_z_m=source_z,
         source=source,
         pattern=inputs.pattern(transmitter.pattern, vertical)[0],
@@ -142,7 +137,7 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
     pulse_notes = inputs.pulse(scenario.pulse)[1] if scenario.pulse else ()
     notes = [*terrain.notes, *pattern_notes, *_receiving(scenario, inputs)[2], *pulse_notes]
     notes += [note for air in scenario.airs for note in inputs.air(air)[1]]
-    gain_dbi = transmitter_gain_dbi(scenario, inputs)
+    gain_dbi = inputs.transmitter_gain_dbi(scenario)
 
     distance, height, clearance = _grid(scenario, terrain)
     in_air = clearance > 0
@@ -173,5 +168,10 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         Receivers(x, problem.profile.height_at(x) + above),
         survey,
         tuple(notes),
-        (*terrain.warnings, *slips.doubts(problem, terrain, float(x.max()), float(above.max()))),
+        (
+            *terrain.warnings,
+            *inputs.air_warnings(scenario),
+            *(survey.warnings if survey else ()),
+            *slips.doubts(problem, terrain, float(x.max()), float(above.max())),
+        ),
     )

@@ -115,9 +115,7 @@ def _covers(spec: LandCover) -> dict[int, Cover]:
     if isinstance(spec.legend, dict):
         return spec.legend
     kinds = LEGENDS[spec.legend].kinds
-    named = {
-        code: Cover(kind="open").model_copy(update={"kind": kind}) for code, kind in kinds.items()
-    }
+    named = {code: Cover.model_validate({"kind": kind}) for code, kind in kinds.items()}
     return named | (spec.classes or {})
 
 

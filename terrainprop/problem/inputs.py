@@ -7,15 +7,14 @@ from pathlib import Path
 
 from terrainprop.problem.air import read_air
 from terrainprop.problem.clutter import Classes, classes_on_route
-from terrainprop.problem.patterns import build_pattern
+from terrainprop.problem.patterns import build_pattern, read_azimuth_cut
 from terrainprop.problem.survey import read_survey
 from terrainprop.problem.terrain import read_terrain
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
-from terrainprop.scenario.terrain import (
-    Terrain,
-)
+from terrainprop.scenario.antennas import AzimuthFile
+from terrainprop.scenario.terrain import Terrain
 from terrainprop.terrain.profile import Profile
 
 
@@ -28,6 +27,7 @@ class Inputs:
         self.air = functools.cache(read_air)
         self.land_cover: Callable[[Path, Terrain], Classes] = functools.cache(classes_on_route)
         self.pattern = functools.cache(build_pattern)
+        self.azimuth_cut = functools.cache(read_azimuth_cut)
         self.measurements = functools.cache(read_survey)
 
     def classes(self, scenario: Scenario) -> Classes | None:
@@ -44,3 +44,17 @@ class Inputs:
         other = copy.copy(self)
         other.terrain = lambda _: profile
         return other
+
+    def transmitter_gain_dbi(self, scenario: Scenario) -> float:
+        """As given; else as the file of the vertical cut states it, or that of the horizontal."""
+        spec, vertical = scenario.transmitter, scenario.polarization == "vertical"
+        if spec.gain_dbi is not None:
+            return spec.gain_dbi
+        gain_dbi = self.pattern(spec.pattern, vertical).gain_dbi
+        if gain_dbi or not isinstance(spec.azimuth_pattern, AzimuthFile):
+            return gain_dbi
+        cut = self.azimuth_cut(spec, vertical)
+        return (cut and cut.peak_gain_dbi) or 0.0
+
+    def air_warnings(self, scenario: Scenario) -> list[str]:
+        return [warning for air in scenario.airs for warning in self.air(air).warnings]

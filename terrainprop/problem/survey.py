@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.scenario.antennas import MeasurementFile, axis_values
 from terrainprop.scenario.model import Scenario
 from terrainprop.terrain.profile import Profile
+
+if TYPE_CHECKING:
+    from terrainprop.readers.measurements.logs import Measurements
+    from terrainprop.readers.measurements.positions import Ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,26 +23,31 @@ class Survey:
     path_loss_db: Floats
     on_profile: Booleans
     counted: Booleans
+    warnings: tuple[str, ...] = ()
 
 
 def read_survey(
-    spec: MeasurementFile, frequency_hz: float, eirp_dbm: float | None, receiver_gain_dbi: float
-) -> Any:
+    spec: MeasurementFile,
+    frequency_hz: float,
+    eirp_dbm: float | None,
+    receiver_gain_dbi: float,
+    ends: "Ends | None",
+) -> "Measurements":
     from terrainprop.readers.measurements.levels import Link
-    from terrainprop.readers.measurements.series import read_measurements
+    from terrainprop.readers.measurements.logs import read_measurements
 
     path = spec.file or dict(spec.files or ()).get(frequency_hz)
     if path is None:
         raise InputError(f"measurements.files: none is listed for {frequency_hz:g} Hz. Add one.")
-    link = None if eirp_dbm is None else Link(frequency_hz, eirp_dbm, receiver_gain_dbi)
+    link = Link(frequency_hz, eirp_dbm, receiver_gain_dbi, spec.from_m)
     options = spec.model_dump(include={"quantity", "distance_unit", "columns"})
-    return read_measurements(path, link=link, **options)
+    return read_measurements(path, link=link, ends=ends, **options)
 
 
 def build_survey(
     scenario: Scenario,
     terrain: Profile,
-    read: Callable[..., Any],
+    read: Callable[..., "Measurements"],
     gains_dbi: tuple[float, float],
     notes: list[str],
 ) -> tuple[Survey | None, float]:
@@ -50,7 +59,9 @@ def build_survey(
         raise InputError("measurements.height_m: give the height above ground that they are for.")
     power_dbm = scenario.transmitter.power_dbm
     eirp_dbm = None if power_dbm is None else power_dbm + gains_dbi[0]
-    data = read(spec, scenario.frequency_hz or 0.0, eirp_dbm, gains_dbi[1])
+    start, end = scenario.terrain.start, scenario.terrain.end
+    ends = (start, end) if start and end else None
+    data = read(spec, scenario.frequency_hz or 0.0, eirp_dbm, gains_dbi[1], ends)
     notes += data.notes
     x, length = data.distance_m, terrain.length_m
     on_profile = (x > 0) & (x <= length)
@@ -64,4 +75,5 @@ def build_survey(
             f"measurements: none lies on the profile between from_m and to_m; they run from "
             f"{x.min():g} m to {x.max():g} m. Check the range and measurements.distance_unit."
         )
-    return Survey(x, data.path_loss_db, on_profile, counted), spec.height_m or float(heights[0])
+    survey = Survey(x, data.path_loss_db, on_profile, counted, data.warnings)
+    return survey, spec.height_m or float(heights[0])

@@ -65,7 +65,7 @@ def _flat(spec: Band) -> Parts:
 def _recorded(spec: FilePulse, notes: list[str]) -> Parts:
     from scipy.interpolate import CubicSpline
 
-    from terrainprop.readers.measurements.series import read_waveform
+    from terrainprop.readers.measurements.waveforms import read_waveform
 
     record = read_waveform(spec.file, time_unit=spec.time_unit, columns=spec.columns)
     notes += record.notes

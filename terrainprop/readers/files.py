@@ -19,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_GZIP = b"\x1f\x8b"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _TYPOGRAPHY = {"\r\n": "\n", "\r": "\n", "−": "-", "–": "-", "\ufeff": "", "\u200b": ""}
 
@@ -47,6 +48,8 @@ def read_bytes(path: Path, key: str) -> bytes:
 
 
 def decode_lines(path: Path, content: bytes, notes: list[str]) -> list[str]:
+    if content.startswith(_GZIP):
+        raise InputError(f"{path}: this file is compressed. Unpack it.")
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)

@@ -17,6 +17,10 @@ from terrainprop.scenario.base import (
 )
 from terrainprop.terrain.clutter import Stand as Stand
 
+CoverKind = Literal[
+    "forest", "suburban", "urban", "dense_urban", "buildings", "open", "water", "sea", "fresh_water"
+]
+
 _STEEPEST_M_PER_M = 50.0
 _EARTH_M_PER_M = 0.157
 _DENSEST = 1.5
@@ -73,7 +77,7 @@ class Troposcatter(Model):
 class Cover(Model):
     """Forest or buildings, as a slab that stands on the ground."""
 
-    kind: Literal["forest", "suburban", "urban", "dense_urban", "buildings", "open"] | None = None
+    kind: CoverKind | None = None
     """It gives the other keys their defaults."""
     height_m: Annotated[Positive, Field(le=500)] | None = None
     permittivity: Annotated[Number, Field(ge=1, le=_DENSEST)] | None = None
@@ -87,8 +91,10 @@ class Cover(Model):
             raise ValueError(
                 "give a kind, such as forest, or height_m, permittivity and conductivity_s_per_m"
             )
-        if self.kind == "open" and own != (None, None, None):
-            raise ValueError("open ground has no height or constants. Remove them, or change kind")
+        if self.kind in ("open", "water", "sea", "fresh_water") and own != (None, None, None):
+            raise ValueError(
+                "open ground and water have no height or constants. Remove them, or change kind"
+            )
         if own[1:] == (1, 0):
             raise ValueError("these are the constants of empty air. Remove them, or use kind: open")
         return self

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator,
 
 from terrainprop.arrays import Floats
 from terrainprop.scenario.base import (
+    Column,
     Columns,
     File,
     Model,
@@ -41,7 +42,7 @@ class GaussianBeam(Model):
 
 class PatternFile(Model):
     file: File
-    """A vertical cut: a table, or a file of MSI Planet, SPLAT!, Radio Mobile or NEC."""
+    """A vertical cut: a table, or a file of MSI Planet, NSMA, SPLAT!, Radio Mobile or NEC."""
     tilt_deg: Tilt = 0.0
     """Positive up."""
     columns: Columns | None = None
@@ -51,6 +52,8 @@ class PatternFile(Model):
     """What a table's values are. The last two are ratios."""
     phi_deg: Number | None = None
     """Which cut of NEC's output the path follows."""
+    frequency_hz: Positive | None = None
+    """Which of an NSMA file's patterns to read: the nearest."""
 
 
 def _pattern_kind(value: Any) -> str:
@@ -75,8 +78,12 @@ class Sector(Model):
 
 class AzimuthFile(Model):
     file: File
-    """A horizontal cut: a table, or a file of MSI Planet, SPLAT!, Radio Mobile or NEC."""
+    """A horizontal cut: a table, or a file of MSI Planet, NSMA, SPLAT!, Radio Mobile or NEC."""
+    columns: Columns | None = None
     values: Literal["db", "attenuation", "field", "power"] | None = None
+    phi_deg: Number | None = None
+    """Which direction of NEC's output is the front."""
+    frequency_hz: Positive | None = None
 
 
 AzimuthSpec = Annotated[
@@ -222,7 +229,8 @@ class MeasurementFile(Model):
     """In place of `file`: pairs of a frequency and its file, for a sweep over frequency."""
     quantity: Quantity | None = None
     distance_unit: LengthUnit | None = None
-    columns: Columns | None = None
+    columns: Annotated[tuple[Column, ...], Field(min_length=2, max_length=3)] | None = None
+    """The distance, or the latitude and the longitude, and the value."""
     from_m: NotNegative = 0.0
     """The statistics cover the distances from here to `to_m`."""
     to_m: Positive | None = None

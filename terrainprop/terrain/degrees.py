@@ -37,6 +37,13 @@ def is_degrees(text: str) -> bool:
     return bool(_ANGLE.fullmatch(_tidy(text)))
 
 
+def has_degree_marks(text: str) -> bool:
+    """Whether it is an angle that nothing else could be, as `36°35'` and `84.2513 W` are."""
+    return bool(
+        re.search(r"[°º]\s*\d|[°º'\"″]\s*[NSEW]$|[.,]\d{4,}\s*[NSEW]$", text)
+    ) and is_degrees(text)
+
+
 def parse_degrees(text: str, axis: Axis) -> float:
     """Positive north and east. Raises `ValueError`, with a message that lacks its full stop."""
     match = _ANGLE.fullmatch(_tidy(text))

@@ -35,6 +35,11 @@ FILES = {
     "a.el": "0 0\n" + rows(range(-10, 91), np.ones(101)),
     "a.txt": "azimuth gain_db\n" + rows(ANGLES - 180, gain_db(ANGLES - 180)),
     "a.out": NEC,
+    "a.adf": "GUNITS:,DBI/DBR\nMDGAIN:,17\nPATCUT:,AZ\n"
+    + rows(ANGLES, gain_db(ANGLES)).replace(" ", ",")
+    + "PATCUT:,EL\n-90,0.0\n90,0.0\nENDFIL:,EOF\n",
+    "a.csv": "Angle,Vertical (dBi),Horizontal (dBi)\n"
+    + rows(ANGLES, 17 + gain_db(ANGLES)).replace(" ", ",0,"),
 }
 
 
@@ -49,15 +54,29 @@ def extra_loss_db(**transmitter):
 @pytest.mark.parametrize(
     "keys",
     [
-        *({"pattern": {"file": name}} for name in ("a.msi", "a.ant", "a.el")),
+        *({"pattern": {"file": name}} for name in ("a.msi", "a.ant", "a.el", "a.adf")),
         {"pattern": {"file": "a.out", "phi_deg": 0}},
-        *({"azimuth_pattern": {"file": name}} for name in ("a.msi", "a.az", "a.txt")),
+        *({"azimuth_pattern": {"file": name}} for name in ("a.msi", "a.az", "a.txt", "a.csv")),
+        {"azimuth_pattern": {"file": "a.csv", "columns": [1, 3]}},
     ],
     ids=str,
 )
 def test_a_pattern_turns_with_the_bearing(keys):
     loss = extra_loss_db(bearing_deg=100, **keys)
     assert at(loss, BEARINGS, 2000) == pytest.approx(-gain_db(BEARINGS - 100), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "gain_dbi"),
+    [("a.adf", {}, 17), ("a.csv", {}, 17), ("a.csv", {"gain_dbi": 9}, 9)],
+)
+def test_the_gain_in_the_file_of_the_horizontal_cut_counts(name, keys, gain_dbi):
+    Path(name).write_text(FILES[name])
+    transmitter = {"power_dbm": 30, "azimuth_pattern": {"file": name}} | keys
+    result = run(area(write_tile("a.tif", flat), transmitter=transmitter, method="knife_edge"))
+    assert (result.received_power_dbm + result.path_loss_db).median() == pytest.approx(
+        30 + gain_dbi
+    )
 
 
 def test_a_sector_is_half_power_at_half_its_width():
@@ -77,7 +96,7 @@ def test_a_mechanical_tilt_is_down_in_front_and_up_behind():
     [
         ("azimuth gain_db\n" + rows(range(90), -np.arange(90.0)), "leaves out 271°"),
         ("elevation gain_db\n" + rows(ANGLES, gain_db(ANGLES)), "azimuth"),
-        ("azimuth gain_db\n" + rows(ANGLES, gain_db(ANGLES)) + "360 -30\n", "two gains"),
+        ("azimuth gain_db\n" + rows(ANGLES, gain_db(ANGLES)) + "360 -30\n", "another gain"),
     ],
 )
 def test_what_is_no_pattern_in_azimuth_is_refused(text, message):

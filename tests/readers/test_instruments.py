@@ -6,7 +6,8 @@ from cases import link, run
 
 from terrainprop.errors import InputError
 from terrainprop.readers.measurements.levels import Link
-from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.measurements.logs import read_measurements
+from terrainprop.readers.measurements.waveforms import read_waveform
 from terrainprop.sources.captures import cleaned
 
 TIME = np.arange(-100, 100) * 5e-11

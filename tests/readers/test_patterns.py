@@ -23,21 +23,21 @@ VERTICAL 5
 )
 def test_msi_angles_run_down_and_values_attenuate(write, gain, peak_dbi):
     cut = read_pattern(write(MSI.format(gain=gain), "panel.txt"))
-    assert cut.elevation_deg.tolist() == [-180, -90, -6, 0, 90]
+    assert cut.angle_deg.tolist() == [-180, -90, -6, 0, 90]
     assert cut.gain_db.tolist() == [-30, -20, 0, -3, -25]
     assert cut.peak_gain_dbi == pytest.approx(peak_dbi)
 
 
 def test_a_table_is_sorted_and_normalised(write):
     cut = read_pattern(write("Elevation (deg),Gain (dBi)\n90,-8\n0,12\n-90,2\n"))
-    assert cut.elevation_deg.tolist() == [-90, 0, 90]
+    assert cut.angle_deg.tolist() == [-90, 0, 90]
     assert cut.gain_db.tolist() == [-10, 0, -20]
     assert (cut.peak_gain_dbi, cut.notes) == (12, ())
 
 
 def test_a_partial_cut_wraps_and_says_that_its_ends_are_held(write):
     cut = read_pattern(write("0 0\n10 -3\n350 -4\n360 0\n"))
-    assert cut.elevation_deg.tolist() == [-10, 0, 10]
+    assert cut.angle_deg.tolist() == [-10, 0, 10]
     assert cut.peak_gain_dbi is None
     assert "held" in cut.notes[-1]
 

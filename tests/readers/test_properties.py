@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +15,27 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from terrainprop import InputError, load_scenario
-from terrainprop.readers.antennas.patterns import read_pattern
-from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.antennas.cuts import AZIMUTH_KEY, Options
+from terrainprop.readers.antennas.patterns import read_azimuth, read_pattern
+from terrainprop.readers.measurements.levels import Link
+from terrainprop.readers.measurements.logs import read_measurements
+from terrainprop.readers.measurements.waveforms import read_waveform
 from terrainprop.readers.soundings import read_sounding
 from terrainprop.readers.tables.cases import read_cases
 from terrainprop.readers.terrain.profiles import read_profile
 
 INPUTS = Path(__file__).parents[1] / "slips" / "inputs"
 METRES = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344, "yd": 0.9144, "nmi": 1852}
+ENDS = (47.6, 11.3), (47.614, 11.302)
 READERS = {
     "profile": (read_profile, "profile-*/*"),
     "measurements": (read_measurements, "measurement-*/*"),
     "waveform": (read_waveform, "waveform-*/*"),
     "pattern": (read_pattern, "pattern-*/*"),
+    "log": (partial(read_measurements, link=Link(4e8, 27), ends=ENDS), "../reported/meas*/*.csv"),
+    "nsma": (read_pattern, "../reported/*/*.adf"),
+    "azimuth": (partial(read_azimuth, options=Options(AZIMUTH_KEY)), "../*/[ap][za][it]*/*.[ac]*"),
+    "ascent": (read_sounding, "../reported/sounding-*/*"),
     "cases": (lambda path: read_cases(path, lambda _: "", (), []), "measurement-*/*"),
     "dem": (lambda path: cut_profile(path, (46.6243, 7.4012), (46.605, 7.4015)), "dem-*/*.tif"),
     "sounding": (read_sounding, "../../readers/soundings/*"),

@@ -9,7 +9,8 @@ import pytest
 from terrainprop.errors import InputError
 from terrainprop.readers import files
 from terrainprop.readers.antennas.patterns import read_pattern
-from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.measurements.logs import read_measurements
+from terrainprop.readers.measurements.waveforms import read_waveform
 from terrainprop.readers.tables import workbook
 from terrainprop.readers.terrain.profiles import read_profile
 

@@ -6,6 +6,7 @@ from cases import link
 from terrainprop import InputError
 from terrainprop.scenario import parse_scenario
 from terrainprop.scenario.antennas import Transmitter
+from terrainprop.scenario.area import threshold_warnings
 
 ROUTE = link([[0, 0], [900, 0]], 9, 900, 2, frequency_hz=1e8, method="knife_edge")
 
@@ -70,3 +71,22 @@ def test_the_k_factor_as_a_fraction():
 def test_a_comma_may_be_a_list_so_it_is_not_read_as_a_decimal_mark():
     with pytest.raises(InputError, match="decimal point"):
         Transmitter(height_m="2,10")
+
+
+@pytest.mark.parametrize(
+    ("threshold", "is_doubted"),
+    [
+        *(({"threshold_dbm": level}, True) for level in (110, 40, -11, -1100)),
+        *(({"threshold_db": loss}, True) for loss in (20, 1400)),
+        *((keys, False) for keys in ({}, {"threshold_dbm": -110}, {"threshold_db": 100})),
+    ],
+    ids=str,
+)
+def test_a_threshold_that_no_receiver_has(threshold, is_doubted):
+    content = {
+        "terrain": {"sample": "jacksboro"},
+        "transmitter": {"position": [36.59, -84.25], "height_m": 25, "power_dbm": 27},
+        "area": {"radius_m": 800, "pixel_m": 200, "height_m": 2} | threshold,
+        "frequency_hz": 868e6,
+    }
+    assert bool(threshold_warnings(parse_scenario(content), 0)) == is_doubted

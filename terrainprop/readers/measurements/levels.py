@@ -1,164 +1,178 @@
-"""From a measured column to path loss: it may be a loss, a gain, a level or a field strength."""
+"""From a measured column to path loss, and whether a radio path could give that."""
 
-import re
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.arrays import LIGHT_SPEED, Booleans, Floats
 from terrainprop.errors import InputError
-from terrainprop.readers.tables.layout import Role
+from terrainprop.readers.measurements.quantities import (
+    FIELD,
+    GAIN,
+    LOSS,
+    OPTION,
+    POWER,
+    SET_QUANTITY,
+    name_of,
+    quantity_of,
+)
 from terrainprop.readers.tables.numerals import to_floats
 from terrainprop.readers.tables.table import Column
-from terrainprop.readers.tables.titles import without_quantities
-from terrainprop.readers.tables.units import words
 
-_POWER, _FIELD = "received_power_dbm", "field_strength_dbuv_per_m"
-_RATIOS = {
-    "path_gain_db": Role("path gain", "(?:path)?gain", "pg"),
-    "path_loss_db": Role("path loss", "(?:path)?loss|attenuation", "pl|lb?"),
-}
-_LEVEL_WORDS = (
-    "dbm|dbw|dbu|dbuv|rssi|rsrp|rscp|rxlev|rsl|received|level|field|strength|power|signal"
-)
-_LEVEL = Role(
-    "received level", _LEVEL_WORDS, "p?rx|pr|e", unless="tx|transmit\\w*|sea|ground|noise"
-)
-_ROLES = _RATIOS | {_POWER: _LEVEL, _FIELD: _LEVEL}
-_PER_METRE = re.compile(r"(?i)db\W*[uµμ]v(?:\W*|\W*per\W*|_per_|_)m(?![a-z])|dbu(?![a-z])")
-_OTHER_UNIT = re.compile(r"(?i)db\W*[uµμm]v|dbf|dbfs|(?<![a-z])[munpµμ]?[wv](?![a-z])")
 _IMPEDANCE_OHM = 376.730313
 _MAX_LOSS_DB = 500
-_OPTION = "`measurements.quantity`"
+_THERMAL_NOISE_DBM = -174  # in one hertz
+# What loggers write when they have no reading: 0, nines, and the ends of an integer's range.
+_MARKERS = (0, 1, 99, 99.9, 99.99, 127, 128, 200, 255, 999, 999.9, 9999, 99999, 32767, 32768, 65535)
+_LARGEST_MARKERS = (2**31 - 1, 2**31)
+# A reflection gains at most 6 dB over free space, and a duct seldom 15.
+_DOUBTFUL_GAIN_DB, _IMPOSSIBLE_GAIN_DB = 10.0, 20.0
+_FLOORS = (120, 127, 128, 130, 140, 150, 160, 200, 255)
+_APART_DB = 10.0
 
 
 class Link(NamedTuple):
-    """What turns a level into a loss."""
+    """What turns a level into a loss, and tells what free space would lose."""
 
     frequency_hz: float
-    eirp_dbm: float
-    receiver_gain_dbi: float
+    eirp_dbm: float | None = None
+    receiver_gain_dbi: float = 0.0
+    from_m: float = 0.0  # nearer measurements are not compared, so none is doubted
 
 
-class _Any(Role):
-    def match(self, heading: str) -> int:
-        """A column of loss or gain is preferred to one of levels."""
-        ratio = max(role.match(heading) for role in _RATIOS.values())
-        return ratio + 4 if ratio else _LEVEL.match(heading)
-
-
-def role_of(quantity: str | None, path: Path) -> Role:
-    if quantity is not None and quantity not in _ROLES:
-        raise InputError(f"{path}: set {_OPTION} to one of {list(_ROLES)}.")
-    return _ROLES[quantity] if quantity else _Any("path loss", "", "")
-
-
-def _level_in(text: str) -> tuple[str, float] | None:
-    """The kind of level that a text's unit stands for, and what to add to reach our unit."""
-    found = set(words(text))
-    if _PER_METRE.search(text):
-        return _FIELD, 0.0
-    if re.search(r"(?i)dbw(?!\W*m|[a-z])", text):
-        return _POWER, 30.0
-    in_dbm = re.search(r"(?i)dbm(?![a-z])", text) or found & {"rssi", "rsrp", "rscp", "rsl"}
-    return (_POWER, 0.0) if in_dbm else None
-
-
-def _stated(level: Column) -> tuple[list[str], float]:
-    """The quantities that the file names, and what to add to its values."""
-    if own := _level_in(level.heading):
-        return [own[0]], own[1]
-    if named := [name for name, role in _RATIOS.items() if role.match(level.heading)]:
-        return named, 0.0
-    for row in level.layout.titles:
-        text = without_quantities(" ".join(row.cells))
-        is_setting = re.search(r"(?i)\b(tx|transmit\w*|e?i?rp)\b", text) and re.search(r"\d", text)
-        if not is_setting and (own := _level_in(text)):
-            return [own[0]], own[1]
-    return [], 0.0
-
-
-def _by_sign(level: Column, distance_m: Floats, values: Floats, notes: list[str]) -> str:
-    if _LEVEL.match(level.heading) or _OTHER_UNIT.search(level.heading):
-        raise InputError(
-            f"{level.where_heading}: the header {level.heading!r} may be a received level, but not "
-            f"in dBm or dBµV/m. Set {_OPTION} to one of {', '.join(_ROLES)}."
-        )
-    near, far = np.array_split(values[np.argsort(distance_m)], 2) if len(values) > 5 else ([0], [0])
+def _by_sign(level: Column, distance_m: Floats, is_marker: Booleans, notes: list[str]) -> str:
+    rows = np.flatnonzero(~is_marker | is_marker.all())
+    values = to_floats(level.values)[rows]
+    ordered = values[np.argsort(distance_m[rows])]
+    near, far = np.array_split(ordered, 2) if len(values) > 5 else (ordered, ordered)
     titles = " ".join(cell for row in level.layout.titles for cell in row.cells)
-    if values[0] > 0 and (np.mean(near) > np.mean(far) + 3 or "field strength" in titles.lower()):
+    if values[0] > 0 and (near.mean() > far.mean() + 3 or "field strength" in titles.lower()):
         raise InputError(
             f"{level.where(0)}: these values may be a field strength or a received level, which "
-            f"falls with distance, and not a loss. Set {_OPTION} to one of {', '.join(_ROLES)}."
+            f"falls with distance, and not a loss. {SET_QUANTITY}"
         )
-    odd = np.flatnonzero(values * values[0] <= 0)
-    if odd.size:
+    if (odd := rows[values * values[0] <= 0]).size:
         raise InputError(
             f"{level.where(int(odd[0]))}: the values are neither all negative (gain) nor all "
-            f"positive (loss). Set {_OPTION} to one of {', '.join(_ROLES)}."
+            f"positive (loss). {SET_QUANTITY}"
         )
-    quantity = "path_gain_db" if values[0] < 0 else "path_loss_db"
+    quantity = GAIN if values[0] < 0 else LOSS
     notes.append(
-        f"Took the values as {_RATIOS[quantity].name} in dB, from their sign. If they are levels "
-        f"in dBm or dBµV/m, set {_OPTION}."
+        f"Took the values as {name_of(quantity)} in dB, from their sign. If they are levels in dBm "
+        f"or dBµV/m, set {OPTION}."
     )
     return quantity
 
 
-def _from_level(
-    level: Column, values: Floats, quantity: str, link: Link | None, notes: list[str]
-) -> Floats:
-    what = "received level in dBm" if quantity == _POWER else "field strength in dBµV/m"
-    if link is None:
+def _budget_db(level: Column, quantity: str, link: Link | None, notes: list[str]) -> float:
+    """The level that a path with no loss would give."""
+    what = "received level in dBm" if quantity == POWER else "field strength in dBµV/m"
+    if link is None or link.eirp_dbm is None:
         raise InputError(
             f"{level.where_heading}: this is a {what}, not a loss. Give `transmitter.power_dbm`, "
             "and the antennas' `gain_dbi`, so that it can be turned into one."
         )
-    if quantity == _POWER:
-        budget_db = link.eirp_dbm + link.receiver_gain_dbi
-    else:  # an isotropic antenna takes E²λ²/4πη from a field E
-        aperture_m2 = (LIGHT_SPEED / link.frequency_hz) ** 2 / (4 * np.pi)
-        budget_db = link.eirp_dbm + 90 - 10 * np.log10(aperture_m2 / _IMPEDANCE_OHM)
-    notes.append(
-        f"Turned the {what} into path loss, for an EIRP of {link.eirp_dbm:g} dBm"
-        + (
-            f" and a receiving gain of {link.receiver_gain_dbi:g} dBi."
-            if quantity == _POWER
-            else "."
+    note = f"Turned the {what} into path loss, for an EIRP of {link.eirp_dbm:g} dBm"
+    if quantity == POWER:
+        notes.append(f"{note} and a receiving gain of {link.receiver_gain_dbi:g} dBi.")
+        return link.eirp_dbm + link.receiver_gain_dbi
+    notes.append(f"{note}.")
+    # An isotropic antenna takes E²λ²/4πη from a field E.
+    aperture_m2 = (LIGHT_SPEED / link.frequency_hz) ** 2 / (4 * np.pi)
+    return float(link.eirp_dbm + 90 - 10 * np.log10(aperture_m2 / _IMPEDANCE_OHM))
+
+
+def _over_free_space_db(loss_db: Floats, distance_m: Floats, link: Link | None) -> Floats:
+    """How much stronger than in free space. Without a link, only a loss of 0 or less counts."""
+    if link is None:
+        return np.where(loss_db <= 0, np.inf, 0.0)
+    wavelengths = distance_m * link.frequency_hz / LIGHT_SPEED
+    return 20 * np.log10(np.maximum(4 * np.pi * wavelengths, 1)) - loss_db
+
+
+def _listed(level: Column, chosen: Booleans) -> str:
+    at = int(chosen.argmax())
+    line = level.layout.data[at].number
+    return f"{chosen.sum()} measurement(s), such as {level.values[at]} on line {line}"
+
+
+def _require_possible(level: Column, quantity: str, loss_db: Floats, counted: Booleans) -> None:
+    if loss_db[counted].max() < 0:
+        raise InputError(
+            f"{level.where(0)}: as {name_of(quantity)}, every value has the wrong sign. "
+            f"Loss is positive and gain negative: correct the header or {OPTION}."
         )
+    if (odd := np.flatnonzero(counted & (np.abs(loss_db) > _MAX_LOSS_DB))).size:
+        raise InputError(
+            f"{level.where(odd[0])}: {level.values[odd[0]]} dB cannot be a measurement. "
+            "Delete the row, or check `measurements.columns`."
+        )
+
+
+def _check_the_median(level: Column, quantity: str, gain_db: float, warnings: list[str]) -> None:
+    text = (
+        f"the measured loss lies {gain_db:.0f} dB below that of free space. Check the column's "
+        f"unit, `measurements.columns`, {OPTION}, `measurements.distance_unit` and `frequency_hz`"
+        + (", and the power and gains." if quantity in (POWER, FIELD) else ".")
     )
-    return budget_db - values
+    if gain_db > _IMPOSSIBLE_GAIN_DB:
+        raise InputError(f"{level.where_heading}: this cannot be right: at the median, {text}")
+    if gain_db > _DOUBTFUL_GAIN_DB:
+        warnings.append(f"At the median, {text}")
+
+
+def _check_the_weakest(level: Column, loss_db: Floats, warnings: list[str]) -> None:
+    """A receiver that hears nothing may write its lowest value: often, or far below the rest."""
+    at = int(np.nanargmax(loss_db))
+    count, others = (loss_db == loss_db[at]).sum(), loss_db[loss_db < loss_db[at]]
+    if len(others) < 3:
+        return
+    is_apart = loss_db[at] - others.max() >= _APART_DB and abs(level.values[at]) in _FLOORS
+    if is_apart or count >= max(3, 2 * np.unique(others, return_counts=True)[1].max()):
+        warnings.append(
+            f"The weakest measurement, {level.values[at]}, stands in {count} row(s), from line "
+            f"{level.layout.data[at].number}. If it is the receiver's floor or a marker for no "
+            "reading, delete them: they bias the comparison."
+        )
 
 
 def path_loss_db(
-    level: Column, distance_m: Floats, quantity: str | None, link: Link | None, notes: list[str]
+    level: Column,
+    distance_m: Floats,
+    quantity: str | None,
+    link: Link | None,
+    notes: list[str],
+    warnings: list[str],
 ) -> Floats:
-    named, offset_db = _stated(level)
-    values = to_floats(level.values) + offset_db
-    if (quantity and named and quantity not in named) or (
-        quantity and not named and _OTHER_UNIT.search(level.heading)
-    ):
-        raise InputError(
-            f"{level.where_heading}: the header {level.heading!r} contradicts {_OPTION}. "
-            "Remove or correct one."
-        )
-    quantity = quantity or (
-        named[0] if len(named) == 1 else _by_sign(level, distance_m, values, notes)
-    )
-    if quantity in _RATIOS:
-        loss_db = 0.0 - values if quantity == "path_gain_db" else values
+    """NaN where the column holds no reading."""
+    quantity, offset_db = quantity_of(level, quantity, notes)
+    written = to_floats(level.values)
+    is_marker = np.isin(np.abs(written), _MARKERS + _LARGEST_MARKERS)
+    quantity = quantity or _by_sign(level, distance_m, is_marker, notes)
+    values = written + offset_db
+    if quantity in (LOSS, GAIN):
+        loss_db = values if quantity == LOSS else 0.0 - values
     else:
-        loss_db = _from_level(level, values, quantity, link, notes)
-    if loss_db.max() < 0:
-        raise InputError(
-            f"{level.where(0)}: as {_ROLES[quantity].name}, every value has the wrong sign. "
-            f"Loss is positive and gain negative: correct the header or {_OPTION}."
+        loss_db = _budget_db(level, quantity, link, notes) - values
+    _require_possible(level, quantity, loss_db, ~is_marker | is_marker.all())
+    gain_db = _over_free_space_db(loss_db, distance_m, link)
+    median_db = float(np.median(gain_db[~is_marker | is_marker.all()])) if link else 0.0
+    _check_the_median(level, quantity, median_db, warnings)
+    too_strong = gain_db > _IMPOSSIBLE_GAIN_DB + max(median_db, 0)
+    too_weak = (loss_db > _MAX_LOSS_DB) | ((quantity == POWER) & (values < _THERMAL_NOISE_DBM))
+    unread = too_weak | (too_strong & is_marker)
+    if unread.all():
+        raise InputError(f"{level.where(0)}: no value can be a measurement. {SET_QUANTITY}")
+    if unread.any():
+        warnings.append(
+            f"Left out {_listed(level, unread)}: no radio path gives that, so it is a marker for "
+            "no reading."
         )
-    if np.abs(loss_db).max() > _MAX_LOSS_DB:
-        at = int(np.abs(loss_db).argmax())
-        raise InputError(
-            f"{level.where(at)}: {level.values[at]} dB cannot be a measurement. "
-            "Delete the row, or check `measurements.columns`."
+    if (doubted := too_strong & ~unread & (distance_m >= (link.from_m if link else 0))).any():
+        warnings.append(
+            f"The loss of {_listed(level, doubted)}, is over {_IMPOSSIBLE_GAIN_DB:g} dB below that "
+            "of free space, which cannot be. Delete them, or set `measurements.from_m`."
         )
+    loss_db = np.where(unread, np.nan, loss_db)
+    _check_the_weakest(level, loss_db, warnings)
     return loss_db

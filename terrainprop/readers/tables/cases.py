@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Container
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -18,6 +17,9 @@ from terrainprop.readers.tables.workbook import is_workbook, read_sheet
 Fault = Callable[[str], str]
 
 _MOST_TITLES = 100
+_QUANTITY = re.compile(
+    r"([-+]?[\d.,'’ \u00a0\u202f]*\d(?:[eE][-+]?\d+)?)(\s*[^\W\d][A-Za-z/]*|\s*°)"
+)
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None}
 
 
@@ -47,7 +49,7 @@ def _grid(path: Path, fault: Fault, notes: list[str]) -> Grid:
         )
     lines = decode_lines(path, content, notes)
 
-    def merit(separator: str) -> tuple[Any, ...]:
+    def merit(separator: str) -> tuple[int, bool, int]:
         """Under a header of one name, only a separator that cuts no cell does no harm."""
         grid = split_lines(path, lines[: 2 * _MOST_TITLES], separator)
         score, at = _header(grid, fault)
@@ -56,7 +58,7 @@ def _grid(path: Path, fault: Fault, notes: list[str]) -> Grid:
     return split_lines(path, lines, max(SEPARATORS, key=merit))
 
 
-def _value(cell: str, where: str) -> Any:
+def _value(cell: str, where: str) -> object:
     if cell.startswith(("[", "{")):
         try:
             return yaml.load(cell, yaml.BaseLoader)  # as text, so that 030 stays 30
@@ -86,9 +88,50 @@ def _columns(grid: Grid, header: Row, data: list[Row], fault: Fault) -> dict[str
     return columns
 
 
+def _as_a_name(grid: Grid, row: Row, header: Row, notes: list[str]) -> Row:
+    """A whole case whose name starts as a comment does, such as `#2 Ridge` or `!north`."""
+    mark = row.mark.lstrip(' \t"')
+    is_case = 1 < len(row.cells) <= len(header.cells) and any(map(_number_in, row.cells[1:]))
+    if not (is_case and mark and mark == mark.rstrip() and row.cells[0]):
+        return row
+    if mark == "#" and '"' not in row.mark and not row.cells[0][0].isdecimal():
+        return row
+    name = mark + row.cells[0].removesuffix('"')
+    if mark.startswith("/"):
+        raise InputError(
+            f"{grid.where(row)}: {name!r} may be a name or a comment. Put a blank after {mark} to "
+            "skip the row, or rename it."
+        )
+    notes.append(
+        f"Read {name!r} on line {row.number} as a name. A comment has a blank after {mark}."
+    )
+    return Row(row.number, [name, *row.cells[1:]])
+
+
+def _number_in(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as `0,5 W`."""
+    if is_number(cell):
+        return cell, ""
+    match = _QUANTITY.fullmatch(cell[:100])
+    return (match[1], match[2]) if match and is_number(match[1]) else None
+
+
+def _values(
+    grid: Grid, rows: list[Row], index: int, every: list[str], notes: list[str]
+) -> list[object]:
+    """Of a column that is not of text. A number keeps its unit, and gets a decimal point."""
+    values = [_value(row.cells[index], grid.where(row, index)) for row in rows]
+    found = {at: parts for at, row in enumerate(rows) if (parts := _number_in(row.cells[index]))}
+    bare = [rows[at]._replace(cells=[""] * index + [parts[0]]) for at, parts in found.items()]
+    numbers = numbers_in(grid, bare, index, every, notes)
+    for (at, (_, unit)), number in zip(found.items(), numbers, strict=True):
+        values[at] = f"{number}{unit}" if unit else float(number)
+    return values
+
+
 def read_cases(
     path: Path, fault: Fault, text_keys: Container[str], notes: list[str]
-) -> tuple[list[dict[str, Any]], list[str]]:
+) -> tuple[list[dict[str, object]], list[str]]:
     """Each row's values, without its empty cells, and where it stands in the file.
 
     `fault` says what is wrong with a column's name, if anything. A key whose last part is in
@@ -99,6 +142,8 @@ def read_cases(
         raise InputError(f"{path}: the table is empty. Check `cases`.")
     at = _header(grid, fault)[1]
     header, above, below = grid.rows[at], grid.rows[:at], grid.rows[at + 1 :]
+    if _key(header.cells[0]).rpartition(".")[2] in text_keys:
+        below = [_as_a_name(grid, row, header, notes) for row in below]
     data = [row for row in below if not (row.is_comment or is_rule(row))]
     columns = _columns(grid, header, data, fault)
     if not data:
@@ -106,25 +151,22 @@ def read_cases(
     note_skipped("title", [row for row in above if not row.is_comment], notes)
     note_skipped("comment", [row for row in above + below if row.is_comment], notes)
 
-    cases: dict[int, dict[str, Any]] = {row.number: {} for row in data}
+    cases: dict[int, dict[str, object]] = {row.number: {} for row in data}
     numeric = {key: i for key, i in columns.items() if key.rpartition(".")[2] not in text_keys}
-    every = [cell_of(row, index) for row in data for index in numeric.values()]
+    cells = (cell_of(row, index) for row in data for index in numeric.values())
+    every = [parts[0] for parts in map(_number_in, cells) if parts]
     for key, index in columns.items():
         filled = [row for row in data if cell_of(row, index)]
-        numbers = [row for row in filled if key in numeric and is_number(row.cells[index])]
-        for row in filled:
-            cell = row.cells[index]
-            cases[row.number][key] = (
-                _value(cell, grid.where(row, index)) if key in numeric else cell
-            )
-        for row, value in zip(numbers, numbers_in(grid, numbers, index, every, notes), strict=True):
-            cases[row.number][key] = float(value)
+        texts = [row.cells[index] for row in filled]
+        values = _values(grid, filled, index, every, notes) if key in numeric else texts
+        for row, value in zip(filled, values, strict=True):
+            cases[row.number][key] = value
     for row in data:
         if len(columns) > 1 and cases[row.number].keys() <= {"case"}:
             raise InputError(
                 f"{grid.where(row)}: this row sets no key. Fill it in, or start it with #."
             )
-    if re.fullmatch(r"(?i)(grand )?(total|sum)s?:?", cases[data[-1].number].get("case", "")):
+    if re.fullmatch(r"(?i)(grand )?(total|sum)s?:?", str(cases[data[-1].number].get("case"))):
         raise InputError(
             f"{grid.where(data[-1])}: this row adds up the others. Remove or rename it."
         )

@@ -63,6 +63,16 @@ def look_up(column: str | int, names: list[str], filled: list[int]) -> int:
     return found[0]
 
 
+def best_named(role: Role, names: list[str]) -> int:
+    scores = [role.match(name) for name in names]
+    found = [at for at, score in enumerate(scores) if score == max(scores) > 0]
+    if not found:
+        raise LookupError(f"none of {names} clearly names the {role.name}")
+    if len(found) > 1:
+        raise LookupError(f"the {role.name} could be any of {[names[at] for at in found]}")
+    return found[0]
+
+
 def _by_name(names: list[str], filled: list[int], roles: tuple[Role, Role]) -> list[int] | None:
     scores = [[role.match(name) for name in names] for role in roles]
     best = []

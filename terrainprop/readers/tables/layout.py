@@ -61,7 +61,7 @@ def find_layout(grid: Grid, roles: tuple[Role, Role], key: str, notes: list[str]
             f"{roles[0].name} and one of {roles[1].name}, with any units in the header."
         )
     width = len(rows[start].cells)
-    above = [_rejoin(row, width) for row in rows[:start]]
+    above = [rejoin_names(row, width) for row in rows[:start]]
     at = _header_index(above, roles, rows[start])
     header, titles = None, above
     if at is not None:
@@ -178,7 +178,7 @@ def _is_unit_row(row: Row) -> bool:
     return bool(found) and any(re.fullmatch(UNIT_WORD, each[0]) for each in found)
 
 
-def _rejoin(row: Row, width: int) -> Row:
+def rejoin_names(row: Row, width: int) -> Row:
     """Undo the splitting of names such as `Ground height (m)` at their blanks."""
     text = row.text.strip()
     if not text or len(row.cells) <= width:

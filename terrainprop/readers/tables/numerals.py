@@ -4,7 +4,7 @@ Values stay decimal until their unit is converted, so 0.047 km becomes exactly 4
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -13,6 +13,7 @@ from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 
 _SPACERS = " '’\u00a0\u2009\u202f"
+_NO_VALUE = re.compile(r"(?i)[-—/?*]*|-?nan|#?n/?a|null|none|-?inf|no (?:signal|data|fix)")
 _LARGEST = Decimal("1e100")
 
 
@@ -33,13 +34,18 @@ def is_number(cell: str) -> bool:
     return bool(_PATTERNS["."].fullmatch(cell) or _PATTERNS[","].fullmatch(cell))
 
 
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds what instruments and spreadsheets write for no value."""
+    return bool(_NO_VALUE.fullmatch(cell))
+
+
 def rough_value(cell: str) -> float:
     """For telling one kind of column from another, never for results. NaN if it is no number."""
     mark = "." if _PATTERNS["."].fullmatch(cell) and not re.fullmatch(r"[^,.]*,\d+", cell) else ","
     return float(cell.translate(_TO_PLAIN[mark])) if is_number(cell) else np.nan
 
 
-def decimal_mark(cells: Sequence[str]) -> str | None:
+def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark in the first cell that can be read in only one way, as 1,5 can and 1,500 cannot."""
     for cell in cells:
         marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]

@@ -10,11 +10,12 @@ from terrainprop.errors import InputError
 from terrainprop.readers.files import MAX_CELLS, MAX_COLUMNS, too_many_cells
 from terrainprop.readers.tables.numerals import is_number
 from terrainprop.readers.tables.units import is_quantity
+from terrainprop.terrain.degrees import has_degree_marks
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", BLANKS, ",")  # in order of preference: a comma may be a decimal mark
-# A spreadsheet's error values start with # too, but stand for data.
-COMMENT = re.compile(r"""\s*"?(?:#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|!|//)+\s*""")
+# A spreadsheet's error values start with # too, and a Meshtastic node's name with !: both are data.
+COMMENT = re.compile(r"""\s*"?(?:#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|!(?![\da-f]{8}\b)|//)+\s*""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)\s.*")
 _DECLARATION = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
@@ -27,6 +28,7 @@ class Row(NamedTuple):
     cells: list[str]
     is_comment: bool = False
     text: str = ""  # the line before splitting, where blanks separate the cells
+    mark: str = ""  # what made it a comment
 
     @property
     def folded(self) -> str:
@@ -56,11 +58,11 @@ class Grid:
         return f"{self.path}, sheet {self.sheet!r}, {place}{row.number}"
 
 
-def make_row(number: int, cells: list[str], is_comment: bool = False, text: str = "") -> Row:
+def make_row(number: int, cells: list[str], mark: str = "", text: str = "") -> Row:
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return Row(number, cells, is_comment, text)
+    return Row(number, cells, bool(mark), text, mark)
 
 
 def split_lines(path: Path, lines: list[str], separator: str | None = None) -> Grid:
@@ -82,7 +84,9 @@ def split_lines(path: Path, lines: list[str], separator: str | None = None) -> G
                 f"{path}, line {number}: more than the limit of {MAX_COLUMNS} columns. "
                 "Put one point on each line."
             )
-        row = make_row(number, cells, bool(comment), line if separator == BLANKS else "")
+        row = make_row(
+            number, cells, comment[0] if comment else "", line if separator == BLANKS else ""
+        )
         if row.cells:
             rows.append(row)
     if is_found and separator == "\t" and all(sum(map(bool, row.cells)) <= 2 for row in rows):
@@ -121,6 +125,6 @@ def _find_separator(lines: list[str]) -> str:
         cells = [cell.strip() for cell in _split(line, separator)]
         if separator == BLANKS and any(set(c) & set(",;|") and not is_number(c) for c in cells):
             return False
-        return sum(is_number(cell) or is_quantity(cell) for cell in cells) >= 2
+        return sum(is_number(c) or is_quantity(c) or has_degree_marks(c) for c in cells) >= 2
 
     return max(SEPARATORS, key=lambda separator: sum(splits(s, separator) for s in sample))

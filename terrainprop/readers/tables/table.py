@@ -1,17 +1,18 @@
 """Two columns of numbers from a text file or a workbook."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
 from terrainprop.readers.tables.columns import Columns, choose_columns
 from terrainprop.readers.tables.layout import Layout, Role, find_layout
-from terrainprop.readers.tables.numerals import decimal_mark, parse_numbers
+from terrainprop.readers.tables.numerals import decimal_mark, parse_numbers, to_floats
 from terrainprop.readers.tables.rows import Grid, Row, split_lines
 from terrainprop.readers.tables.titles import units_in_titles, without_quantities
 from terrainprop.readers.tables.units import Units, unknown_unit
@@ -39,6 +40,10 @@ class Column:
 
     def where(self, position: int) -> str:
         return self.grid.where(self.layout.data[position], self.index)
+
+    def at(self, positions: Integers) -> "Column":
+        layout = replace(self.layout, data=[self.layout.data[at] for at in positions])
+        return replace(self, layout=layout, values=[self.values[at] for at in positions])
 
     def unit(self, units: Units, given: str | None, option: str, notes: list[str]) -> str | None:
         """The unit on which the file and the scenario key `option` agree, if either has one."""
@@ -88,6 +93,16 @@ class Column:
         notes.append(f"Column {self.index + 1} has no unit: assumed {units.base} (`{option}`).")
         return units.base
 
+    def in_base_unit(
+        self, units: Units, given: str | None, option: str, notes: list[str]
+    ) -> tuple[Floats, bool]:
+        """The values in metres or seconds, and whether that unit had to be assumed."""
+        stated = self.unit(units, given, option, notes)
+        unit = stated or self.assume_base_unit(units, option, notes)
+        if unit != units.base:
+            notes.append(f"Converted column {self.index + 1} from {unit} to {units.base}.")
+        return to_floats([value * units.factors[unit] for value in self.values]), stated is None
+
     def require_increasing(self, converted: Floats, what: str) -> None:
         if len(converted) < 2:
             raise InputError(f"{self.where(0)}: this is the only point. Give at least two.")
@@ -101,11 +116,14 @@ class Column:
             )
 
 
-def read_grid(path: Path, key: str, notes: list[str]) -> Grid:
+def read_grid(
+    path: Path, key: str, notes: list[str], tidy: Callable[[list[str]], list[str]] = list
+) -> Grid:
+    """`tidy` may rewrite the lines of a text file before they are split."""
     content = read_bytes(path, key)
     if is_workbook(content):
         return read_sheet(path, content, None, key, notes)
-    return split_lines(path, decode_lines(path, content, notes))
+    return split_lines(path, tidy(decode_lines(path, content, notes)))
 
 
 def read_columns(
@@ -124,16 +142,17 @@ def in_roles(pair: tuple[Column, Column], roles: tuple[Role, Role]) -> tuple[Col
 def parse_columns(
     grid: Grid, layout: Layout, indices: tuple[int, int], notes: list[str]
 ) -> tuple[Column, Column]:
-    every = [cell for row in layout.data for cell in row.cells]
-    first, second = (
-        Column(grid, layout, index, numbers_in(grid, layout.data, index, every, notes))
-        for index in indices
-    )
+    first, second = (parse_column(grid, layout, index, notes) for index in indices)
     return first, second
 
 
+def parse_column(grid: Grid, layout: Layout, index: int, notes: list[str]) -> Column:
+    every = (cell for row in layout.data for cell in row.cells)
+    return Column(grid, layout, index, numbers_in(grid, layout.data, index, every, notes))
+
+
 def numbers_in(
-    grid: Grid, rows: list[Row], index: int, every: list[str], notes: list[str]
+    grid: Grid, rows: list[Row], index: int, every: Iterable[str], notes: list[str]
 ) -> list[Decimal]:
     """A column's values. Where it does not show its decimal mark, `every` other cell may."""
     cells = [cell_of(row, index) for row in rows]

@@ -6,12 +6,15 @@ import warnings
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from terrainprop.errors import InputError
 from terrainprop.readers.files import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_rows
 from terrainprop.readers.tables.numerals import is_number
 from terrainprop.readers.tables.rows import COMMENT, Grid, Row, make_row
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MAX_UNPACKED_BYTES = 100_000_000
 _ZIP = b"PK\x03\x04"
@@ -46,6 +49,11 @@ def read_sheet(
                 raise InputError(
                     f"{path}: the workbook unpacks to more than the limit of "
                     f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the one sheet as CSV."
+                )
+            if "[Content_Types].xml" not in archive.namelist():
+                raise InputError(
+                    f"{path}: this is a zip archive, not an xlsx workbook. Unpack it, or save it "
+                    "as xlsx or CSV."
                 )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl reports styles that it does not support
@@ -90,7 +98,7 @@ def _choose_sheet(
     return tables[0]
 
 
-def _rows(path: Path, written: Any, computed: Any) -> list[Row]:
+def _rows(path: Path, written: "ReadOnlyWorksheet", computed: "ReadOnlyWorksheet") -> list[Row]:
     values = _values(path, written)
     if any(isinstance(value, str) and value.startswith("=") for row in values for value in row):
         # A formula without a stored result stays as text, so that it cannot pass for a blank.
@@ -104,11 +112,11 @@ def _rows(path: Path, written: Any, computed: Any) -> list[Row]:
         comment = COMMENT.match(cells[0]) if cells else None
         if comment:
             cells[0] = cells[0][comment.end() :]
-        rows.append(make_row(number, cells, bool(comment)))
+        rows.append(make_row(number, cells, comment[0] if comment else ""))
     return [row for row in rows if row.cells]
 
 
-def _values(path: Path, worksheet: Any) -> list[tuple[object, ...]]:
+def _values(path: Path, worksheet: "ReadOnlyWorksheet") -> list[tuple[object, ...]]:
     worksheet.reset_dimensions()  # some writers declare a wrong size, which would cut the table
     rows, cells = [], 0
     for row in worksheet.iter_rows(values_only=True):

@@ -1,7 +1,8 @@
 import pytest
 
 from terrainprop.errors import InputError
-from terrainprop.readers.measurements.series import read_measurements, read_waveform
+from terrainprop.readers.measurements.logs import read_measurements
+from terrainprop.readers.measurements.waveforms import read_waveform
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ def test_measurements_become_loss_in_the_order_given(write, text, options):
         ("d,loss\n100,70\n", {"quantity": "path_gain_db"}, "contradicts"),
         ("d,loss\n100,-70\n", {}, "wrong sign"),
         ("d,Power (dBm)\n100,-70\n", {}, "received level"),
-        ("100 -70\n200 -9999\n", {}, "line 2.*cannot be a measurement"),
+        ("100 -70\n200 -8421\n", {}, "line 2.*cannot be a measurement"),
         ("-100 70\n", {}, "negative"),
         ("0.5 90\n11 140\n", {}, "measurements.distance_unit"),
     ],

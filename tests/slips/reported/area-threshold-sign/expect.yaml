@@ -1,0 +1,2 @@
+expect: warned
+words: [threshold, area.threshold]

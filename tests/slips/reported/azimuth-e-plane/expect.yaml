@@ -1,0 +1,2 @@
+expect: same_or_refused
+words: [plane, could be, clearly]

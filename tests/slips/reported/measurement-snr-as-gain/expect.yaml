@@ -1,0 +1,2 @@
+expect: refused
+words: [snr, rsrq, ratio, free space, free-space, measurements.quantity]

@@ -1,0 +1,2 @@
+expect: same_or_refused
+words: [adf, nsma, tia, '804']

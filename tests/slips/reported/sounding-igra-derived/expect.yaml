@@ -1,0 +1,3 @@
+expect: same_or_refused
+words: [derived, drvd]
+tolerance_db: 1

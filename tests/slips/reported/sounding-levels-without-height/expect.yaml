@@ -1,0 +1,3 @@
+expect: flagged
+words: [height, altitude, duct, significant]
+tolerance_db: 5

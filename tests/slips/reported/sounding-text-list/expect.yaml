@@ -1,0 +1,1 @@
+{expect: same, tolerance_db: 0.3}

@@ -4,6 +4,8 @@ import numpy as np
 import pyproj
 import xarray as xr
 
+from terrainprop.flags import Flag
+
 GEOD = pyproj.Geod(ellps="WGS84")
 RADIUS_M = 6000.0
 SHADOW_DB = 45.0
@@ -14,6 +16,13 @@ def loss_at(x, y):
     """A slope from west to east, and a shadow behind a ridge 3 km to the north-east."""
     behind = (np.hypot(x, y) > 3000) & (np.abs(np.degrees(np.arctan2(x, y)) - 45) < 25)
     return 90 + np.hypot(x, y) / 300 + x / 1000 + SHADOW_DB * behind
+
+
+def flag_at(x, y):
+    """Floor in the far south-east, and three lesser flags in the far south-west and north."""
+    regions = [(y < -4500) & (x > 0), y < -4500, (y > 5000) & (x < -1000), y > 5000]
+    flags = [Flag.FLOOR, Flag.MISSES_TOLERANCE, Flag.STEEP_GROUND, Flag.STEEP_RAY]
+    return np.select(regions, list(map(float, flags)), 0.0)
 
 
 def place(site, x, y):
@@ -31,7 +40,7 @@ def coverage(site=(44.27, -71.3), pixel_m=100.0, name="Mast", power_dbm=None, **
         "path_loss_db": loss,
         "spread_db": 0 * x + 1.5,
         "line_of_sight": 1.0 * (loss < 130),
-        "flag": np.select([(y < -4500) & (x > 0), y < -4500], [2.0, 1.0], 0.0),
+        "flag": flag_at(x, y),
     }
     if power_dbm is not None:
         layers["received_power_dbm"] = power_dbm - loss
@@ -64,7 +73,22 @@ def best_server(names=("West", "East"), **keys):
     ).assign_attrs(kind="best_server")
 
 
+def sectors(names):
+    """Sites on one mast, at the western edge of the map."""
+    result, (lat, lon) = best_server(names), place((44.27, -71.3), -5800, 0)
+    return result.assign(
+        site_latitude_deg=("site", [lat] * len(names)),
+        site_longitude_deg=("site", [lon] * len(names)),
+    )
+
+
+def covered_km2(result, is_met):
+    return ((is_met & (result.flag != Flag.FLOOR)).sum() * result.x.diff("x")[0] ** 2).item() / 1e6
+
+
 def difference(**keys):
     result = coverage(**keys)
-    kept = result.drop_vars(["path_loss_db", "spread_db", "line_of_sight", "flag"])
-    return kept.assign(difference_db=result["path_loss_db"] - 105).assign_attrs(kind="difference")
+    kept = result.drop_vars(["path_loss_db", "spread_db", "line_of_sight"])
+    return kept.assign(difference_db=result["path_loss_db"] - 105).assign_attrs(
+        kind="difference", method="pe, itm"
+    )

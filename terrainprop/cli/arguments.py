@@ -52,7 +52,9 @@ def _parser() -> argparse.ArgumentParser:
         help="a png, pdf or svg file; gif for a pulse; tif, kmz or html for an area",
     )
     plot.add_argument(
-        "--kind", default="auto", help="route, path, map, height_gain, pulse or snapshots"
+        "--kind",
+        default="auto",
+        help="route, path, map, height_gain, pulse or snapshots; for an area, a variable's name",
     )
     plot.set_defaults(command=commands.plot)
 

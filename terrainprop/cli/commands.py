@@ -84,8 +84,8 @@ def plot(arguments: argparse.Namespace) -> None:
     output = _file(arguments.output)
     require_writable(output, inputs=[arguments.result])
     result = open_result(arguments.result)
-    if "crs" in result and arguments.kind == "auto":
-        maps.write_map(result, output)
+    if "crs" in result:
+        maps.write_map(result, output, None if arguments.kind == "auto" else arguments.kind)
     elif output.suffix.lower() == ".gif" and arguments.kind in ("auto", "snapshots"):
         animate(result, output)
     else:

@@ -24,9 +24,12 @@ _WRITERS = {
 SUFFIXES = tuple(_WRITERS)
 
 
-def write_map(dataset: "xr.Dataset", path: str | Path) -> None:
+def write_map(dataset: "xr.Dataset", path: str | Path, layer: str | None = None) -> None:
     """Write an area's result in the format that the suffix names: `.tif`, `.kmz`, `.html`, `.png`,
     `.pdf` or `.svg`. The file appears whole or not at all, and its folder is made.
+
+    `layer` names the variable that a picture shows, or that the page opens with. By default that is
+    the received power, or the loss.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -41,12 +44,12 @@ def write_map(dataset: "xr.Dataset", path: str | Path) -> None:
     path = Path(path)
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: the name of a map must end in one of {', '.join(SUFFIXES)}.")
-    importlib.import_module(f"{__name__}.{writer}").write(Sheet(dataset), path)
+    importlib.import_module(f"{__name__}.{writer}").write(Sheet(dataset, layer), path)
 
 
-def draw(dataset: "xr.Dataset") -> "Figure":
+def draw(dataset: "xr.Dataset", layer: str | None = None) -> "Figure":
     """An area's result over hill shading, as a matplotlib figure."""
     from terrainprop.maps.figure import map_figure
     from terrainprop.maps.sheet import Sheet
 
-    return map_figure(Sheet(dataset))
+    return map_figure(Sheet(dataset, layer))

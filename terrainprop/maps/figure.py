@@ -1,72 +1,85 @@
 """A map over hill shading, with its sites, a scale bar and a legend."""
 
 import math
-import textwrap
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import AbstractPathEffect, withStroke
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
 
-from terrainprop.maps import colours, legend
+from terrainprop.graphics import plain, save, use_fallback_fonts, width_of, wrapped
+from terrainprop.maps import captions, colours, legend
 from terrainprop.maps.colours import CLEAR, Bytes, Scale
-from terrainprop.maps.sheet import Sheet
-from terrainprop.plots.style import plain, save
+from terrainprop.maps.sheet import FLAG, SERVER, Sheet
 
 _LEAST_DOTS = 700  # across the picture, so that the marks of flags are finer than its pixels
-_MOST_NAMES = 30
-_FIGURE_INCHES, _MAP_INCHES = 9.2, 7.0
-_HALO: list[Any] = [withStroke(linewidth=2.5, foreground="white")]
+_MOST_NAMES_ON_A_MAST, _MOST_WARNINGS = 4, 3
+_FIGURE_INCHES, _MAP_INCHES = 9.6, 7.0
+_HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def write(sheet: Sheet, path: Path) -> None:
     save(map_figure(sheet), path)
 
 
+def _texts(sheet: Sheet) -> tuple[list[str], list[str], list[str]]:
+    """The lines of the title, of the subtitle and of the footnote."""
+    title = captions.title(sheet)
+    if len(sheet.sites) == 1:
+        title = title.replace(sheet.sites[0].name, legend.site_name(sheet, 0))
+    remarks = [*captions.description(sheet), captions.covered(sheet)]
+    warnings = captions.warnings(sheet)
+    if (more := len(warnings) - _MOST_WARNINGS) > 1:
+        warnings[_MOST_WARNINGS:] = [f"The result's file and its page have {more} more warnings."]
+    notes = [*warnings, *captions.omissions(sheet)]
+    return (
+        wrapped(title, 70),
+        [line for text in remarks for line in wrapped(text, 100)],
+        [line for text in notes for line in wrapped(text, 135)],
+    )
+
+
 def map_figure(sheet: Sheet) -> Figure:
     scale, codes = colours.picture(sheet)
-    patches = legend.keys(sheet, scale)
-    title = _wrapped(sheet.title, 70)
-    remarks = [*sheet.lines("description"), sheet.covered()]
-    subtitle = [line for text in remarks for line in _wrapped(text, 95)]
-    columns = 3 if all(len(str(patch.get_label())) <= 32 for patch in patches) else 2
+    patches, has_bar = legend.keys(sheet, scale), not sheet.shown.categories
+    title, subtitle, footnote = _texts(sheet)
+    columns = 3 if all(width_of(str(patch.get_label())) <= 32 for patch in patches) else 2
     # Laid out in inches, since matplotlib's engines let texts overlap round axes of a fixed shape.
     height, width = (_MAP_INCHES * count / max(sheet.shape) for count in sheet.shape)
-    below = 0.65 + 0.23 * math.ceil(len(patches) / columns)
+    foot = 0.1 + 0.15 * len(footnote)
+    below = foot + 0.65 + 0.23 * math.ceil(len(patches) / columns)
     above = 0.2 + 0.22 * len(title) + 0.18 * len(subtitle)
-    figure = Figure((_FIGURE_INCHES, below + height + above))
-    left = (_FIGURE_INCHES - width) / 2 - 0.15 * (not scale.names)
+    size = np.array([_FIGURE_INCHES, below + height + above])
+    figure, left = Figure(tuple(size)), (_FIGURE_INCHES - width) / 2 - 0.4 * has_bar
+    middle = (left + width / 2) / _FIGURE_INCHES
 
     def placed(*box_inches: float) -> Axes:
-        return figure.add_axes(tuple(box_inches / np.tile(figure.get_size_inches(), 2)))
+        return figure.add_axes(tuple(box_inches / np.tile(size, 2)))
 
     axes = placed(left, below, width, height)
-    extent = sheet.west_m / 1e3, sheet.east_m / 1e3, sheet.south_m / 1e3, sheet.north_m / 1e3
-    axes.imshow(_composite(sheet, scale, codes), extent=extent, interpolation="hanning")
-    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel="East (km)", ylabel="North (km)")
-    figure.suptitle(
-        "\n".join(title), x=(left + width / 2) / _FIGURE_INCHES, y=1 - 0.08 / figure.get_figheight()
+    unit_m, units = (1e3, "km") if sheet.east_m - sheet.west_m > 2000 else (1.0, "m")
+    west, east, south, north = (
+        edge / unit_m for edge in (sheet.west_m, sheet.east_m, sheet.south_m, sheet.north_m)
     )
+    image = _composite(sheet, scale, codes)
+    axes.imshow(image, extent=(west, east, south, north), interpolation="hanning")
+    axes.set(xlabel=f"East ({units})", ylabel=f"North ({units})", autoscale_on=False)
+    figure.suptitle("\n".join(title), x=middle, y=1 - 0.08 / size[1])
     axes.set_title("\n".join(subtitle), fontsize="medium")
-    if not scale.names:
+    figure.text(0.03, 0.08 / size[1], "\n".join(footnote), va="bottom", size="small", color="0.25")
+    if has_bar:
         bar = placed(left + width + 0.15, below + 0.1 * height, 0.18, 0.8 * height)
-        legend.colour_bar(figure, sheet, scale, cax=bar)
-    legend.legend(figure, patches, loc="lower center", ncols=columns)
-    _draw_sites(axes, sheet, scale)
-    _draw_scale_bar(axes, extent[1] - extent[0])
-    arrow = {"arrowstyle": "-|>", "color": "black", "path_effects": _HALO}
-    north: dict[str, Any] = {"xycoords": "axes fraction", "ha": "center", "path_effects": _HALO}
-    axes.annotate(
-        "N", (0.95, 0.98), (0, -38), textcoords="offset points", arrowprops=arrow, **north
-    )
+        legend.colour_bar(bar, sheet, scale, "vertical")
+    legend.legend(figure, patches, "lower center", (0.5, foot / size[1]), columns)
+    _draw_scale_bar(axes, sheet.east_m - sheet.west_m)
+    _draw_north(axes)
+    names = _draw_masts(axes, sheet, scale, unit_m)
+    use_fallback_fonts(figure)
+    _keep_apart(names, axes.bbox, figure.dpi)
     return figure
-
-
-def _wrapped(text: str, width: int) -> list[str]:
-    lines = textwrap.wrap(text, width, max_lines=3, placeholder=" …")
-    return [" ".join(map(plain, line.split())) for line in lines]
 
 
 def _composite(sheet: Sheet, scale: Scale, codes: Bytes) -> Bytes:
@@ -78,28 +91,59 @@ def _composite(sheet: Sheet, scale: Scale, codes: Bytes) -> Bytes:
     light = np.where(codes == CLEAR, grey, 255 + 0.8 * (grey - colours.LEVEL_GREY))
     image = np.clip(palette[codes] * light[..., None], 0, 255).astype(np.uint8)
     times = -(-_LEAST_DOTS // max(sheet.shape))
-    image, doubt = (a.repeat(times, 0).repeat(times, 1) for a in (image, colours.doubts(sheet)))
-    marks = colours.hatching(doubt, size=max(1, round(max(doubt.shape) / 1000)))
-    image[marks == 0], image[marks == 1] = 0, 255
+    image, flags = (each.repeat(times, 0).repeat(times, 1) for each in (image, sheet.flags))
+    if sheet.shown.name != FLAG:
+        marks = colours.hatching(flags, size=max(1, round(max(flags.shape) / 1000)))
+        image[marks == 0], image[marks == 1] = 0, 255
     return image
 
 
-def _draw_sites(axes: Axes, sheet: Sheet, scale: Scale) -> None:
-    tints = legend.tints(scale)
-    for number, site in enumerate(sheet.sites):
-        at = site.x_m / 1e3, site.y_m / 1e3
-        face = tints[number % len(tints)] if scale.names else "white"
+def _draw_masts(axes: Axes, sheet: Sheet, scale: Scale, unit_m: float) -> list[Annotation]:
+    """Return the names, which may still overlap."""
+    tints, labels = legend.tints(scale), []
+    for mast in sheet.masts:
+        at = sheet.sites[mast[0]].x_m / unit_m, sheet.sites[mast[0]].y_m / unit_m
+        is_tinted = sheet.shown.name == SERVER and len(mast) == 1
+        face = tints[mast[0] % len(tints)] if is_tinted else "white"
         axes.plot(*at, "^", ms=9, mfc=face, mec="black", mew=1.2)
-        if len(sheet.sites) <= _MOST_NAMES:
-            look: dict[str, Any] = {"ha": "center", "va": "top", "path_effects": _HALO}
-            axes.annotate(plain(site.name), at, (0, -8), textcoords="offset points", **look)
+        names = [plain(legend.site_name(sheet, number), 32) for number in mast]
+        if (more := len(names) - _MOST_NAMES_ON_A_MAST) > 1:
+            names[_MOST_NAMES_ON_A_MAST:] = [f"and {more} more"]
+        label = axes.annotate("\n".join(names), at, (0, 0), textcoords="offset points", gid="site")
+        label.set(ha="center", va="center", path_effects=_HALO)
+        labels.append(label)
+    return labels
 
 
-def _draw_scale_bar(axes: Axes, width_km: float) -> None:
-    decade = 10.0 ** np.floor(np.log10(width_km / 5))
-    length_km = max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= width_km / 5)
-    ends = 0.02, 0.02 + length_km / width_km
-    look: dict[str, Any] = {"transform": axes.transAxes, "color": "black"}
-    axes.plot(ends, (0.025, 0.025), lw=4, solid_capstyle="butt", gid="scale-bar", **look)
-    text = f"{length_km:g} km" if length_km >= 1 else f"{length_km * 1e3:g} m"
-    axes.text(sum(ends) / 2, 0.035, text, ha="center", va="bottom", path_effects=_HALO, **look)
+def _keep_apart(labels: list[Annotation], frame: Bbox, dpi: float) -> None:
+    """Move each name from its mark to the first free side, within the frame; or else drop it."""
+    gap, boxes = 8 * dpi / 72, [label.get_window_extent() for label in labels]
+    taken = [Bbox([box.get_points().mean(axis=0)] * 2).padded(gap / 2) for box in boxes]
+    for label, box in zip(labels, boxes, strict=True):
+        for side in ((0, -1), (0, 1), (1, 0), (-1, 0)):
+            shift = np.multiply(side, np.divide(box.size, 2) + gap)
+            shift = np.clip(shift, *(frame.get_points() - box.get_points()))
+            if not (moved := box.translated(*shift)).count_overlaps(taken):
+                label.xyann = tuple(shift * 72 / dpi)
+                taken.append(moved)
+                break
+        else:
+            label.remove()
+
+
+def _draw_north(axes: Axes) -> None:
+    arrow = {"arrowstyle": "-|>", "color": "black", "path_effects": _HALO}
+    axes.annotate(
+        "N", (0.95, 0.98), (0, -38), "axes fraction", "offset points", arrow, ha="center"
+    ).set_path_effects(_HALO)
+
+
+def _draw_scale_bar(axes: Axes, width_m: float) -> None:
+    decade = 10.0 ** np.floor(np.log10(width_m / 5))
+    length_m = max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= width_m / 5)
+    ends, frame = (0.02, 0.02 + length_m / width_m), axes.transAxes
+    axes.plot(ends, [0.025] * 2, "k", lw=4, solid_capstyle="butt", gid="scale-bar", transform=frame)
+    text = f"{length_m / 1e3:g} km" if length_m >= 1e3 else f"{length_m:g} m"
+    axes.text(
+        sum(ends) / 2, 0.035, text, ha="center", va="bottom", path_effects=_HALO, transform=frame
+    )

@@ -6,7 +6,7 @@ import numpy as np
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from terrainprop.maps.sheet import SERVER, Sheet
+from terrainprop.maps.sheet import FLAG, SERVER, Sheet
 from terrainprop.runtime.files import written_aside
 
 
@@ -34,13 +34,13 @@ def write(sheet: Sheet, path: Path) -> None:
             predictor=3,
             bigtiff="if_safer",
         ) as raster:
-            for band, layer in enumerate(map(sheet.layer, sheet.names), 1):
+            for band, layer in enumerate(map(sheet.band, sheet.names), 1):
                 raster.write(layer.values, band)
                 raster.set_band_description(band, layer.name)
                 raster.set_band_unit(band, layer.units)
-                if layer.name == SERVER:
-                    names = {f"site_{n}": site.name for n, site in enumerate(sheet.sites)}
-                    raster.update_tags(band, **names)
+                prefix = {SERVER: "site", FLAG: "flag"}.get(layer.name, "value")
+                names = {f"{prefix}_{value}": name for value, name in layer.categories.items()}
+                raster.update_tags(band, **names)
             texts = {key: sheet.lines(key) for key in ("description", "notes", "warnings")}
             raster.update_tags(**{key: "\n".join(lines) for key, lines in texts.items() if lines})
         with written_aside(path) as aside:

@@ -16,10 +16,11 @@ from PIL import Image
 from rasterio.transform import from_bounds
 from rasterio.warp import reproject
 
-from terrainprop.maps import colours, legend
+from terrainprop.graphics import use_fallback_fonts, width_of
+from terrainprop.maps import captions, colours, legend
 from terrainprop.maps.colours import CLEAR, Bytes, Scale
 from terrainprop.maps.geotiff import placement
-from terrainprop.maps.sheet import Sheet
+from terrainprop.maps.sheet import SERVER, Sheet
 from terrainprop.runtime.files import written_aside
 
 # Viewers blur an overlay, so each pixel is drawn as several dots, as far as a texture holds them.
@@ -37,16 +38,17 @@ class _Box(NamedTuple):
 
 def write(sheet: Sheet, path: Path) -> None:
     scale, codes = colours.picture(sheet)
-    doubt = colours.doubts(sheet)
+    rasters = [codes, sheet.flags] if sheet.flagged else [codes]
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    remarks = [*sheet.lines("description"), sheet.covered(), *sheet.lines("warnings")]
-    document = _feature(root, "Document", sheet.title, [*remarks, *sheet.lines("notes")])
+    remarks = [*captions.description(sheet), captions.covered(sheet), *captions.advice(sheet)]
+    remarks += [*captions.warnings(sheet), *captions.omissions(sheet), *sheet.lines("notes")]
+    document = _feature(root, "Document", captions.title(sheet), remarks)
     files = {"legend.png": _legend(sheet, scale)}
-    for number, (box, warped) in enumerate(_warped(sheet, [codes, doubt][: 1 + doubt.any()])):
+    for number, (box, warped) in enumerate(_warped(sheet, rasters)):
         files[name := f"map_{number}.png"] = _png(warped[0], scale.colours)
         _overlay(document, sheet.shown.label, name, box, order=0)
-        if doubt.any():
-            marks = colours.hatching(np.where(warped[1] == CLEAR, 0, warped[1]))
+        if sheet.flagged:
+            marks = colours.hatching(warped[1])
             files[name := f"flags_{number}.png"] = _png(marks, _BLACK_AND_WHITE)
             _overlay(document, "Flagged", name, box, order=1)
     screen = _element(document, "ScreenOverlay", name="Legend")
@@ -56,7 +58,7 @@ def write(sheet: Sheet, path: Path) -> None:
     for number, site in enumerate(sheet.sites):
         place = f"{site.latitude_deg:.5f}°, {site.longitude_deg:.5f}°"
         mark = _feature(document, "Placemark", site.name, [place])
-        if scale.names:
+        if sheet.shown.name == SERVER:
             tint = "ff" + bytes(scale.colours[number % len(scale.colours)][::-1]).hex()
             _element(mark[-1], "LabelStyle", color=tint)
             mark[-1][:] = mark[-1][::-1]  # the schema's order
@@ -128,17 +130,17 @@ def _png(codes: Bytes, palette: Bytes) -> bytes:
 
 
 def _legend(sheet: Sheet, scale: Scale) -> bytes:
-    patches = legend.keys(sheet, scale)
-    bar_inches = 0.0 if scale.names else 0.8
-    height = max(bar_inches + 0.22 * len(patches) + 0.15, 0.4)
-    longest = max((len(str(patch.get_label())) for patch in patches), default=0)
-    figure, stream = Figure((max(3.4, 0.09 * longest + 0.7), height)), io.BytesIO()
-    if not scale.names:
-        axes = figure.add_axes((0.07, 1 - 0.3 / height, 0.86, 0.18 / height))
-        legend.colour_bar(figure, sheet, scale, cax=axes, orientation="horizontal")
-    elif len(patches) < len(scale.names):
-        figure.set_figheight(height + 0.3)
-        figure.suptitle("A site's name has the colour of its area", fontsize="medium", y=0.9)
-    legend.legend(figure, patches, loc="lower left")
+    patches, has_bar = legend.keys(sheet, scale), not sheet.shown.categories
+    heading = legend.heading(sheet)
+    above = 0.3 * bool(heading) + 1.0 * has_bar
+    height = max(above + 0.22 * len(patches) + 0.15, 0.4)
+    longest = max((width_of(str(patch.get_label())) for patch in patches), default=0)
+    figure, stream = Figure((max(3.9, 0.08 * longest + 0.7), height)), io.BytesIO()
+    if has_bar:
+        axes = figure.add_axes((0.07, 1 - 0.48 / height, 0.86, 0.18 / height))
+        legend.colour_bar(axes, sheet, scale, "horizontal")
+    figure.suptitle(heading, fontsize="medium", y=1 - 0.08 / height)
+    legend.legend(figure, patches, "lower left")
+    use_fallback_fonts(figure)
     figure.savefig(stream, format="png", dpi=90)
     return stream.getvalue()

@@ -1,54 +1,87 @@
 """The colour bar and the keys that a figure and a KMZ share."""
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from terrainprop.maps.colours import LEVEL_GREY, OPACITY, Scale, doubt_names
-from terrainprop.maps.sheet import Sheet
-from terrainprop.plots.style import plain
+from terrainprop.arrays import Floats
+from terrainprop.flags import MEANINGS
+from terrainprop.graphics import is_legible, plain
+from terrainprop.maps import captions
+from terrainprop.maps.colours import LEVEL_GREY, OPACITY, Scale, hatch_of
+from terrainprop.maps.sheet import FLAG, SERVER, Sheet
 
-_MOST_KEYS = 8
-_HATCHES = {1: "....", 2: "////"}
+_MOST_NAMED = 8  # categories
 
 
-def tints(scale: Scale) -> Any:
+def tints(scale: Scale) -> Floats:
     """The scale's colours, from 0 to 1, as they look over level ground."""
-    return OPACITY * scale.colours / 255 + 1 - OPACITY
+    return OPACITY * scale.colours.astype(float) / 255 + 1 - OPACITY
 
 
-def colour_bar(figure: Figure, sheet: Sheet, scale: Scale, **where: Any) -> None:
-    values = sheet.shown.values
-    if sheet.threshold:
-        values = values[sheet.threshold.met()]
+def site_name(sheet: Sheet, number: int) -> str:
+    """Its number, if no installed font can write its name."""
+    name = " ".join(sheet.sites[number].name.split())
+    return name if is_legible(name) else f"Site {number + 1}"
+
+
+def colour_bar(
+    axes: Axes, sheet: Sheet, scale: Scale, orientation: Literal["vertical", "horizontal"]
+) -> None:
+    values = sheet.shown.values[sheet.is_covered if sheet.shows_threshold else sheet.has_signal]
     beyond = int(np.any(values < scale.low)) + 2 * int(np.any(values > scale.high))
+    extends: tuple[Literal["neither", "min", "max", "both"], ...] = "neither", "min", "max", "both"
     colours = ScalarMappable(Normalize(scale.low, scale.high), ListedColormap(tints(scale)))
-    extend = ("neither", "min", "max", "both")[beyond]
-    figure.colorbar(colours, label=sheet.shown.label, extend=extend, **where)
+    label = plain(sheet.shown.label, 70)
+    Colorbar(axes, colours, label=label, extend=extends[beyond], orientation=orientation)
+    for end, words in enumerate(captions.ends(sheet, sheet.shown)):
+        if orientation == "vertical":
+            x, y, across, up = 0.0, 1.14 * end - 0.07, "left", "center"
+        else:
+            x, y, across, up = end, 1.2, ("left", "right")[end], "bottom"
+        axes.text(x, y, words, ha=across, va=up, transform=axes.transAxes, fontsize="small")
+
+
+def heading(sheet: Sheet) -> str:
+    is_unnamed = len(sheet.shown.categories) > _MOST_NAMED
+    return "A site has the colour of its area" if is_unnamed else ""
+
+
+def _key(label: str, colour: str | tuple[float, float, float], hatch: str = "") -> Patch:
+    return Patch(facecolor=colour, hatch=4 * hatch, label=label, edgecolor="black", linewidth=0.5)
 
 
 def keys(sheet: Sheet, scale: Scale) -> list[Patch]:
-    """Where sites are too many for a legend, their marks on the map have their colours."""
-    edge: dict[str, Any] = {"ec": "black", "lw": 0.5}
-    patches = [
-        Patch(fc="white", hatch=_HATCHES[doubt], label=name, **edge)
-        for doubt, name in doubt_names(sheet).items()
-    ]
-    if sheet.threshold:
-        missed = sheet.threshold.text(is_met=False)
-        patches.insert(0, Patch(fc=str(LEVEL_GREY / 255), label=missed, **edge))
-    if len(patches) + len(scale.names) <= _MOST_KEYS:
-        named = zip(scale.names, tints(scale), strict=False)
-        patches[:0] = [Patch(fc=colour, label=plain(name), **edge) for name, colour in named]
+    """Of the categories, if they are few; of grey; and of each flag's hatching."""
+    layer, colours, grey = sheet.shown, tints(scale), str(LEVEL_GREY / 255)
+    patches = []
+    for value, name in layer.categories.items() if not heading(sheet) else ():
+        label = plain(site_name(sheet, value), 32) if layer.name == SERVER else name
+        patches.append(_key(label, tuple(colours[value])))
+    if sheet.threshold and sheet.shows_threshold:
+        patches.append(_key(f"not covered: {captions.condition(sheet.threshold, False)}", grey))
+    for flag in sheet.flagged if layer.name != FLAG else ():
+        cause, is_signal = MEANINGS[flag].cause, MEANINGS[flag].is_signal
+        label = cause if is_signal else f"{captions.NO_SIGNAL}: {cause}"
+        is_grey = layer.needs_signal and not is_signal
+        patches.append(_key(label, grey if is_grey else "white", hatch_of(flag)))
     return patches
 
 
-def legend(figure: Figure, patches: list[Patch], **layout: Any) -> None:
+def legend(
+    figure: Figure,
+    patches: list[Patch],
+    corner: Literal["lower left", "lower center"],
+    at: tuple[float, float] = (0, 0),
+    columns: int = 1,
+) -> None:
     if patches:
         # Given apart, a label may start with an underscore.
         labels = [str(patch.get_label()) for patch in patches]
-        figure.legend(patches, labels, frameon=False, **layout)
+        figure.legend(patches, labels, frameon=False, loc=corner, bbox_to_anchor=at, ncols=columns)

@@ -6,12 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from terrainprop import maps
-from terrainprop.plots import overview, parts, style
+from terrainprop.flags import NO_SIGNAL
+from terrainprop.graphics import plain
+from terrainprop.plots import labels, overview, parts, style
 from terrainprop.plots.sensitivity import sensitivity
 from terrainprop.plots.shape import Metric, draws_of, varying
+from terrainprop.plots.style import Look
 from terrainprop.plots.sweep import Sweep
 from terrainprop.results.files import open_result
 from terrainprop.sweeps import outputs
@@ -24,6 +28,7 @@ from terrainprop.sweeps.planning.values import columns_of
 _MOST_PANELS = 9
 _MOST_DRAWN = 24  # of each kind of map; `terrainprop plot` draws any other
 _WIDEST_DB = 100.0
+_NO_SIGNAL_GREY = "0.75"
 
 
 def _by_name(axis: Axis) -> Axis:
@@ -42,6 +47,13 @@ class _Areas(Sweep):
         return self.maps.whole(row).to_dataset()
 
 
+def _panel_title(sweep: Sweep, row: int, result: xr.Dataset) -> str:
+    name = result["site_name"].item()
+    settings = {k: v for k, v in sweep.plan.labels(row).items() if not (name and k == "case")}
+    title = ", ".join(filter(None, [plain(name), labels.case_label(settings)]))
+    return style.titled("", title, width=45).strip()
+
+
 def _side_by_side(sweep: Sweep) -> Figure:
     count = len(sweep.plan.cases)
     rows = parts.spread_out(count, _MOST_PANELS).tolist()
@@ -50,24 +62,21 @@ def _side_by_side(sweep: Sweep) -> Figure:
     )
     results = [sweep.result(row) for row in rows]
     losses = np.concatenate([result["path_loss_db"].values.ravel() for result in results])
-    low, high = np.nanpercentile(losses, (0.5, 99.5))
+    low, high = np.percentile(losses[np.isfinite(losses)], (0.5, 99.5))
+    scale: Look = {"cmap": "viridis_r", "vmin": low, "vmax": min(high, low + _WIDEST_DB)}
     for axes, row, result in zip(panels, rows, results, strict=True):
-        look = {
-            "cmap": "viridis_r",
-            "vmin": low,
-            "vmax": min(high, low + _WIDEST_DB),
-            "rasterized": True,
-        }
-        mesh = axes.pcolormesh(result["x"] / 1e3, result["y"] / 1e3, result["path_loss_db"], **look)
-        name = result["site_name"].item()
-        labels = {k: v for k, v in sweep.plan.labels(row).items() if not (name and k == "case")}
-        title = ", ".join(filter(None, [style.plain(name), style.case_label(labels)]))
+        x, y = result["x"] / 1e3, result["y"] / 1e3
+        mesh = axes.pcolormesh(x, y, result["path_loss_db"], rasterized=True, **scale)
+        if "flag" in result and (is_bound := result["flag"].isin(NO_SIGNAL)).any():
+            grey = ListedColormap([_NO_SIGNAL_GREY])
+            axes.pcolormesh(x, y, is_bound.where(is_bound), cmap=grey, rasterized=True)
+            axes.plot([], [], "s", color=_NO_SIGNAL_GREY, label="no signal")
         axes.set(xlabel="East (km)", ylabel="North (km)", aspect=1)
-        axes.set_title(
-            "\n".join(style.titled("", title, width=45).splitlines()[1:]), fontsize="medium"
-        )
+        axes.set_title(_panel_title(sweep, row, result), fontsize="medium")
         axes.grid(False)
-    figure.colorbar(mesh, ax=panels, label="Path loss (dB)", extend="both", shrink=0.8)
+    label = labels.variable_label("path_loss_db")
+    figure.colorbar(mesh, ax=panels, label=label, extend="both", shrink=0.8)
+    style.shared_legend(figure)
     return figure
 
 
@@ -79,21 +88,22 @@ def _export(path: Path) -> None:
 
 def draw_areas(sectors: Plan, layout: Layout, outline: Outline) -> None:
     sweep = _Areas(sectors, layout)
-    for kind in ("case", outputs.BEST_SERVER, outputs.DIFFERENCE):
-        for number in range(1, _MOST_DRAWN + 1):
-            if (path := sweep.maps.path(f"{kind}-{number}")).exists():
-                _export(path)
+    for name in sweep.plan.cases[:_MOST_DRAWN]:
+        _export(sweep.maps.path(name))
+    for kind in (outputs.BEST_SERVER, outputs.DIFFERENCE):
+        paths = sorted(sweep.maps.folder.glob(f"{kind}-*.nc"), key=lambda p: (len(p.name), p.name))
+        for path in paths[:_MOST_DRAWN]:
+            _export(path)
         if f"{kind}.png" in outline.files:
-            shutil.copyfile(sweep.maps.folder / f"{kind}-1.png", sweep.folder / f"{kind}.png")
-    style.save(_side_by_side(sweep), sweep.folder / "comparison.png")
+            shutil.copyfile(paths[0].with_suffix(".png"), sweep.folder / f"{kind}.png")
+    sweep.publish(_side_by_side(sweep), "comparison")
     with sweep.gathered() as gathered:
-        covered = gathered.over_receivers("covered_area_km2", (5, 50, 95))
-        metric = Metric("covered_area_km2", "Area covered (km²)", covered)
+        metric = Metric.read(gathered, "covered_area_km2")
         if varying(sweep) or draws_of(sweep):
-            figure = overview.across_cases(sweep, [metric], f"{sweep.name}: area covered")
-            style.save(figure, sweep.folder / "summary.png")
+            summary = overview.across_cases(sweep, [metric], f"{sweep.name}: area covered")
         else:
-            shutil.copyfile(sweep.maps.folder / "case-1.png", sweep.folder / "summary.png")
+            summary = maps.draw(sweep.result(0))
+        sweep.publish(summary, "summary")
         style.save(overview.timings(sweep, gathered), sweep.folder / "timings.png")
         if outputs.SENSITIVITY in outline.files:
-            style.save(sensitivity(sweep, metric), sweep.folder / outputs.SENSITIVITY)
+            sweep.publish(sensitivity(sweep, metric), "sensitivity")

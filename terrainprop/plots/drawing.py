@@ -2,10 +2,11 @@
 
 import importlib
 
+from terrainprop.graphics import save
 from terrainprop.plots import overview
 from terrainprop.plots.comparison import comparison
 from terrainprop.plots.sensitivity import sensitivity
-from terrainprop.plots.style import save
+from terrainprop.plots.shape import share_without_signal
 from terrainprop.plots.sweep import Sweep
 from terrainprop.sweeps import outputs
 from terrainprop.sweeps.layout import Layout, Outline
@@ -21,12 +22,13 @@ def draw_study(layout: Layout, outline: Outline) -> None:
         return
     sweep = Sweep(plan, layout)
     with sweep.gathered() as gathered:
-        answers = overview.answers(sweep, gathered)
-        save(comparison(sweep, gathered, answers[0]), sweep.folder / "comparison.png")
-        save(overview.summary(sweep, gathered, answers), sweep.folder / "summary.png")
+        no_signal = share_without_signal(sweep, gathered)
+        answers = overview.answers(sweep, gathered, no_signal)
+        sweep.publish(comparison(sweep, gathered, answers[0]), "comparison")
+        sweep.publish(overview.summary(sweep, answers, no_signal), "summary")
         save(overview.timings(sweep, gathered), sweep.folder / "timings.png")
         if outputs.SENSITIVITY in outline.files:
-            save(sensitivity(sweep, answers[0]), sweep.folder / outputs.SENSITIVITY)
+            sweep.publish(sensitivity(sweep, answers[0]), "sensitivity")
         if outputs.PERCENTILES in outline.files:
             gathered.write_percentiles(sweep.folder / outputs.PERCENTILES)
     for module in outline.figures:

@@ -1,42 +1,33 @@
-"""summary.png and timings.png: one number for each case, in the form that suits the sweep."""
+"""A study's summary and timings: one number for each case, in the form that suits the sweep."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from terrainprop.arrays import Floats
 from terrainprop.plots import charts, style
-from terrainprop.plots.shape import Key, Metric, choose_panels, draws_of, in_order, varying
+from terrainprop.plots.shape import Key, Metric, choose_panels, draws_of, varying
 from terrainprop.plots.sweep import Sweep
 from terrainprop.results.digest import digest
-from terrainprop.results.trust import FLOOR
 from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.planning.values import columns_of
 
 _MOST_PANELS = 9
 _MOST_LINES = 7
 _MOST_METRICS = 4
-_LEVELS = (5, 50, 95)
+_TALL_INCHES, _MOST_TALL_PANELS = 6.0, 3
 _POWER = "received_power_dbm"
-_ANSWERS = {
-    _POWER: ("Received power (dBm)", 1.0),
-    "path_loss_db": ("Path loss (dB)", 1.0),
-    "energy_path_loss_db": ("Energy path loss (dB)", 1.0),
-    "rms_delay_spread_s": ("RMS delay spread (ns)", 1e9),
-    "fidelity": ("Fidelity", 1.0),
-    "rms_error_db": ("RMS error against measurement (dB)", 1.0),
-    "mean_error_db": ("Mean error against measurement (dB)", 1.0),
-    "std_error_db": ("Deviation against measurement (dB)", 1.0),
-}
+_ANSWERS = (
+    *(_POWER, "path_loss_db", "energy_path_loss_db", "rms_delay_spread_s", "fidelity"),
+    *("rms_error_db", "mean_error_db", "std_error_db"),
+)
 
 
-def answers(sweep: Sweep, gathered: Gathered) -> list[Metric]:
+def answers(sweep: Sweep, gathered: Gathered, no_signal: Floats) -> list[Metric]:
     """The main answer first: the loss, or the received power if a power or a gain varies."""
     keys = [key for axis in sweep.plan.axes for key in axis.keys]
     powered = any(key.endswith(("_dbm", "_dbi")) for key in keys)
     names = [name for name in _ANSWERS if name in gathered and (name != _POWER or powered)]
-    return [
-        Metric(name, _ANSWERS[name][0], gathered.over_receivers(name, _LEVELS) * _ANSWERS[name][1])
-        for name in names[:_MOST_METRICS]
-    ]
+    return [Metric.read(gathered, name, no_signal) for name in names[:_MOST_METRICS]]
 
 
 def _only_draws(sweep: Sweep, metric: Metric, title: str) -> Figure:
@@ -50,58 +41,68 @@ def _only_draws(sweep: Sweep, metric: Metric, title: str) -> Figure:
 
 
 def _is_heat_map(keys: list[Key]) -> bool:
-    few_names = not keys[-1].is_numeric and len(keys[-1].labels) <= _MOST_LINES
-    return len(keys) == 2 and not (keys[0].is_numeric and few_names)
+    return len(keys) == 2 and (keys[1].is_numeric or len(keys[1].labels) > _MOST_LINES)
+
+
+def _height_inches(keys: list[Key]) -> float:
+    """Of a panel, with room for the names down its side."""
+    is_heat_map, side = _is_heat_map(keys), keys[-1 if _is_heat_map(keys) else 0]
+    names = 0 if side.is_numeric else len(side.labels)
+    rows = min(names, charts.MOST_NAMES) if is_heat_map or names <= charts.MOST_NAMES else 0
+    return max(3.4, 1 + rows * (0.3 if rows <= 20 else 0.19))
 
 
 def across_cases(sweep: Sweep, metrics: list[Metric], title: str, remark: str = "") -> Figure:
-    """A line against one number, a heat map for two, and panels for more; bands for draws."""
+    """Lines against a number, a ranking of names, a heat map for two long keys, and panels for
+    further keys; bands for draws."""
     draws = draws_of(sweep)
     keys = varying(sweep)[: 1 if draws else 2]
     if not keys:
         return _only_draws(sweep, metrics[0], style.titled(title, remark))
-    if not any(key.is_numeric for key in keys):
+    if _is_heat_map(keys) and not keys[0].is_numeric:
         keys.reverse()  # the longer list of names reads better down the side
-    shown = keys + ([draws] if draws else [])
-    panels, held = choose_panels(sweep, shown, _MOST_PANELS)
-    pairs = [(panel, metric) for panel in panels for metric in metrics[: 1 if panels[1:] else None]]
-    names = 0 if keys[-1].is_numeric else len(keys[-1].labels)
-    height = max(3.4, 1 + 0.24 * names * (names <= charts.MOST_NAMES))
+    shown, by = keys + ([draws] if draws else []), keys[1] if keys[1:] else None
+    height = _height_inches(keys)
+    most = _MOST_TALL_PANELS if height > _TALL_INCHES else _MOST_PANELS
+    panels, held = choose_panels(sweep, shown, most)
+    pairs = [(panel, metric) for panel in panels for metric in metrics[: 1 if panels[1:] else most]]
     figure, grid = style.grid(len(pairs), style.titled(title, held, remark), (5.0, height))
-    for axes, (panel, metric) in zip(grid, pairs, strict=True):
-        values = in_order(metric.medians[panel.where], shown)
+    for axes, (panel, whole) in zip(grid, pairs, strict=True):
+        metric = whole.at(panel.where, shown)
         if draws:
-            charts.bands_against(axes, metric, values, keys[0])
+            charts.bands_against(axes, metric, keys[0])
         elif _is_heat_map(keys):
-            scale = charts.colour_scale(metric, np.array([metric.medians[p.where] for p in panels]))
-            mesh = charts.heat_map(axes, values, keys[0], keys[1], scale)
+            values = [whole.medians[each.where][~whole.is_bound[each.where]] for each in panels]
+            scale = charts.colour_scale(metric, np.concatenate(values))
+            mesh = charts.heat_map(axes, metric, keys[0], keys[1], scale)
             if not panels[1:] or axes is grid[-1]:
                 bar = figure.colorbar(mesh, ax=grid if panels[1:] else axes, label=metric.label)
                 if metric.is_log:
-                    charts.plain_log(bar.ax.yaxis, metric.medians)
+                    charts.plain_log(bar.ax.yaxis, whole.medians)
         elif keys[0].is_numeric:
-            charts.lines(axes, metric, values, keys[0], keys[1] if keys[1:] else None)
+            charts.lines(axes, metric, keys[0], by)
         else:
-            charts.ranges(axes, metric, metric.values[panel.where], keys[0], "receivers")
+            charts.ranking(axes, metric, metric.values, keys[0], "receivers", by)
         axes.set_title(panel.title, fontsize="small")
     style.shared_legend(figure)
     return figure
 
 
-def summary(sweep: Sweep, gathered: Gathered, metrics: list[Metric]) -> Figure:
+def summary(sweep: Sweep, metrics: list[Metric], no_signal: Floats) -> Figure:
+    share = no_signal[sweep.plan.rows >= 0].mean()
+    remark = f"{100 * share:.0f} % of the receivers have no signal" * int(share >= 0.01)
     if varying(sweep) or draws_of(sweep):
         many = bool((metrics[0].values[..., 0] < metrics[0].values[..., 2]).any())
         title = (
             f"{sweep.name}: {len(sweep.plan.cases):,} cases"
             + ", each by its median receiver" * many
         )
-        floor = gathered.share_flagged(FLOOR)
-        remark = f"{100 * floor:.2g} % of the receivers are numerical floor" * (floor >= 0.01)
         return across_cases(sweep, metrics, title, remark)
     result = sweep.result(0)
     figure, (axes,) = style.grid(1, sweep.name)
     if result["altitude_m"].size > 8:
-        charts.distribution(axes, metrics[0], result[metrics[0].name].values.ravel(), "receivers")
+        charts.distribution(axes, metrics[0], result[metrics[0].name].values, "receivers")
+        axes.set_title(remark, fontsize="small")
     else:  # too few for a curve
         axes.text(0, 1, "\n".join(digest(result)), va="top", family="monospace", fontsize=11)
         axes.set_axis_off()
@@ -112,9 +113,7 @@ def summary(sweep: Sweep, gathered: Gathered, metrics: list[Metric]) -> Figure:
 def timings(sweep: Sweep, gathered: Gathered) -> Figure:
     title = f"{sweep.name}: cost"
     if varying(sweep) or draws_of(sweep):
-        labels = {"solve_seconds": "Currents and receivers (s)", "segments": "Segments"}
-        metrics = [Metric(n, t, gathered.over_receivers(n, _LEVELS)) for n, t in labels.items()]
-        metrics[0] = metrics[0]._replace(is_log=True)
+        metrics = [Metric.read(gathered, name) for name in ("solve_seconds", "segments")]
         return across_cases(sweep, [m for m in metrics if (m.medians > 0).any()], title)
     about = sweep.result(0).attrs
     seconds = [about["currents_seconds"], about["solve_seconds"] - about["currents_seconds"]]

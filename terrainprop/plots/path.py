@@ -1,13 +1,11 @@
 """Panels of the path itself: its clearance, its clutter and its air."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from terrainprop.arrays import Floats
-from terrainprop.plots.style import COLOURS, GROUND, REFERENCE, scenario_of
+from terrainprop.plots.style import COLOURS, GROUND, REFERENCE, Look, scenario_of
 from terrainprop.terrain.profile import EARTH_RADIUS_M, STANDARD_K
 
 _TREES, _ZONE = "#1B5E20", "#0072B2"
@@ -30,7 +28,7 @@ def draw_ground(axes: Axes, result: xr.Dataset, x: Floats, z: Floats, bottom: fl
     for number, (start, end, height) in enumerate(stands_of(result)):
         along = np.unique(np.clip(x, start, min(end, x[-1])))
         foot, label = np.interp(along, x, z), "" if number else "clutter"
-        look: dict[str, Any] = {"fc": "none", "ec": _TREES, "hatch": "||||", "lw": 0.8, "zorder": 2}
+        look: Look = {"fc": "none", "ec": _TREES, "hatch": "||||", "lw": 0.8, "zorder": 2}
         axes.fill_between(along, foot, foot + height, label=label, **look)
 
 
@@ -59,13 +57,13 @@ def draw_path(axes: Axes, result: xr.Dataset) -> None:
     if bulge.any():
         label = f"earth's bulge, {bulge.max():.3g} m at k = {k_factor:.3g}"
         axes.plot(x, low + bulge, "--", color="#5A4F3C", lw=1, label=label, zorder=3)
-    look: dict[str, Any] = {"color": _ZONE, "zorder": 3}
+    look: Look = {"color": _ZONE, "zorder": 3}
     axes.fill_between(
         x, sight - zone, sight + zone, alpha=0.18, lw=0, label="first Fresnel zone", **look
     )
     axes.plot(x, sight, lw=1.2, label="line of sight", **look)
     for at, marker, name in ((0, "^", "transmitter"), (-1, "o", "receiver")):
-        mast: dict[str, Any] = {"marker": marker, "markevery": [1], "clip_on": False, "zorder": 4}
+        mast: Look = {"marker": marker, "markevery": [1], "clip_on": False, "zorder": 4}
         axes.plot(x[[at, at]], [ground[at], sight[at]], color=REFERENCE, label=name, **mast)
     share = ((sight - ground) / np.maximum(zone, 1e-9))[1:-1]
     worst = int(share.argmin()) + 1

@@ -1,24 +1,27 @@
 """The figure of one result."""
 
+import textwrap
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from numpy.typing import ArrayLike
 
 from terrainprop import maps
+from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.plots import parts, path, style, travel
+from terrainprop.flags import MEANINGS, Flag
+from terrainprop.plots import labels, parts, path, style, travel
 from terrainprop.results.digest import agreement
-from terrainprop.results.trust import NO_RAY
 
 _FEW = 4  # curves in a panel
 _MAP_FROM = 8  # distances, and heights
 _PULSE_ROWS = 4
 _AIR_INCHES = 2.4
-_VERDICTS = ("", ": misses the tolerance", ": numerical floor")
 
 
 def _method(result: xr.Dataset) -> str:
@@ -26,14 +29,24 @@ def _method(result: xr.Dataset) -> str:
     return str(result.attrs.get("method") or style.scenario_of(result)["method"]).partition(",")[0]
 
 
+def _flag(receiver: xr.Dataset) -> Flag:
+    return Flag(int(receiver["flag"].item())) if "flag" in receiver else Flag.GOOD
+
+
+def _level(receiver: xr.Dataset, name: str) -> str:
+    """A loss or a power at one receiver, as a bound if it is only that."""
+    bound = "" if MEANINGS[_flag(receiver)].is_signal else "≥ " if "loss" in name else "≤ "
+    return f"{bound}{receiver[name].item():.1f} {labels.variable_units(name)[1]}"
+
+
 def _title(result: xr.Dataset) -> str:
     scenario = style.scenario_of(result)
     if "frequency_hz" not in scenario:
         return f"{_method(result)}, pulse"
-    return f"{_method(result)} at {style.value_label('frequency_hz', scenario['frequency_hz'])}"
+    return f"{_method(result)} at {labels.value_label('frequency_hz', scenario['frequency_hz'])}"
 
 
-def _figure(result: xr.Dataset, width: float, height: float) -> tuple[Figure, Any]:
+def _figure(result: xr.Dataset, width: float, height: float) -> tuple[Figure, SubplotSpec]:
     """The figure, and the part of it that the refractivity leaves."""
     if "air_m_units" not in result:
         figure = style.new_figure(width, height, _title(result))
@@ -54,7 +67,9 @@ def _along_route(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
     for index, colour in zip(chosen, _colours(result, len(chosen)), strict=True):
         line = result.isel(height=index)
         x, label = line["distance"].values, f"receiver at {line['height'].item():g} m"
-        parts.draw_curve(axes, line, x, parts.loss_of(line).values, color=colour, label=label)
+        parts.draw_curve(
+            axes, line, x, parts.loss_of(line).values, {"color": colour, "label": label}
+        )
     parts.draw_free_space(axes, line)
     parts.draw_measurements(axes, result)
     if "rms_error_db" in result:
@@ -68,10 +83,11 @@ def _along_route(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
         )
         if np.isfinite(total):
 
-            def swap(level: Any) -> Any:
-                return total - level
+            def swap(level: ArrayLike) -> Floats:
+                return total - np.asarray(level)
 
-            axes.secondary_yaxis("right", (swap, swap)).set_ylabel("Received power (dBm)")
+            power = axes.secondary_yaxis("right", (swap, swap))
+            power.set_ylabel(labels.variable_label("received_power_dbm"))
 
 
 def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
@@ -80,7 +96,9 @@ def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
     for index, colour in zip(chosen, _colours(result, len(chosen)), strict=True):
         line = result.isel(distance=index)
         z, label = line["height"].values, f"at {line['distance'].item():g} m"
-        parts.draw_curve(axes, line, parts.loss_of(line).values, z, color=colour, label=label)
+        parts.draw_curve(
+            axes, line, parts.loss_of(line).values, z, {"color": colour, "label": label}
+        )
     axes.set(xlabel=parts.loss_label(result), ylabel=parts.height_label(result))
     axes.invert_xaxis()
     axes.grid(alpha=0.25)
@@ -89,21 +107,20 @@ def _against_height(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
 def _link(result: xr.Dataset) -> Figure:
     """One receiver: its path, and its loss beside that of free space."""
     figure, room = _figure(result, 10, 4.2)
-    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots()
+    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots(squeeze=False).flat
     path.draw_path(left, result)
-    loss, flag = parts.loss_of(result).item(), int(result.get("flag", np.zeros(1)).item())
-    levels = [result["free_space_loss_db"].item(), loss if np.isfinite(loss) else 0]
+    loss, flag = parts.loss_of(result), _flag(result)
+    levels = [result["free_space_loss_db"].item(), np.nan_to_num(loss.item(), posinf=0)]
     bars = right.bar(["free space", "this path"], levels, color=["#BBBBBB", *_colours(result, 1)])
-    texts = [f"{level:.1f} dB" for level in levels]
-    texts[1] = (
-        "no ray arrives" if flag == NO_RAY else texts[1] + _VERDICTS[flag].replace(" ", "\n", 1)
-    )
-    right.bar_label(bars, texts, fontsize="small")
-    right.set(ylabel=parts.loss_label(result), ylim=(0, 1.15 * max(levels)))
-    if "received_power_dbm" in result:
-        right.set_title(
-            f"{result['received_power_dbm'].item():.1f} dBm received", fontsize="medium"
-        )
+    lines = [_level(result, str(loss.name))] if levels[1] else []
+    lines += textwrap.wrap(MEANINGS[flag].cause, 15) if flag != Flag.GOOD else []
+    right.bar_label(bars, [f"{levels[0]:.1f} dB", "\n".join(lines)], fontsize="small")
+    right.set(ylabel=parts.loss_label(result), ylim=(0, (1.08 + 0.07 * len(lines)) * max(levels)))
+    if not MEANINGS[flag].is_signal:
+        bars[1].set(alpha=0.4, hatch="//")
+        right.set_title("No signal", fontsize="medium")
+    elif "received_power_dbm" in result:
+        right.set_title(f"{_level(result, 'received_power_dbm')} received", fontsize="medium")
     return figure
 
 
@@ -111,7 +128,9 @@ def _route(result: xr.Dataset) -> Figure:
     if result["altitude_m"].size == 1 and "rms_error_db" not in result:
         return _link(result)
     figure, room = _figure(result, 9, 6)
-    above, below = room.subgridspec(2, 1, height_ratios=(2.6, 1)).subplots(sharex=True)
+    above, below = (
+        room.subgridspec(2, 1, height_ratios=(2.6, 1)).subplots(squeeze=False, sharex=True).flat
+    )
     _along_route(above, result)
     parts.draw_terrain(below, result, receivers=result["altitude_m"].size <= 50)
     return figure
@@ -125,7 +144,7 @@ def _path(result: xr.Dataset) -> Figure:
 
 def _height_gain(result: xr.Dataset) -> Figure:
     figure, room = _figure(result, 10, 5)
-    left, right = room.subgridspec(1, 2).subplots()
+    left, right = room.subgridspec(1, 2).subplots(squeeze=False).flat
     parts.draw_terrain(left, result)
     _against_height(right, result)
     return figure
@@ -135,39 +154,40 @@ def _map(result: xr.Dataset) -> Figure:
     if min(result["altitude_m"].shape) < 2:
         raise InputError("a map needs several distances and several heights. Use another kind.")
     figure, room = _figure(result, 12, 5.5)
-    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots()
+    left, right = room.subgridspec(1, 2, width_ratios=(3, 1)).subplots(squeeze=False).flat
     parts.draw_map(left, result)
     _against_height(right, result, most=2)
     return figure
 
 
 def _channel_text(receiver: xr.Dataset) -> str:
-    if receiver.get("flag") == NO_RAY:
-        return "no ray arrives"
+    if (flag := _flag(receiver)) == Flag.NO_RAY:
+        return MEANINGS[flag].cause
     bandwidth = receiver["coherence_bandwidth_hz"].item()
     coherence = "over half the band" if np.isnan(bandwidth) else f"{bandwidth / 1e6:.0f} MHz"
     lines = [
-        f"energy path loss {receiver['energy_path_loss_db'].item():.1f} dB",
+        f"energy path loss {_level(receiver, 'energy_path_loss_db')}",
         f"fidelity {receiver['fidelity'].item():.3f}",
         f"mean excess delay {receiver['mean_excess_delay_s'].item() * 1e9:z.2f} ns",
         f"delay spread {receiver['rms_delay_spread_s'].item() * 1e9:.2f} ns",
         f"coherence {coherence}",
     ]
     if "received_power_dbm" in receiver:
-        lines.append(f"received power {receiver['received_power_dbm'].item():.1f} dBm")
+        lines.append(f"received power {_level(receiver, 'received_power_dbm')}")
     if "error_db" in receiver:
-        verdict = _VERDICTS[int(receiver["flag"])]
-        lines.append(f"error {receiver['error_db'].item():.2g} dB{verdict}")
+        lines.append(f"error {receiver['error_db'].item():.2g} dB")
+    if flag != Flag.GOOD:
+        lines += textwrap.wrap(MEANINGS[flag].cause, 30)
     return "\n".join(lines)
 
 
-def _draw_channel(row: Any, receiver: xr.Dataset, colour: str) -> None:
+def _draw_channel(row: Iterable[Axes], receiver: xr.Dataset, colour: str) -> None:
     wave, transfer, profile, text = row
-    parts.draw_waveform(wave, receiver, color=colour)
+    parts.draw_waveform(wave, receiver, {"color": colour})
     wave.set_title(parts.receiver_label(receiver), loc="left", fontsize="medium")
     text.text(0, 0.5, _channel_text(receiver), va="center", fontsize="small")
     text.set_axis_off()
-    if receiver.get("flag") == NO_RAY:  # it has no spectrum
+    if _flag(receiver) == Flag.NO_RAY:  # it has no spectrum
         transfer.set_axis_off()
         profile.set_axis_off()
         return
@@ -229,7 +249,7 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw the dataset of one scenario, and return the matplotlib `Figure`.
 
     `kind` is `route`, `path`, `map`, `height_gain`, `pulse` or `snapshots`.
-    `auto` goes by the receivers.
+    `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -240,9 +260,7 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     >>> terrainprop.plot_result(result).savefig("link.png")
     """
     if "crs" in result:
-        if kind != "auto":
-            raise InputError("kind: an area has only one kind of figure. Leave it out.")
-        return maps.draw(result)
+        return maps.draw(result, None if kind == "auto" else kind)
     if "scenario" not in result.attrs:
         raise InputError(
             "this is a sweep. Its figures lie beside it, and cases.csv there names the result "

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from terrainprop.arrays import Floats
-from terrainprop.plots import style
+from terrainprop.plots import labels, style
 from terrainprop.plots.shape import Metric, draws_of, varying
 from terrainprop.plots.sweep import Sweep
 from terrainprop.sweeps.gathering.percentiles import percentiles
@@ -50,8 +50,8 @@ def sensitivity(sweep: Sweep, metric: Metric) -> Figure:
         for name, spans in swings(sweep, metric.medians).items()
     }
     names = sorted(levels, key=lambda name: np.nan_to_num(levels[name][1], nan=-1))
-    what, _, unit = metric.label.removesuffix(")").partition(" (")
-    title = f"{sweep.name}: what moves the {what.lower()} most"
+    unit = labels.variable_units(metric.name)[1].replace("dBm", "dB")
+    title = f"{sweep.name}: what moves the {labels.in_a_sentence(metric.title)} most"
     figure, (axes,) = style.grid(1, title, (5.0, 0.9 + 0.45 * len(names)))
     for place, name in enumerate(names):
         low, middle, high = levels[name]
@@ -61,9 +61,11 @@ def sensitivity(sweep: Sweep, metric: Metric) -> Figure:
             axes.plot([low, high], [place, place], "|-", color=style.COLOURS[0], label=label)
         text = "too few cases to tell" if np.isnan(middle) else f"{middle:.3g} {unit}"
         axes.text(np.nan_to_num(high), place, f"  {text}", va="center", fontsize="small")
-    axes.set_yticks(range(len(names)), list(map(style.plain, names)))
+    axes.set_yticks(range(len(names)), list(map(labels.key_title, names)))
     longest = max(np.nan_to_num(level[2]) for level in levels.values())
-    axes.set(xlabel=f"Change over the key's values ({unit})", xlim=(0, 1.2 * longest or 1))
+    axes.set(
+        xlabel=labels.with_units("Change over the key's values", unit), xlim=(0, 1.2 * longest or 1)
+    )
     axes.grid(False, axis="y")
     style.shared_legend(figure)
     return figure

@@ -2,14 +2,19 @@
 
 import itertools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from terrainprop.arrays import Floats
-from terrainprop.plots import parts, style
+from terrainprop.arrays import Booleans, Floats
+from terrainprop.flags import NO_SIGNAL
+from terrainprop.plots import labels, parts
 from terrainprop.plots.sweep import Sweep
+from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.planning.values import DRAW, Label
+from terrainprop.variables import label_of
+
+Where = tuple[int | slice, ...]  # into the study's axes: a slice for each key that a panel shows
 
 
 class Key(NamedTuple):
@@ -17,33 +22,77 @@ class Key(NamedTuple):
 
     number: int
     name: str
-    labels: list[Any]
+    labels: list[Label]
 
     @property
     def is_numeric(self) -> bool:
         return isinstance(self.labels[0], float)
 
+    @property
+    def numbers(self) -> list[float]:
+        return list(map(float, self.labels))
+
+    @property
+    def title(self) -> str:
+        return labels.key_title(self.name)
+
     def text(self, index: int) -> str:
-        return style.value_label(self.name, self.labels[index])
+        return labels.value_label(self.name, self.labels[index])
+
+    def setting(self, index: int) -> str:
+        return labels.case_label({self.name: self.labels[index]})
 
 
 class Metric(NamedTuple):
-    """`values` is [*position, (5th, 50th, 95th percentile over the case's receivers)]."""
+    """A variable, with one value for each case."""
 
     name: str
-    label: str
     values: Floats
-    is_log: bool = False
+    """[*position, (5th, 50th, 95th percentile over the case's receivers)]"""
+    is_bound: Booleans
+    """[*position]: whether half of the receivers, or more, have no signal."""
+
+    @classmethod
+    def read(cls, gathered: Gathered, name: str, no_signal: Floats | float = 0.0) -> Self:
+        values = gathered.over_receivers(name, (5, 50, 95)) * labels.variable_units(name)[0]
+        return cls(name, values, np.broadcast_to(np.asarray(no_signal) >= 0.5, values.shape[:-1]))
+
+    @property
+    def title(self) -> str:
+        return label_of(self.name)
+
+    @property
+    def label(self) -> str:
+        return labels.variable_label(self.name)
+
+    @property
+    def is_log(self) -> bool:
+        return self.name.endswith("_seconds")
 
     @property
     def medians(self) -> Floats:
         """NaN for an excluded case, or one that no ray reaches."""
         return np.where(np.isfinite(self.values[..., 1]), self.values[..., 1], np.nan)
 
+    def at(self, where: Where, shown: list[Key]) -> Self:
+        """A panel's cases, with their axes in the order of `shown`."""
+        numbers = sorted(key.number for key in shown)
+        order = [numbers.index(key.number) for key in shown]
+        values = self.values[where].transpose(*order, -1)
+        return self._replace(values=values, is_bound=self.is_bound[where].transpose(order))
+
 
 class Panel(NamedTuple):
-    where: tuple[Any, ...]  # into the study's axes: a slice for each key that the panel shows
+    where: Where
     title: str
+
+
+def share_without_signal(sweep: Sweep, gathered: Gathered) -> Floats:
+    """[*position]: the share of each case's receivers whose level is only a bound."""
+    shares = np.zeros(sweep.plan.shape)
+    for where, flags in gathered._by_case("flag") if "flag" in gathered else ():
+        shares[where] = np.isin(flags, NO_SIGNAL).sum(-1) / np.maximum((flags >= 0).sum(-1), 1)
+    return shares
 
 
 def varying(sweep: Sweep) -> list[Key]:
@@ -64,13 +113,13 @@ def choose_panels(sweep: Sweep, shown: list[Key], most: int) -> tuple[list[Panel
     """A panel for each combination of the other keys. If that is too many, the last of them are
     held at one value each, and the text says which."""
     present = sweep.plan.rows >= 0
-    index: list[Any] = [0] * present.ndim
+    index: list[int | slice] = [0] * present.ndim
     others = [key for key in varying(sweep) if key not in shown]
     others.sort(key=lambda key: key.name != "method")
     for key in shown:
         index[key.number] = slice(None)
 
-    def at(keys: list[Key], choice: tuple[Any, ...]) -> tuple[Any, ...]:
+    def at(keys: list[Key], choice: Where) -> Where:
         chosen = {key.number: value for key, value in zip(keys, choice, strict=True)}
         return tuple(chosen.get(number, value) for number, value in enumerate(index))
 
@@ -85,21 +134,13 @@ def choose_panels(sweep: Sweep, shown: list[Key], most: int) -> tuple[list[Panel
         key, middle = others[-1], (len(others[-1].labels) - 1) // 2
         everything = (slice(None),) * (len(others) - 1)
         by_nearness = sorted(range(len(key.labels)), key=lambda value: abs(value - middle))
-        index[key.number] = max(
-            by_nearness, key=lambda v: present[at(others, (*everything, v))].sum()
-        )
-        held[key.name] = key.labels[index[key.number]]
+        fullest = max(by_nearness, key=lambda v: present[at(others, (*everything, v))].sum())
+        index[key.number], held[key.name] = fullest, key.labels[fullest]
         others.pop()
     choices = filled(others)
     panels = []
     for choice in (choices[number] for number in parts.spread_out(len(choices), most)):
-        labels = [{key.name: key.labels[value]} for key, value in zip(others, choice, strict=True)]
-        panels.append(Panel(at(others, choice), "\n".join(map(style.case_label, labels))))
+        title = "\n".join(key.setting(value) for key, value in zip(others, choice, strict=True))
+        panels.append(Panel(at(others, choice), title))
     remarks = [f"{len(panels)} of {len(choices):,} panels"] * (len(panels) < len(choices))
-    return panels, "; ".join(remarks + [style.case_label(held)] * bool(held))
-
-
-def in_order(values: Floats, shown: list[Key]) -> Floats:
-    """A panel's values, with their first axes in the order of `shown`."""
-    numbers = sorted(key.number for key in shown)
-    return np.moveaxis(values, [numbers.index(key.number) for key in shown], range(len(shown)))
+    return panels, "; ".join(remarks + [labels.case_label(held)] * bool(held))

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import netCDF4
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from terrainprop.errors import InputError
+from terrainprop.graphics import save
 from terrainprop.methods.table import method_names
 from terrainprop.results.solution import Solution
 from terrainprop.store.packs import RecordStore
@@ -29,10 +31,20 @@ class Entry(NamedTuple):
 class Sweep:
     def __init__(self, plan: Plan, layout: Layout) -> None:
         self.plan, self.name, self.folder = plan, plan.name, layout.root / plan.name
-        self.axes: dict[str, list[Any]] = {axis.name: axis.labels for axis in plan.axes}
+        self.axes: dict[str, list[Label]] = {axis.name: axis.labels for axis in plan.axes}
         if "method" in self.axes:
             self.axes["method"] = [name for name in method_names() if name in self.axes["method"]]
         self._layout = layout
+
+    def numbers(self, key: str) -> list[float]:
+        return list(map(float, self.axes[key]))
+
+    def names(self, key: str) -> list[str]:
+        return list(map(str, self.axes[key]))
+
+    def publish(self, figure: Figure, name: str) -> None:
+        """Write a figure for the screen and for print."""
+        save(figure, self.folder / f"{name}.png", self.folder / f"{name}.pdf")
 
     @cached_property
     def _cases(self) -> RecordStore:

@@ -5,12 +5,12 @@ slowly from place to place, so those of one column give the whole field just beh
 """
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -72,11 +72,11 @@ class _Travel:
         between = np.fft.irfft(spectra[below] + changes[below] * moved, size)[:, : field.shape[1]]
         return np.interp(place, np.arange(len(altitude)), altitude), between
 
-    def draw(self, whole: Axes, close: Axes, index: int) -> Any:
+    def draw(self, whole: Axes, close: Axes, index: int) -> QuadMesh:
         """When the pulse's peak reaches one of the distances."""
         distance, (altitude, field) = self.result["distance"].values[index], self._column(index)
         travelled_m = distance + self._peak_m
-        look: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -1, "vmax": 1, "rasterized": True}
+        look: style.Look = {"cmap": "RdBu_r", "vmin": -1, "vmax": 1, "rasterized": True}
         mesh = close.pcolormesh(
             self._behind_m - self._peak_m, altitude, field, shading="gouraud", **look
         )

@@ -2,8 +2,10 @@ import pytest
 from cases import PULSE, link, route_case, run, short_case, span
 
 from terrainprop import InputError, plot_result
+from terrainprop.flags import Flag
 from terrainprop.methods.table import method_named, method_names
 from terrainprop.plots import style
+from terrainprop.plots.labels import case_label, key_axis
 
 
 def labels(figure):
@@ -42,7 +44,7 @@ def test_the_kind_follows_the_receivers(scenario, expected, tmp_path):
 def test_floor_is_marked():
     steep = [[0, 0], [300, 90], [600, 0], [900, 90], [1200, 0]]
     more = {"method": "mfie", "frequency_hz": 1e9, "segments_per_wavelength": 0.5}
-    assert "numerical floor" in labels(
+    assert "too weak to compute" in labels(
         plot_result(run(link(steep, 5, span(100, 1200, 50), 2, **more)))
     )
 
@@ -51,7 +53,7 @@ def test_a_pulse_that_no_ray_brings_has_no_channel_figures():
     ridges = [[0, 0], [50, 10], [100, 0], [150, 10], [200, 0]]
     figure = plot_result(run(link(ridges, 2, 200, [1, 40], method="td_utd", pulse=PULSE)))
     shadowed, lit = (text.get_text() for axes in figure.axes for text in axes.texts)
-    assert shadowed == "no ray arrives"
+    assert shadowed == "reached by no ray"
     assert "fidelity" in lit
 
 
@@ -62,7 +64,7 @@ def test_a_kind_that_the_result_cannot_give(kind):
 
 
 def test_a_users_text_is_not_mathematics(tmp_path):
-    figure = style.new_figure(title=style.case_label({"terrain.file": r"$\nonsense{$.csv"}))
+    figure = style.new_figure(title=case_label({"terrain.file": r"$\nonsense{$.csv"}))
     style.save(figure, tmp_path / "figure.svg")
     assert "nonsense" in (tmp_path / "figure.svg").read_text()
 
@@ -72,9 +74,27 @@ def test_methods_that_can_share_a_figure_differ_in_colour():
     assert len(looks) == len(method_names())
 
 
-def test_names_that_the_font_lacks_still_differ():
-    assert style.plain("山.csv") == r"\u5c71.csv" != style.plain("谷.csv")
-    assert style.plain("Åby λ") == "Åby λ"
+@pytest.mark.parametrize(
+    ("key", "value", "axis", "setting"),
+    [
+        ("frequency_hz", 4e8, "Frequency (MHz)", "frequency 400 MHz"),
+        ("receivers.height_m", 2.0, "Receiver height (m)", "receiver height 2 m"),
+        ("transmitter.bearing_deg", 90.0, "Transmitter bearing (°)", "transmitter bearing 90°"),
+        ("statistics.time_percent", 10.0, "Share of time (%)", "share of time 10 %"),
+        ("terrain.points.2.1", 5.0, "Terrain point 2, height (m)", "terrain point 2, height 5 m"),
+    ],
+)
+def test_a_key_is_named_in_words(key, value, axis, setting):
+    assert (key_axis(key, [value])[1], case_label({key: value})) == (axis, setting)
+
+
+def test_a_floor_is_no_link():
+    scenario = with_receivers(distance_m=5000, height_m=10)
+    result = run(scenario | {"transmitter": {"height_m": 10, "power_dbm": 14}})
+    assert "dBm received" in plot_result(result).axes[1].get_title()
+    axes = plot_result(result.assign(flag=0 * result.path_loss_db + Flag.FLOOR)).axes[1]
+    assert axes.get_title() == "No signal"
+    assert axes.texts[1].get_text().startswith("≥ ")
 
 
 def test_the_path_has_its_bulge_and_its_fresnel_zone():

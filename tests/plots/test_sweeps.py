@@ -1,11 +1,15 @@
 """The figures follow the sweep's shape, and keep to the rules of style."""
 
+import itertools
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
-from cases import route_case, short_case
+from cases import link, route_case, short_case
 from matplotlib.collections import FillBetweenPolyCollection, QuadMesh
 
+from terrainprop import graphics
 from terrainprop.plots import drawing, sensitivity
 from terrainprop.plots.sweep import Sweep
 from terrainprop.sweeps.layout import Layout
@@ -27,11 +31,15 @@ def rays(**more):
 def figures(gathered, monkeypatch):
     """Draw a study, and check the rules that hold for every figure. Return them by name."""
 
-    def draw(content):
-        found, save = {}, drawing.save
-        monkeypatch.setattr(
-            drawing, "save", lambda f, path: (save(f, path), found.update({path.stem: f}))
-        )
+    def draw(content, as_pdf=False):
+        found = {}
+
+        def save(figure, *paths):
+            graphics.save(figure, *paths[: None if as_pdf else 1])
+            found[paths[0].stem] = figure
+
+        monkeypatch.setattr(drawing, "save", save)
+        monkeypatch.setattr("terrainprop.plots.sweep.save", save)
         study = gathered(content)
         drawing.draw_study(Layout(), study.outline)
         assert {f"{name}.png" for name in found} == {n for n in study.outline.files if "png" in n}
@@ -58,7 +66,7 @@ def medians(**selection):
 def test_a_line_against_one_number(figures):
     sweep = {FREQUENCY: span(1e8, 1e9, 12) | {"spacing": "log"}}
     axes = figures(rays(sweep=sweep))["summary"].axes[0]
-    assert (axes.get_xlabel(), axes.get_xscale()) == ("frequency_hz (MHz)", "log")
+    assert (axes.get_xlabel(), axes.get_xscale()) == ("Frequency (MHz)", "log")
     np.testing.assert_allclose(axes.lines[0].get_ydata(), medians())
 
 
@@ -67,6 +75,35 @@ def test_a_heat_map_for_two_and_panels_for_a_third(figures):
     meshes = drawn(figures(rays(sweep=sweep, **LINK))["summary"], QuadMesh)
     assert len(meshes) == 2
     np.testing.assert_allclose(meshes[1].get_array(), medians(**{"terrain.points.1.1": 1}))
+
+
+def test_forty_named_cases_and_two_methods(figures):
+    cases = [{"case": f"Hill farm {n}", HEIGHT: 5 + 7 * n % 40} for n in range(40)]
+    study = route_case(**LINK, cases=cases, sweep={"method": ["utd", "knife_edge"]})
+    study.pop("method", None)
+    found = figures(study, as_pdf=True)
+    (axes,) = found["summary"].axes
+    names, loss = axes.get_yticklabels(), medians()
+    boxes = [name.get_window_extent() for name in names]
+    assert len(names) == 40 and not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
+    for line in axes.lines:
+        own = loss.sel({"method": line.get_label(), "case": [name.get_text() for name in names]})
+        np.testing.assert_allclose(line.get_xdata(), own)
+    shares, differences = found["comparison"].axes
+    assert [line.get_label() for line in shares.lines] == ["knife_edge", "utd"]
+    assert differences.get_ylabel() == "Difference from utd (dB)"
+    np.testing.assert_allclose(differences.lines[0].get_ydata(), loss[0] - loss[1])
+    for name in ("summary", "comparison", "sensitivity"):
+        assert b"/FontFile2" in Path(f"results/study/{name}.pdf").read_bytes()
+
+
+def test_a_case_without_a_signal_is_crossed_out(figures):
+    steep = [[0, 0], [300, 90], [600, 0], [900, 90], [1200, 0]]
+    more = {"method": "mfie", "frequency_hz": 3e8, "segments_per_wavelength": 0.5}
+    study = link(steep, 5, 1200, 2, sweep={"receivers.height_m": [2, 400]}, **more)
+    values, crosses = figures(study)["summary"].axes[0].lines
+    assert crosses.get_label().startswith("no signal")
+    np.testing.assert_array_equal(crosses.get_xydata(), values.get_xydata()[:1])
 
 
 def test_bands_for_draws(figures):
@@ -87,7 +124,7 @@ def test_bands_for_draws(figures):
         rays(**LINK),
         rays(**LINK, draws=DRAWS),
         rays(**LINK, sweep={HEIGHT: [5, 9], "polarization": ["vertical", "horizontal"]}),
-        rays(**LINK, cases=[{HEIGHT: 5 + n} for n in range(40)]),
+        rays(**LINK, cases=[{HEIGHT: 5 + n} for n in range(70)]),
         rays(**LINK, cases=[{HEIGHT: 5 + n} for n in range(9)], sweep={FREQUENCY: [1e8, 2e8]}),
         rays(
             **LINK,

@@ -8,19 +8,19 @@ import zlib
 from importlib.resources import files
 from pathlib import Path
 from string import Template
-from typing import Any
 
 import numpy as np
 
-from terrainprop.maps import colours
-from terrainprop.maps.sheet import GROUND, LOSS, POWER, SIGHT, Layer, Sheet
+from terrainprop.flags import MEANINGS
+from terrainprop.maps import captions, colours
+from terrainprop.maps.sheet import LOSS, POWER, Layer, Sheet
 from terrainprop.runtime.files import write_text
 
-_SCRIPTS = ("data.js", "view.js", "controls.js")
+# They become one module, so each may use what those before it declare.
+_SCRIPTS = ("layers.js", "places.js", "view.js", "masts.js", "readout.js", "panel.js", "input.js")
 _KNOTS = 33
 # A value is sent as the number of its bin. Bins of half the last digit shown give the right digit,
 # and the right side of any threshold that has no more digits.
-_DIGITS = {GROUND: 0, SIGHT: 2}
 _NO_VALUE, _BELOW, _FIRST_BIN, _ABOVE = 0, 1, 2, 65535
 
 
@@ -28,7 +28,7 @@ def write(sheet: Sheet, path: Path) -> None:
     source = files(__name__)
     script = "\n".join((source / name).read_text("utf-8") for name in _SCRIPTS)
     page = Template((source / "page.html").read_text("utf-8")).substitute(
-        title=html.escape(sheet.title),
+        title=html.escape(captions.title(sheet)),
         style=(source / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -38,9 +38,8 @@ def write(sheet: Sheet, path: Path) -> None:
     write_text(path, page)
 
 
-def _data(sheet: Sheet) -> dict[str, Any]:
-    signal = next((name for name in (POWER, LOSS) if name in sheet.names), None)
-    period = colours.HATCH_PERIOD
+def _data(sheet: Sheet) -> dict[str, object]:
+    threshold = sheet.threshold
     return {
         "rows": sheet.shape[0],
         "columns": sheet.shape[1],
@@ -51,29 +50,47 @@ def _data(sheet: Sheet) -> dict[str, Any]:
         "opacity": colours.OPACITY,
         "layers": [_layer(sheet, sheet.layer(name)) for name in sheet.names],
         "shown": sheet.shown.name,
-        "signal": sheet.threshold.layer.name if sheet.threshold else signal,
-        "threshold": sheet.threshold.value if sheet.threshold else None,
-        "doubts": [
-            {
-                "level": level,
-                "name": name,
-                "tile": colours.hatching(np.full((period, period), level, np.uint8)).tolist(),
-            }
-            for level, name in colours.doubt_names(sheet).items()
+        "criteria": _criteria(sheet),
+        "criterion": threshold.layer.name if threshold else None,
+        "flags": [
+            {"value": flag, **MEANINGS[flag]._asdict(), "tile": colours.hatch_tile(flag).tolist()}
+            for flag in sheet.flagged
         ],
-        "sites": [
-            {
-                "name": site.name,
-                "column": (site.x_m - sheet.west_m) / sheet.pixel_m,
-                "row": (sheet.north_m - site.y_m) / sheet.pixel_m,
-            }
-            for site in sheet.sites
-        ],
-        "texts": {key: sheet.lines(key) for key in ("description", "warnings", "notes")},
+        "masts": [_mast(sheet, numbers) for numbers in sheet.masts],
+        "texts": {
+            "description": captions.description(sheet),
+            "warnings": captions.warnings(sheet),
+            "omissions": captions.omissions(sheet),
+            "notes": sheet.lines("notes"),
+        },
     }
 
 
-def _normals(sheet: Sheet) -> list[Any]:
+def _criteria(sheet: Sheet) -> dict[str, float]:
+    """The layers by which coverage may be judged, each with the threshold that it starts from."""
+    if sheet.threshold is None:
+        return {}
+    layer, value, _ = sheet.threshold
+    criteria = {layer.name: value}
+    if POWER in sheet.names and LOSS in sheet.names:
+        with np.errstate(invalid="ignore"):
+            sent_dbm = sheet.layer(POWER).values + sheet.layer(LOSS).values
+        if (known := sent_dbm[np.isfinite(sent_dbm)]).size:
+            criteria[POWER if layer.is_loss else LOSS] = round(float(np.median(known)) - value, 1)
+    return criteria
+
+
+def _mast(sheet: Sheet, numbers: list[int]) -> dict[str, object]:
+    site = sheet.sites[numbers[0]]
+    return {
+        "sites": numbers,
+        "names": [sheet.sites[number].name for number in numbers],
+        "column": (site.x_m - sheet.west_m) / sheet.pixel_m,
+        "row": (sheet.north_m - site.y_m) / sheet.pixel_m,
+    }
+
+
+def _normals(sheet: Sheet) -> list[list[list[float]]]:
     """[row, column, axis]: the vertical at knots from corner to corner. Unlike a longitude, it can
     be interpolated across 180° and the poles."""
     x = np.linspace(sheet.west_m, sheet.east_m, _KNOTS)
@@ -83,13 +100,24 @@ def _normals(sheet: Sheet) -> list[Any]:
     return np.stack(axes, axis=-1).round(10).tolist()
 
 
-def _layer(sheet: Sheet, layer: Layer) -> dict[str, Any]:
+def _digits(layer: Layer, scale: colours.Scale) -> int:
+    """After the point: one for decibels, or else three figures of the scale, as far as the bins
+    then hold every value."""
+    if layer.units.startswith("dB"):
+        return 1
+    known = layer.values[np.isfinite(layer.values)]
+    farthest = float(np.abs(known - scale.low).max(initial=scale.high - scale.low))
+    wanted = 2 - np.floor(np.log10(scale.high - scale.low))
+    return int(min(wanted, np.floor(np.log10(_ABOVE // 8 / farthest))))
+
+
+def _layer(sheet: Sheet, layer: Layer) -> dict[str, object]:
     scale = colours.scale_of(sheet, layer)
-    digits = _DIGITS.get(layer.name, 1)
-    per_unit = 1 if scale.names else 2 * 10**digits
+    digits = _digits(layer, scale)
+    per_unit = 1 if layer.categories else 2 * 10.0**digits
     scaled = layer.values.astype(np.float64) * per_unit
     # A value on the edge between two bins meets a threshold there.
-    bins = np.ceil(scaled) - 1 if layer.name == LOSS else np.floor(scaled)
+    bins = np.ceil(scaled) - 1 if layer.is_loss else np.floor(scaled)
     first = float(np.floor(scale.low * per_unit)) - _ABOVE // 4
     codes = np.clip(bins - first + _FIRST_BIN, _BELOW, _ABOVE)
     codes = np.nan_to_num(codes, nan=_NO_VALUE).astype("<u2").ravel()
@@ -99,16 +127,19 @@ def _layer(sheet: Sheet, layer: Layer) -> dict[str, Any]:
         "name": layer.name,
         "title": layer.title,
         "label": layer.label,
-        "units": "" if layer.units == "1" else layer.units,
-        "digits": digits,
+        "units": layer.units,
+        "digits": max(digits, 0),
         "step": 1 / per_unit,
-        "zero": (first - _FIRST_BIN + (0 if scale.names else 0.5)) / per_unit,
-        "isLoss": layer.name == LOSS,
+        "zero": (first - _FIRST_BIN + (0 if layer.categories else 0.5)) / per_unit,
+        "isLoss": layer.is_loss,
+        "followsThreshold": layer.follows_threshold,
+        "needsSignal": layer.needs_signal,
         "codes": _packed(planes.tobytes()),
         "colours": scale.colours.tolist(),
         "low": scale.low,
         "high": scale.high,
-        "names": scale.names,
+        "ends": captions.ends(sheet, layer),
+        "categories": layer.categories or None,
     }
 
 

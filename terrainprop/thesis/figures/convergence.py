@@ -6,8 +6,8 @@ from terrainprop.thesis.figures.common import HEIGHT, RATE, error_percent, ray_r
 
 
 def draw(sweep: Sweep) -> None:
-    rates, heights = sweep.axes[RATE], sweep.axes[HEIGHT]
-    methods = sweep.axes["method"]
+    rates, heights = sweep.numbers(RATE), sweep.numbers(HEIGHT)
+    methods = sweep.names("method")
     title = "Error against TD-UTD with triple diffraction, and time"
     figure, grid = style.grid(len(heights) + 1, title, (4.0, 3.0))
     clock = grid[len(heights)]
@@ -17,7 +17,7 @@ def draw(sweep: Sweep) -> None:
             entries = sweep.entries({"method": method, HEIGHT: height})
             results = [sweep.result(entry.row) for entry in entries]
             x = [float(entry.labels[RATE]) / 1e9 for entry in entries]
-            look = {"color": style.method_colour(method), "label": method}
+            look: style.Look = {"color": style.method_colour(method), "label": method}
             # The direct sums and the FFT agree, so the one's marks are drawn round the other's.
             direct = method in ("td_mfie", "td_efie")
             look |= {"marker": "o" if "mfie" in method else "s", "ms": 9 if direct else 4}

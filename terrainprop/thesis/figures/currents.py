@@ -31,7 +31,7 @@ def draw(sweep: Sweep) -> None:
     figures, grids = zip(*(style.panels(1, 2, title) for title in titles), strict=True)
     colours = [style.method_colour(method) for method in _METHODS]
     for end, name in enumerate(("First segment", "Last segment")):
-        both, difference, ratio = (grid[0, end] for grid in grids)
+        both, difference, ratio = (grid[0][end] for grid in grids)
         peak = np.abs(direct[end]).max()
         both.plot(time, direct[end] / peak, color=colours[0], lw=4, alpha=0.5, label=_METHODS[0])
         both.plot(time, fft[end] / peak, color=colours[1], lw=1, label=_METHODS[1])

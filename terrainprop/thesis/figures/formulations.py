@@ -6,7 +6,7 @@ from terrainprop.thesis.figures.common import error_percent, ray_reference
 
 
 def draw(sweep: Sweep) -> None:
-    reference, methods = ray_reference(sweep.case()), sweep.axes["method"]
+    reference, methods = ray_reference(sweep.case()), sweep.names("method")
     heights = reference["height"].values
     figure, grid = style.panels(len(methods), 2, "Thesis and corrected formulations", (5.5, 3.2))
     for (bars, wave), method in zip(grid, methods, strict=True):
@@ -26,7 +26,7 @@ def draw(sweep: Sweep) -> None:
             receiver["field"] = receiver["field"] - reference["field"].isel(worst)
             look = {"color": "#AAAAAA", "lw": 2.5} if name == "thesis" else {"color": colour}
             label = name if name == "thesis" else f"{method}, {name}"
-            parts.draw_waveform(wave, receiver, label=label, **look)
+            parts.draw_waveform(wave, receiver, look | {"label": label})
         title = f"Error {parts.receiver_label(receiver)}"
         wave.set(title=title, ylabel="Error / free-space peak")
         bars.set_xticks(range(len(heights)), [f"{height:g}" for height in heights])

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from terrainprop.plots import parts, style
+from terrainprop.plots import labels, parts, style
 from terrainprop.plots.sweep import Sweep
 from terrainprop.results.digest import agreement
 from terrainprop.thesis.catalogue import MEASURED_FIGURES
@@ -20,17 +20,15 @@ _CONTENTS = (
 
 
 def _figure(sweep: Sweep, frequency_hz: float, densities: tuple[float, ...]) -> Figure:
-    title = style.value_label("frequency_hz", frequency_hz)
+    title = labels.value_label("frequency_hz", frequency_hz)
     figure, grid = style.panels(len(densities), 1, title, (10, 4.2), sharex=True)
-    for axes, density in zip(grid.flat, densities, strict=True):
+    for (axes,), density in zip(grid, densities, strict=True):
         lines = [f"{density:g} segments/λ, predicted less measured:"]
         for method, width in (("efie", 2.6), ("mfie", 0.9)):
             result = sweep.case({"method": method, "frequency_hz": frequency_hz, DENSITY: density})
             line = result.isel(height=0)
             look = {"color": style.method_colour(method), "lw": width, "label": method}
-            parts.draw_curve(
-                axes, line, line["distance"].values, line["path_loss_db"].values, **look
-            )
+            parts.draw_curve(axes, line, line["distance"].values, line["path_loss_db"].values, look)
             lines.append(f"{method}: {agreement(result)}")
         parts.draw_free_space(axes, line)
         parts.draw_measurements(axes, result)

@@ -9,11 +9,11 @@ def draw(sweep: Sweep) -> None:
     def peak_ghz(pulse: str) -> float:
         return style.scenario_of(sweep.case({"pulse": pulse}))["pulse"]["peak_frequency_hz"] / 1e9
 
-    pulses = sorted(sweep.axes["pulse"], key=peak_ghz)
+    pulses = sorted(sweep.names("pulse"), key=peak_ghz)
     x = [peak_ghz(pulse) for pulse in pulses]
     references = [ray_reference(sweep.case({"pulse": pulse})) for pulse in pulses]
     figure, ((clock, error),) = style.panels(1, 2, "A narrowing pulse", (5.0, 3.8))
-    for method in sweep.axes["method"]:
+    for method in sweep.names("method"):
         results = [sweep.case({"method": method, "pulse": pulse}) for pulse in pulses]
         dash = "--" if method.startswith("td_") else "-"
         look = {"color": style.method_colour(method), "ls": dash, "marker": "o", "label": method}

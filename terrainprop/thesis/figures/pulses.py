@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from terrainprop.errors import InputError
-from terrainprop.plots import parts, style
+from terrainprop.plots import labels, parts, style
 from terrainprop.plots.sweep import Sweep
 from terrainprop.thesis.catalogue import PULSE_FIGURES
 from terrainprop.thesis.figures.common import HEIGHT, RATE, geometry
@@ -31,16 +31,16 @@ def _received(sweep: Sweep, height_m: float, equation: str) -> Figure:
     methods = ("td_utd", f"{equation}_ift", f"td_{equation}", f"td_{equation}_fft")
     rate = max(entry.labels[RATE] for entry in sweep.entries({"method": f"td_{equation}"}))
     title = (
-        f"{equation.upper()} family, receiver at {height_m:g} m, {style.value_label(RATE, rate)}"
+        f"{equation.upper()} family, receiver at {height_m:g} m, {labels.value_label(RATE, rate)}"
     )
     figure, ((wave,), (apart,)) = style.panels(2, 1, title, (9, 2.6), height_ratios=(2, 1))
     receivers = [sweep.case({"method": m, RATE: rate, HEIGHT: height_m}).squeeze() for m in methods]
     for number, (method, receiver) in enumerate(zip(methods, receivers, strict=True)):
         look = style.apart(number, len(methods)) | {"color": style.method_colour(method)}
-        parts.draw_waveform(wave, receiver, label=method, **look)
+        parts.draw_waveform(wave, receiver, look | {"label": method})
         if number != 1:
             receiver["field"] = receiver["field"] - receivers[1]["field"]
-            parts.draw_waveform(apart, receiver.dropna("time", subset=["field"]), **look)
+            parts.draw_waveform(apart, receiver.dropna("time", subset=["field"]), look)
     wave.set_xlabel("")
     apart.set(xlim=wave.get_xlim(), ylabel=f"Less {methods[1]}")
     style.shared_legend(figure)
@@ -48,10 +48,10 @@ def _received(sweep: Sweep, height_m: float, equation: str) -> Figure:
 
 
 def draw(sweep: Sweep) -> None:
-    heights = sweep.axes[HEIGHT]
+    heights = sweep.numbers(HEIGHT)
     if len(heights) != len(PULSE_FIGURES) // 2:
         raise InputError("figures: pulses needs a sweep over four heights.")
-    cases = [sweep.case({HEIGHT: height, RATE: sweep.axes[RATE][-1]}) for height in heights]
+    cases = [sweep.case({HEIGHT: height, RATE: sweep.numbers(RATE)[-1]}) for height in heights]
     mast = xr.concat(
         cases, "height", data_vars="minimal", coords="minimal", compat="override", join="inner"
     )

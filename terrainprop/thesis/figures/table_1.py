@@ -17,7 +17,7 @@ _HEADER = ("method", "thesis_time", "seconds", "segments", "threads", "hardware"
 
 def draw(sweep: Sweep) -> None:
     rows = []
-    for method in sweep.axes["method"]:
+    for method in sweep.names("method"):
         about = sweep.case({"method": method}).attrs
         seconds = float(f"{about['solve_seconds']:.3g}")
         ours = seconds, int(about["segments"]), int(about["threads"]), about["hardware"]

@@ -1,7 +1,5 @@
 """Figures 5, 7 and 8 of the thesis, and why its EFIE converged badly."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -9,12 +7,13 @@ from matplotlib.figure import Figure
 from terrainprop.analytic import wedge_field
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.plots import style
+from terrainprop.plots import labels, style
 from terrainprop.plots.sweep import Sweep
+from terrainprop.sweeps.planning.values import Label
 from terrainprop.thesis.figures.common import DENSITY, geometry
 
 _FACTOR = "Field over free space (dB)"
-_EXACT: dict[str, Any] = {"color": style.REFERENCE, "lw": 0.9, "label": "exact", "zorder": 3}
+_EXACT: style.Look = {"color": style.REFERENCE, "lw": 0.9, "label": "exact", "zorder": 3}
 
 
 def _exact_db(result: xr.Dataset, frequency_hz: float) -> Floats:
@@ -27,7 +26,7 @@ def _exact_db(result: xr.Dataset, frequency_hz: float) -> Floats:
     return 20 * np.log10(np.abs(field) * (x**2 + (z - source) ** 2) / x)
 
 
-def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Any) -> Floats:
+def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Label) -> Floats:
     more.setdefault("formulation", "corrected")
     return sweep.case(more | {"frequency_hz": frequency_hz, "method": method})[
         "propagation_factor_db"
@@ -35,14 +34,14 @@ def _factor_db(sweep: Sweep, frequency_hz: float, method: str, **more: Any) -> F
 
 
 def _comparison(sweep: Sweep, frequency_hz: float, x: Floats, exact: Floats) -> Figure:
-    title = f"The wedge at {style.value_label('frequency_hz', frequency_hz)}"
+    title = f"The wedge at {labels.value_label('frequency_hz', frequency_hz)}"
     figure = style.new_figure(10, 7, title)
     panels = figure.subplot_mosaic([["field", "field"], ["mfie", "efie"]], height_ratios=(3, 2))
-    field, densities = panels["field"], sweep.axes[DENSITY]
+    field, densities = panels["field"], sweep.numbers(DENSITY)
     field.plot(x, exact, **_EXACT)
     for number, method in enumerate(("mfie", "efie", "utd")):
         level = _factor_db(sweep, frequency_hz, method, **{DENSITY: densities[0]})
-        look: dict[str, Any] = style.apart(number, 3) | {
+        look: style.Look = style.apart(number, 3) | {
             "color": style.method_colour(method),
             "ls": "",
         }
@@ -66,7 +65,7 @@ def _comparison(sweep: Sweep, frequency_hz: float, x: Floats, exact: Floats) -> 
 def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
     title = "The thesis's EFIE has a floor that no mesh removes: the profile's start radiates"
     figure, grid = style.panels(len(exact), 2, title, width_ratios=(3, 2))
-    example, densities = sweep.case(), sweep.axes[DENSITY]
+    example, densities = sweep.case(), sweep.numbers(DENSITY)
     shadow = x > example["terrain_distance_m"].values[1]
     variants = (
         ("efie", "thesis", "efie, abrupt start (thesis)", "--"),
@@ -75,7 +74,7 @@ def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
     )
     for (field, error), (frequency_hz, truth) in zip(grid, exact.items(), strict=True):
         for method, formulation, label, dash in variants:
-            look: dict[str, Any] = {"color": style.method_colour(method), "ls": dash}
+            look: style.Look = {"color": style.method_colour(method), "ls": dash}
             levels = [
                 _factor_db(sweep, frequency_hz, method, formulation=formulation, **{DENSITY: d})
                 for d in densities
@@ -85,7 +84,7 @@ def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
             rms = [np.sqrt(np.mean((level - truth)[shadow] ** 2)) for level in levels]
             error.loglog(densities, rms, marker="o", label=label, **look)
         field.plot(x, truth, **_EXACT)
-        name = f"{style.value_label('frequency_hz', frequency_hz)}, {densities[-1]:g} segments/λ"
+        name = f"{labels.value_label('frequency_hz', frequency_hz)}, {densities[-1]:g} segments/λ"
         field.set(xlabel="Distance (m)", ylabel=_FACTOR, title=name)
         error.set(xlabel="Segments per wavelength", ylabel="RMS error in the shadow (dB)")
         error.set_xticks(densities, [f"{density:g}" for density in densities])
@@ -95,7 +94,7 @@ def _convergence(sweep: Sweep, x: Floats, exact: dict[float, Floats]) -> Figure:
 
 
 def draw(sweep: Sweep) -> None:
-    example, frequencies = sweep.case(), sweep.axes["frequency_hz"]
+    example, frequencies = sweep.case(), sweep.numbers("frequency_hz")
     x = example["distance"].values
     exact = {frequency: _exact_db(example, frequency) for frequency in frequencies}
     style.save(geometry(example, "The wedge"), sweep.folder / "figure_05.png")

@@ -35,6 +35,7 @@ studies:
       duration_s: 8e-9
       sampling_rate_hz: 40e9
     segments_per_wavelength: 0.5
+    solver: dense  # every pair of segments is summed, as in the thesis
     sweep:
       method: [mfie_ift, efie_ift, td_mfie, td_efie, td_mfie_fft, td_efie_fft, td_utd]
       pulse.sampling_rate_hz: [10e9, 20e9, 40e9, 80e9]
@@ -51,6 +52,7 @@ studies:
     receivers: &mast {distance_m: 200, height_m: [5, 15, 30, 90]}
     pulse: *thesis_pulse
     segments_per_wavelength: 0.5
+    solver: dense
     sweep:
       method: [mfie_ift, efie_ift, td_mfie, td_efie, td_mfie_fft, td_efie_fft, td_utd]
     exclusive: all
@@ -63,6 +65,7 @@ studies:
     receivers: *mast
     pulse: *thesis_pulse
     segments_per_wavelength: 0.5
+    solver: dense
     sweep:
       method: [td_mfie_fft, td_efie_fft]
       formulation: [corrected, thesis]
@@ -76,6 +79,7 @@ studies:
     receivers: *mast
     pulse: *thesis_pulse
     segments_per_wavelength: 0.5
+    solver: dense
     sweep:
       method: [efie_ift, td_utd]
       diffraction: [single, double, triple]

@@ -77,7 +77,7 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput") and not session.config.option.collectonly:
         groups = (
             "frequency.backscatter, {0}frequency.synthesis",
-            "marching.solvers, {0}parabolic.solver",
+            "time_domain.solvers, {0}parabolic.solver",
         )
         imports = (
             "import terrainprop.methods." + group.format("terrainprop.methods.") for group in groups

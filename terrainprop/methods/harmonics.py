@@ -1,8 +1,12 @@
-"""A pulse from continuous waves, at the frequencies (n + ½)/period."""
+"""A pulse from continuous waves, at the frequencies (n + ½)/period.
+
+Ours: docs/methods/inverse_transform.md.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,15 +15,22 @@ from terrainprop.methods.contract import PULSE_BIAS
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import longest_window_s
 from terrainprop.runtime.workers import Workers
+from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.paths import shortest_path_m
 
 # From a frequency, and the factor by which its tolerance may grow, to each receiver's field and
 # the absolute error of that.
 Solver = Callable[[float, float], tuple[Complexes, Floats]]
 
-_PROBES = 8
-_MOST_WEIGHTS = 1_000_000
+_PROBES = 8  # frequencies at which an interpolation is tested
+_MOST_WEIGHTS = 1_000_000  # of an interpolation, in memory at once
+_MARGIN = 0.7  # so that the probes seldom refuse; from the thesis's pulse over 4.7 km of the sample
 _WEAKEST = 0.01  # of the spectrum's peak: a weaker part is not solved still more loosely
+
+
+def relaxation(spectrum: Complexes) -> Floats:
+    """The factor by which each harmonic's tolerance may grow: a weak one needs less accuracy."""
+    return 1 / np.maximum(np.abs(spectrum) / np.abs(spectrum).max(), _WEAKEST)
 
 
 def resample(values: Complexes, period_s: float, frequency_hz: Floats) -> Complexes:
@@ -52,46 +63,97 @@ def waveforms(field: Complexes, samples: int, kept: int) -> Floats:
     return result
 
 
-class _Spectra:
-    """The received spectra, each with its first arrival at time 0. No frequency is solved twice."""
+def _over(part: Complexes | Floats, whole: Complexes) -> Floats:
+    """For each receiver, the ratio of two norms."""
+    return np.linalg.norm(part, axis=0) / np.maximum(np.linalg.norm(whole, axis=0), 1e-300)
 
-    def __init__(self, problem: Problem, delay_s: Floats, solver: Solver, workers: Workers) -> None:
-        self._pulse, self._delay_s, self._solver, self._workers = (
-            problem.pulse,
-            delay_s,
-            solver,
-            workers,
-        )
+
+def _by_power(values: Complexes) -> Integers:
+    """`_PROBES` harmonics that stand for equal shares of the receivers' power."""
+    power = np.abs(values) ** 2
+    share = np.cumsum((power / np.maximum(power.sum(axis=0), 1e-300)).mean(axis=1))
+    return np.searchsorted(share, (np.arange(_PROBES) + 0.5) / _PROBES * share[-1])
+
+
+class _Response(NamedTuple):
+    """[harmonic, receiver]: the received spectra, each with its first arrival at time 0, and their
+    absolute errors."""
+
+    period_s: float
+    values: Complexes
+    errors: Floats
+
+
+class _Harmonics:
+    """No frequency is solved twice."""
+
+    def __init__(self, pulse: Pulse, delay_s: Floats, solver: Solver, workers: Workers) -> None:
+        self._pulse, self._delay_s, self._solver, self._workers = pulse, delay_s, solver, workers
         self._known: dict[float, tuple[Complexes, Floats]] = {}
 
-    def at(
-        self, period_s: float, picks: slice | Integers = slice(None)
-    ) -> tuple[Complexes, Complexes, Floats]:
-        """[harmonic, receiver]: the transfer function, what is sent, and the first's error."""
+    def solved(self, period_s: float, picks: slice | Integers = slice(None)) -> _Response:
         frequency_hz, sent = self._pulse.harmonics(period_s)
-        level = np.maximum(np.abs(sent) / np.abs(sent).max(), _WEAKEST)[picks]
-        frequency_hz, sent = frequency_hz[picks], sent[picks, None]
+        frequency_hz, looser, sent = frequency_hz[picks], relaxation(sent)[picks], sent[picks, None]
         keys = [float(f"{each:.11g}") for each in frequency_hz]
         new = [n for n in reversed(range(len(keys))) if keys[n] not in self._known]
 
         def work(index: int) -> None:
-            self._known[keys[new[index]]] = self._solver(keys[new[index]], 1 / level[new[index]])
+            self._known[keys[new[index]]] = self._solver(keys[new[index]], looser[new[index]])
 
         self._workers.each("frequencies", work, len(new))
         fields, errors = map(np.array, zip(*(self._known[key] for key in keys), strict=True))
         advance = np.exp(2j * np.pi * np.outer(frequency_hz, self._delay_s))
-        return fields * advance, sent, errors
+        return _Response(period_s, fields * advance * sent, errors * np.abs(sent))
+
+    def aliasing(self, response: _Response) -> Floats:
+        """How far each response is from ending within the period: the misfit between harmonics."""
+        period_s, values, _ = response
+        below = _by_power(values)
+        picks = np.unique(3 * below + 2 * (np.arange(_PROBES) % 2) * (below < len(values) - 1))
+        true = self.solved(3 * period_s, picks).values
+        return _over(true - resample(values, period_s, (picks + 0.5) / (3 * period_s)), true)
+
+    def trebled(self, response: _Response, aliasing: Floats, allowed: float) -> _Response:
+        """At three times the period, which keeps the harmonics. The weakest new ones are only
+        interpolated, if probes among them show that this errs by less than `allowed` in all."""
+        period_s = 3 * response.period_s
+        frequency_hz, sent = self._pulse.harmonics(period_s)
+        values = resample(response.values, response.period_s, frequency_hz)
+        new = np.flatnonzero(np.arange(len(sent)) % 3 != 1)
+        new, power = new[np.argsort(np.abs(sent[new]), kind="stable")], np.abs(values) ** 2
+        shares = np.sqrt(np.cumsum(power[new], axis=0) / np.maximum(power.sum(axis=0), 1e-300))
+        weak = np.sort(new[(aliasing * shares).max(axis=1) <= _MARGIN * allowed])
+        if len(weak) <= 2 * _PROBES:
+            return self.solved(period_s)
+        probes = np.unique(weak[_by_power(values[weak])])
+        _, true, true_errors = self.solved(period_s, probes)
+        misfit = _over(true - values[probes], true)
+        if (misfit * _over(values[weak], values) > allowed).any():
+            return self.solved(period_s)
+        errors = np.hypot(misfit, _over(true_errors, true)) * np.abs(values)
+        rest = np.setdiff1d(np.arange(len(sent)), weak)
+        _, values[rest], errors[rest] = self.solved(period_s, rest)
+        return _Response(period_s, values, errors)
 
 
-def _aliasing(spectra: _Spectra, values: Complexes, period_s: float) -> Floats:
-    """How far the response is from ending within the period: the misfit between its harmonics."""
-    power = np.abs(values) ** 2
-    share = np.cumsum((power / np.maximum(power.sum(axis=0), 1e-300)).mean(axis=1))
-    below = np.searchsorted(share, (np.arange(_PROBES) + 0.5) / _PROBES * share[-1])
-    picks = np.unique(3 * below + 2 * (np.arange(_PROBES) % 2) * (below < len(values) - 1))
-    true = np.multiply(*spectra.at(3 * period_s, picks)[:2])
-    misfit = true - resample(values, period_s, (picks + 0.5) / (3 * period_s))
-    return np.linalg.norm(misfit, axis=0) / np.maximum(np.linalg.norm(true, axis=0), 1e-300)
+def _whole_response(
+    problem: Problem, harmonics: _Harmonics, window_s: float, last_s: float
+) -> tuple[_Response, Floats]:
+    """With its first arrival's delay taken out, a response is often far shorter than the window.
+    The period starts short, and is trebled until it holds the response, or has reached `last_s`.
+    Also: each receiver's relative error."""
+    tails_s = 2 / problem.frequency_hz
+    shortest_s = problem.pulse.duration_s + tails_s
+    longest_s = max(window_s, shortest_s) + tails_s
+    shorter = int(math.log(longest_s / shortest_s, 3))
+    trebles = shorter + math.ceil(math.log(max(last_s / longest_s, 1), 3))
+    allowed = (1 - 10 ** (-problem.scenario.tolerance_db / 20)) / 3
+    response = harmonics.solved(longest_s * 3.0**-shorter)
+    while True:
+        error, aliasing = _over(response.errors, response.values), harmonics.aliasing(response)
+        if not trebles or (aliasing <= np.maximum(allowed, error)).all():
+            return response, np.hypot(error, aliasing) + PULSE_BIAS
+        response, trebles = harmonics.trebled(response, aliasing, allowed / 2), trebles - 1
 
 
 def synthesise(
@@ -103,47 +165,29 @@ def synthesise(
     spreads_alike: bool = False,
 ) -> tuple[Floats, Floats]:
     """[receiver, sample] over the window, and each receiver's relative error. `spreads_alike`: the
-    solver spreads every wave across the path as the first arrival spreads.
-
-    With its first arrival's delay taken out, a response is often far shorter than the window. The
-    period starts short, and is trebled, which keeps the harmonics, until it holds the response.
-    """
+    solver spreads every wave across the path as the first arrival spreads."""
     pulse, x, z = problem.pulse, receivers.x_m, receivers.z_m
     path_m = shortest_path_m(problem.profile, problem.source_z_m, x, z)
     delay_s = (path_m - problem.range_to(x, z)) / LIGHT_SPEED
-    spectra, tails_s = _Spectra(problem, delay_s, solver, workers), 2 / problem.frequency_hz
-    shortest_s, allowed = (
-        pulse.duration_s + tails_s,
-        (1 - 10 ** (-problem.scenario.tolerance_db / 20)) / 3,
+    harmonics = _Harmonics(pulse, delay_s, solver, workers)
+    (period_s, spectra, _), error = _whole_response(
+        problem, harmonics, window_s - delay_s.min(), longest_window_s(problem, receivers)
     )
-    longest_s = max(window_s - delay_s.min(), shortest_s) + tails_s
-    last_s = max(longest_window_s(problem, receivers), longest_s)  # weak echoes come this late
-    for trebles in range(
-        -int(math.log(longest_s / shortest_s, 3)), math.ceil(math.log(last_s / longest_s, 3)) + 1
-    ):
-        period_s = longest_s * 3.0**trebles
-        transfer, sent, errors = spectra.at(period_s)
-        aliasing = _aliasing(spectra, transfer * sent, period_s)
-        error = np.linalg.norm(errors * sent, axis=0) / np.maximum(
-            np.linalg.norm(transfer * sent, axis=0), 1e-300
-        )
-        if (aliasing <= np.maximum(allowed, error)).all():
-            break
-    error = np.hypot(error, aliasing) + PULSE_BIAS
     samples = pulse.samples(max(window_s, period_s + delay_s.max()))
     long_s, time_s = samples / pulse.sampling_rate_hz, pulse.times(window_s)
     frequency_hz = pulse.harmonics(long_s)[0]
     delayed = np.exp(-2j * np.pi * np.outer(frequency_hz, delay_s)) * (2 / long_s)
 
-    def response(spectrum: Complexes) -> Floats:
-        field = resample(transfer * spectrum, period_s, frequency_hz) * delayed
-        return waveforms(field, samples, len(time_s))
+    def in_time(values: Complexes) -> Floats:
+        return waveforms(resample(values, period_s, frequency_hz) * delayed, samples, len(time_s))
 
     if not spreads_alike:
-        return response(sent), error
+        return in_time(spectra), error
     # An echo has come further. Its delay is the time less the moment at which it was sent.
     per_s, middle_s = LIGHT_SPEED / path_m[:, None], pulse.duration_s / 2
     timed = replace(pulse, shape=lambda t: (t - middle_s) * pulse.shape(t)).harmonics(period_s)[1]
+    sent = pulse.harmonics(period_s)[1]
+    sent_at_s = np.divide(timed, sent, out=np.zeros_like(sent), where=sent != 0)[:, None]
     further = np.maximum(1 + per_s * (time_s - delay_s[:, None] - middle_s), 0.5)
-    values = response(sent) + response(timed[:, None]) * per_s / (2 * further)
+    values = in_time(spectra) + in_time(spectra * sent_at_s) * per_s / (2 * further)
     return values / np.sqrt(further), error

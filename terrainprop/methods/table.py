@@ -26,10 +26,10 @@ _ROWS = {
     "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
     "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",
     "pe_ift": "terrainprop.methods.parabolic:PE_IFT",
-    "td_mfie": "terrainprop.methods.marching:TD_MFIE",
-    "td_efie": "terrainprop.methods.marching:TD_EFIE",
-    "td_mfie_fft": "terrainprop.methods.marching:TD_MFIE_FFT",
-    "td_efie_fft": "terrainprop.methods.marching:TD_EFIE_FFT",
+    "td_mfie": "terrainprop.methods.time_domain:TD_MFIE",
+    "td_efie": "terrainprop.methods.time_domain:TD_EFIE",
+    "td_mfie_fft": "terrainprop.methods.time_domain:TD_MFIE_FFT",
+    "td_efie_fft": "terrainprop.methods.time_domain:TD_EFIE_FFT",
     "td_utd": "terrainprop.methods.rays:TD_UTD",
 }
 _NAME = r"[a-z][a-z0-9_]*"  # it begins the name of each case in the store

@@ -32,10 +32,10 @@ _TRAITS = {
     "mfie_ift": Traits("#0072B2", "frequency", _COARSER, _DEEPER.format("pe_ift")),
     "efie_ift": Traits("#D55E00", "frequency", _COARSER, _DEEPER.format("pe_ift")),
     "pe_ift": Traits("#117733", "parabolic", _NARROWER.format("the pulse's frequency")),
-    "td_mfie": Traits("#56B4E9", "marching", _COARSER),
-    "td_efie": Traits("#E69F00", "marching", _COARSER),
-    "td_mfie_fft": Traits("#009E73", "marching", _COARSER),
-    "td_efie_fft": Traits("#CC79A7", "marching", _COARSER),
+    "td_mfie": Traits("#56B4E9", "time_domain", _COARSER),
+    "td_efie": Traits("#E69F00", "time_domain", _COARSER),
+    "td_mfie_fft": Traits("#009E73", "time_domain", _COARSER),
+    "td_efie_fft": Traits("#CC79A7", "time_domain", _COARSER),
     "td_utd": Traits("#666666"),
 }
 

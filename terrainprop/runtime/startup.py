@@ -8,7 +8,6 @@ import atexit
 import gc
 import os
 import sys
-from typing import Any
 
 
 def start_lean() -> None:
@@ -21,7 +20,7 @@ def stop_at_any_interrupt() -> None:
     """Python drops a Ctrl-C that lands in a callback or a destructor, of which the compiler has
     many, and the run would go on."""
 
-    def hook(unraisable: Any) -> None:
+    def hook(unraisable: "sys.UnraisableHookArgs") -> None:
         if issubclass(unraisable.exc_type, KeyboardInterrupt):
             os._exit(130)
         sys.__unraisablehook__(unraisable)

@@ -100,7 +100,7 @@ class Workers:
         ) as bar:
             yield bar.update
 
-    def march(
+    def substitute(
         self,
         count: int,
         block: int,
@@ -108,7 +108,7 @@ class Workers:
         far: Callable[[int, int, int], object],
         near: Callable[[int, int, int], object],
     ) -> None:
-        """Solve a lower-triangular system block by block.
+        """Solve a lower-triangular system by forward substitution, block by block.
 
         far(start, stop, known) adds the effect of the unknowns below `known` on rows start to
         stop; near(start, stop, known) adds the rest and solves those rows in order. While one

@@ -24,7 +24,7 @@ def test_march_solves_a_triangular_system(count, block, threads):
         for i in range(start, stop):
             values[i] -= matrix[i, known:i] @ values[known:i]
 
-    Workers(threads).march(count, block, 3, far, near)
+    Workers(threads).substitute(count, block, 3, far, near)
     np.testing.assert_allclose(values, np.linalg.solve(matrix + np.eye(count), right))
 
 
@@ -35,7 +35,7 @@ def test_a_failure_in_another_thread_is_raised():
         time.sleep(0.01)
 
     with pytest.raises(MemoryError):
-        Workers(2).march(400, 4, 1, far, lambda *_: None)
+        Workers(2).substitute(400, 4, 1, far, lambda *_: None)
 
 
 @pytest.mark.parametrize("progress", [True, False])

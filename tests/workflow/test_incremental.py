@@ -112,7 +112,7 @@ def test_editing_a_plot_redraws_and_editing_a_family_solves_only_its_cases(proje
     }
     before = project.numbers("pulse")
     # This is inlined into other files.
-    edit("methods/marching/corrected/pairs.py", "(8 * np.pi)", "(8.4 * np.pi)")
+    edit("methods/time_domain/corrected/pairs.py", "(8 * np.pi)", "(8.4 * np.pi)")
     solves = {"currents": 1, "cases": 2}
     assert project.run() == solves | gathering("pulse")
     assert abs(project.numbers("pulse").field - before.field).max() > 1e-3 * before.field.max()

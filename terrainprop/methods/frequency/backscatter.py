@@ -1,8 +1,9 @@
 """The full system, solved by forward and backward sweeps.
 
 Write it as L + D + U: the segments behind, the segment itself, and those ahead. GMRES solves it
-with the symmetric Gauss-Seidel preconditioner in Eisenstat's form, which costs one sweep each way
-an iteration. Neighbours are coupled by the Hankel function itself, integrated along the segment.
+with the symmetric Gauss-Seidel preconditioner in the form of Eisenstat (1981), which costs one
+sweep each way an iteration. Neighbours are coupled by the Hankel function itself, integrated along
+the segment. The band and the quadrature are checked on cliffs of 80° to 88°, at 30 and 300 MHz.
 """
 
 from collections.abc import Callable
@@ -15,13 +16,12 @@ from terrainprop.arrays import Complexes, Floats
 from terrainprop.errors import ConvergenceError
 from terrainprop.methods.frequency import layout as at
 from terrainprop.methods.frequency.kernel import couplings, target_of
-from terrainprop.methods.frequency.mirror import mirrored_sources, mirrored_targets
-from terrainprop.methods.frequency.system import Triangle
+from terrainprop.methods.frequency.system import TriangularSystem, admittance_of, mirrored
 from terrainprop.methods.integral.problem import IntegralProblem
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import kernel
 
-Sweeper = Callable[[Triangle], Callable[[Complexes], Complexes]]
+Sweeper = Callable[[TriangularSystem], Callable[[Complexes], Complexes]]
 
 _BAND = 3  # neighbours on each side that are integrated exactly, at the least
 _WIDEST_BAND = 16
@@ -58,7 +58,7 @@ def _exact(rows: Floats, targets: Floats, k: float) -> Complexes:
     dx = (targets[at.X] - rows[at.X])[:, None] - offset * lx
     dz = (targets[at.Z] - rows[at.Z])[:, None] - offset * lz
     r2 = np.hypot(dx, dz)
-    efie, admittance = targets[at.BZ].any(), rows[at.Y_RE] + 1j * rows[at.Y_IM]
+    efie, admittance = targets[at.BZ].any(), admittance_of(rows)
     value = 0j if efie else special.j0(k * r2) - 1j * special.y0(k * r2)
     if efie or admittance.any():
         gradient = -(special.y1(k * r2) + 1j * special.j1(k * r2)) / r2  # −jH1/R2
@@ -80,7 +80,7 @@ def _far_band(sources: Floats, targets: Floats, width: int, k: float, flags: int
     return band
 
 
-def _with_near_field(system: Triangle) -> Triangle:
+def _with_near_field(system: TriangularSystem) -> TriangularSystem:
     sources, targets, _, _, k, flags = system
     count = targets.shape[1]
     width = int(np.clip(1 / (k * sources[at.HALF, :count].min()), _BAND, _WIDEST_BAND))
@@ -93,13 +93,13 @@ def _with_near_field(system: Triangle) -> Triangle:
     return system._replace(band=band)
 
 
-def _diagonal(problem: IntegralProblem, system: Triangle) -> Complexes:
+def _diagonal(problem: IntegralProblem, system: TriangularSystem) -> Complexes:
     rows = system.sources[:, : len(system.diagonal)]
     diagonal = system.diagonal
     if problem.equation == "mfie":
         chunks = np.array_split(rows, rows.shape[1] // _CHUNK + 1, axis=1)
         diagonal = np.concatenate([_self_terms(chunk, system.k) for chunk in chunks])
-        diagonal += (rows[at.Y_RE] + 1j * rows[at.Y_IM]) / 2
+        diagonal += admittance_of(rows) / 2
     # Past the profile's ends the ground fades into empty space, so that no edge reflects.
     x, length = rows[at.X], problem.profile.length_m
     start, end = x[0] - rows[at.HALF, 0], x[-1] + rows[at.HALF, -1]
@@ -108,16 +108,13 @@ def _diagonal(problem: IntegralProblem, system: Triangle) -> Complexes:
 
 
 def iterate(
-    problem: IntegralProblem, system: Triangle, excitation: Complexes, sweeper: Sweeper
+    problem: IntegralProblem, system: TriangularSystem, excitation: Complexes, sweeper: Sweeper
 ) -> tuple[Complexes, dict[str, float]]:
     count = len(excitation)
     diagonal = _diagonal(problem, system)
     ahead = system._replace(diagonal=diagonal)
-    behind = system._replace(
-        sources=mirrored_sources(system.sources, count),
-        targets=mirrored_targets(system.targets),
-        diagonal=diagonal[::-1].copy(),
-    )
+    sources, targets = mirrored(system.sources, system.targets, count)
+    behind = system._replace(sources=sources, targets=targets, diagonal=diagonal[::-1].copy())
     forward, backward = sweeper(_with_near_field(ahead)), sweeper(_with_near_field(behind))
     scale = system.targets[at.R1]  # a far segment's residual counts as much as a near one's
     history: list[float] = []

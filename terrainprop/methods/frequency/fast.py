@@ -1,15 +1,17 @@
-"""The fast solver: each target hears about log N skeletons in place of N segments."""
+"""The fast solver: each target sums about log N skeletons in place of N segments.
+
+Ours: docs/methods/numerics.md, "The fast solver".
+"""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.methods.frequency import layout as at
-from terrainprop.methods.frequency.kernel import SYSTEM, WAVE, radiate, substitute, target_of
-from terrainprop.methods.frequency.system import Triangle
-from terrainprop.methods.frequency.tree import LEAF, TREE, Tree, build, copy_source
+from terrainprop.methods.frequency.kernel import radiate, substitute, target_of
+from terrainprop.methods.frequency.system import TriangularSystem
+from terrainprop.methods.frequency.tree import LEAF, TREE, Nodes, Tree, build, copy_source
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import helper, kernel
 from terrainprop.runtime.workers import Workers
@@ -20,12 +22,13 @@ _GROUP = 64  # receivers that share a list of skeletons
 
 
 def skeleton_tolerance(tolerance_db: float) -> float:
-    """The relative error of a skeleton that keeps a field of −90 dB within `tolerance_db`."""
+    """The relative error of a skeleton that keeps a field of −90 dB within `tolerance_db`.
+    Tuned against the dense solver, on eight real routes and on seeded slopes to 0.25."""
     return 3e-8 * min(tolerance_db, 1.0)
 
 
 @helper
-def _lift(tree: Any, sources: Floats, strengths: Complexes, leaf: int) -> None:
+def _upward_pass(tree: Nodes, sources: Floats, strengths: Complexes, leaf: int) -> None:
     """Pass a finished leaf's currents to its skeleton, and on to each ancestor that it ends."""
     first, _, member_at, _, order_at, order, matrix_at, matrices = tree
     index = leaf
@@ -55,7 +58,7 @@ def _lift(tree: Any, sources: Floats, strengths: Complexes, leaf: int) -> None:
 
 
 @helper
-def _largest_node(tree: Any, leaf: int, leaves: int, nearest_m: float) -> tuple[int, int]:
+def _largest_node(tree: Nodes, leaf: int, leaves: int, nearest_m: float) -> tuple[int, int]:
     """The largest usable node that starts at `leaf` (−1 if none), and how many leaves it spans."""
     first, valid_from, member_at = tree[:3]
     best, span = -1, 1
@@ -71,10 +74,10 @@ def _largest_node(tree: Any, leaf: int, leaves: int, nearest_m: float) -> tuple[
 
 @helper
 def _subtract_leaves(
-    tree: Any,
+    tree: Nodes,
     strengths: Complexes,
     leaves: int,
-    wave: tuple[Floats, Floats, float, int],
+    wave: at.Wave,
     rows: tuple[int, int],
     values: Complexes,
 ) -> None:
@@ -101,32 +104,32 @@ def _subtract_leaves(
         leaf += span
 
 
-@kernel(f"void({SYSTEM}, {TREE}, c16[::1], c16[::1], i8, i8)")
-def _march(
-    system: Any, tree: Any, strengths: Complexes, values: Complexes, first: int, last: int
+@kernel(f"void({at.SYSTEM}, {TREE}, c16[::1], c16[::1], i8, i8)")
+def _solve_leaves(
+    system: at.System, tree: Nodes, strengths: Complexes, values: Complexes, first: int, last: int
 ) -> None:
     sources, targets, _, _, k, flags = system
     for leaf in range(first, last):
         rows = leaf * LEAF, min((leaf + 1) * LEAF, len(values))
         _subtract_leaves(tree, strengths, leaf, (sources, targets, k, flags), rows, values)
         substitute(system, values, rows[0], rows[0], rows[1])
-        _lift(tree, sources, strengths, leaf)
+        _upward_pass(tree, sources, strengths, leaf)
 
 
 @kernel(f"c16[::1]({TREE}, f8[:, ::1], i8)")
-def _lift_all(tree: Any, sources: Floats, leaves: int) -> Complexes:
+def _strengths(tree: Nodes, sources: Floats, leaves: int) -> Complexes:
     strengths = np.zeros(len(tree[3]), np.complex128)
     for leaf in range(leaves):
-        _lift(tree, sources, strengths, leaf)
+        _upward_pass(tree, sources, strengths, leaf)
     return strengths
 
 
-@kernel(f"void({TREE}, c16[::1], {WAVE}, i8[::1], c16[::1], i8, i8)")
+@kernel(f"void({TREE}, c16[::1], {at.WAVE}, i8[::1], c16[::1], i8, i8)")
 def _scatter(
-    tree: Any,
+    tree: Nodes,
     strengths: Complexes,
-    wave: Any,
-    heard: Integers,
+    wave: at.Wave,
+    counts: Integers,
     values: Complexes,
     start: int,
     stop: int,
@@ -134,47 +137,45 @@ def _scatter(
     sources, targets, k, flags = wave
     while start < stop:
         end = start + 1
-        while end < min(stop, start + _GROUP) and abs(heard[end] - heard[start]) < LEAF:
+        while end < min(stop, start + _GROUP) and abs(counts[end] - counts[start]) < LEAF:
             end += 1
-        leaves = heard[start:end].min() // LEAF
+        leaves = counts[start:end].min() // LEAF
         _subtract_leaves(tree, strengths, leaves, wave, (start, end), values)
         for i in range(start, end):
-            values[i] -= radiate(sources, leaves * LEAF, heard[i], target_of(targets, i), k, flags)
+            values[i] -= radiate(sources, leaves * LEAF, counts[i], target_of(targets, i), k, flags)
         start = end
 
 
-def plan(system: Triangle, tolerance_db: float, workers: Workers) -> Tree:
-    count, wave = len(system.diagonal), (system.k, system.flags)
+def plan(system: TriangularSystem, tolerance_db: float, workers: Workers) -> Tree:
     tolerance = skeleton_tolerance(tolerance_db)
     if system.targets[at.BZ].any():  # the EFIE does not cancel its own errors as the MFIE does
         tolerance /= 5
-    return build(system.sources, count, system.targets, wave, tolerance, workers)
+    return build(system.wave, len(system.diagonal), tolerance, workers)
 
 
-def solve(system: Triangle, tree: Tree, excitation: Complexes, workers: Workers) -> Complexes:
+def solve(
+    system: TriangularSystem, tree: Tree, excitation: Complexes, workers: Workers
+) -> Complexes:
     values = excitation.copy()
     strengths = np.zeros(len(tree.members), complex)
     leaves = -(-len(values) // LEAF)
     with workers.bar("currents", leaves) as advance:
         for first in range(0, leaves, _LEAVES_PER_STEP):
             last = min(first + _LEAVES_PER_STEP, leaves)
-            _march(tuple(system), tuple(tree), strengths, values, first, last)
+            _solve_leaves(tuple(system), tuple(tree), strengths, values, first, last)
             advance(last - first)
     return values
 
 
 def scatter(
-    wave: tuple[Floats, Floats, float, int],
-    heard: Integers,
-    standoff_m: float,
-    tolerance_db: float,
-    workers: Workers,
+    wave: at.Wave, counts: Integers, standoff_m: float, tolerance_db: float, workers: Workers
 ) -> Complexes:
-    """As `dense.scatter`, for wave = (sources, targets sorted by distance, k, flags)."""
-    sources, targets, k, flags = wave
-    count, tolerance = int(heard.max()), skeleton_tolerance(tolerance_db)
-    tree = tuple(build(sources, count, targets, (k, flags), tolerance, workers, standoff_m))
-    strengths = _lift_all(tree, sources, count // LEAF)
-    values = np.zeros(len(heard), complex)
-    workers.split(partial(_scatter, tree, strengths, wave, heard, values), len(heard), 32 * _GROUP)
+    """As `dense.scatter`, for targets sorted by distance."""
+    count, tolerance = int(counts.max()), skeleton_tolerance(tolerance_db)
+    tree = tuple(build(wave, count, tolerance, workers, standoff_m))
+    strengths = _strengths(tree, wave[0], count // LEAF)
+    values = np.zeros(len(counts), complex)
+    workers.split(
+        partial(_scatter, tree, strengths, wave, counts, values), len(counts), 32 * _GROUP
+    )
     return values

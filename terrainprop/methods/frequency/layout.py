@@ -1,5 +1,7 @@
 """How sources and targets are laid out for the kernels: one row a quantity, one column a point."""
 
+from terrainprop.arrays import Complexes, Floats
+
 # A source is a straight segment: its centre, its range R1 from the transmitter, its tangent,
 # half its length, R̂1·l̂, the factor Δ√(kR1/8π), the ground's 1/δ, and its current M.
 X, Z, R1, LX, LZ, HALF, COS1, SCALE, Y_RE, Y_IM, M_RE, M_IM = range(12)
@@ -16,4 +18,11 @@ LOSSY = 2
 HANKEL = 4  # the next term of the Hankel function's large-argument series
 SOFTENED = 8  # with HANKEL: that term stays bounded within 1/k of the source
 HALF_ORDER = 16  # a source radiates with cos(θ/2), at the angle θ to its tangent
-ROBIN = 32
+ROBIN = 32  # the target imposes the impedance boundary condition
+
+# Tuples that kernels take, and their types in a kernel's signature.
+Target = tuple[float, ...]  # one column of a table of targets
+Wave = tuple[Floats, Floats, float, int]  # sources, targets, k, flags
+System = tuple[Floats, Floats, Complexes, Complexes, float, int]  # a `TriangularSystem`
+WAVE = "Tuple((f8[:, ::1], f8[:, ::1], f8, i8))"
+SYSTEM = "Tuple((f8[:, ::1], f8[:, ::1], c16[::1], c16[:, ::1], f8, i8))"

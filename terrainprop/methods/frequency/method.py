@@ -2,38 +2,30 @@
 
 import importlib
 from dataclasses import replace
-from types import ModuleType
 
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.contract import Cost, Field, Shared, Size
+from terrainprop.methods.frequency import costs
 from terrainprop.methods.harmonics import synthesise
 from terrainprop.methods.integral.meshing import plan_mesh
 from terrainprop.methods.integral.method import IntegralMethod
-from terrainprop.methods.integral.problem import IntegralProblem
+from terrainprop.methods.integral.problem import IntegralProblem, Solver
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import current_period_s, receiver_window_s
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 
-_TREE_FROM_SEGMENTS = 2000  # where the fast solver overtakes the dense one
-_PAIR_S = 6e-9
-_TREE_SEGMENT_S = 8e-6
-_SWEEPS = 15  # of a backscatter iteration, with its set-up
 _BACKSCATTER_DENSITY = 2.0  # below this a backward wave aliases into a forward one
 _ANY_RATE_HZ = 1e17
-_LONG_S = 8.0
-_LOOSEST_DB = 6.0
-
-
-def uses_tree(problem: IntegralProblem, segments: float) -> bool:
-    return problem.solver == "fast" or (problem.solver == "auto" and segments > _TREE_FROM_SEGMENTS)
+_LONG_S = 8.0  # of solving; a pulse that takes less keeps its currents, for a sweep to share
+_LOOSEST_DB = 6.0  # for the weakest harmonics
 
 
 class Continuous(IntegralMethod):
     lumps_segments, has_wide_angle = False, True
-    floor_db = -60.0
+    floor_db = -60.0  # on the X.04 route, against a parabolic equation
 
     def __init__(self, equation: str) -> None:
         super().__init__(equation)
@@ -51,8 +43,10 @@ class Continuous(IntegralMethod):
                 "tell a backward wave from a forward one. Raise it, or use auto"
             )
 
-    def solver(self) -> ModuleType:
-        return importlib.import_module("terrainprop.methods.frequency.continuous")
+    def solver(self, corrected: bool) -> Solver:
+        from terrainprop.methods.frequency import continuous
+
+        return Solver(continuous.solve, continuous.receive)
 
     def load(self, problem: Problem | None = None) -> None:
         if problem and problem.scenario.backscatter:
@@ -60,16 +54,12 @@ class Continuous(IntegralMethod):
         super().load(problem)
 
     def currents_size(self, problem: IntegralProblem, segments: float, threads: int) -> Size:
-        tree = uses_tree(problem, segments)
-        working = segments * (850 if tree else 350) * (5 if problem.backscatter else 1)
-        seconds = segments * _TREE_SEGMENT_S if tree else segments**2 / 2 * _PAIR_S
-        return Size(working, seconds * (_SWEEPS if problem.backscatter else 1))
+        return costs.of_currents(problem, segments)
 
     def receivers_size(
         self, problem: IntegralProblem, segments: float, receivers: Receivers
     ) -> Size:
-        heard = segments if problem.solver == "dense" else min(segments, 2e4)
-        return Size(receivers.result_bytes() + 200 * segments, len(receivers) * heard * _PAIR_S)
+        return costs.of_receivers(problem, segments, receivers)
 
 
 class InverseTransform(Continuous):
@@ -82,8 +72,10 @@ class InverseTransform(Continuous):
         pulse = scenario.pulse.model_copy(update={"sampling_rate_hz": _ANY_RATE_HZ})
         return super().shared_part(scenario).model_copy(update={"pulse": pulse})
 
-    def solver(self) -> ModuleType:
-        return importlib.import_module("terrainprop.methods.frequency.synthesis")
+    def solver(self, corrected: bool) -> Solver:
+        from terrainprop.methods.frequency import synthesis
+
+        return Solver(synthesis.solve, synthesis.receive)
 
     def _is_long(self, problem: IntegralProblem) -> bool:
         """Whether the currents last so much longer than the pulse that it is quicker to solve only
@@ -93,20 +85,15 @@ class InverseTransform(Continuous):
         seconds = self.currents_size(problem, plan_mesh(problem).segments(1), 1).seconds
         return seconds > _LONG_S and current_period_s(problem) > 3 * problem.pulse.duration_s
 
-    def load(self, problem: Problem | None = None) -> None:
-        super().load(problem)
-        Continuous.solver(self)
-
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
         cost, posed = super().cost(problem, receivers, threads), self.posed(problem)
         if not self._is_long(posed):
             return cost
-        each = Continuous.currents_size(self, posed, 8 * plan_mesh(posed).segments(1), 1)
+        each = costs.of_currents(posed, 8 * plan_mesh(posed).segments(1))
         count = posed.pulse.top_frequency_hz * posed.receiver_period_s(receivers)
         held = cost.field.bytes + threads * each.bytes + 100 * count * len(receivers)
-        return cost._replace(
-            field=Size(held, cost.shared.seconds / 2), shared=Size(), reserve_bytes=0
-        )
+        field = Size(held, cost.shared.seconds / 2)
+        return cost._replace(field=field, shared=Size(), reserve_bytes=0)
 
     def solve(self, problem: Problem, workers: Workers) -> Shared:
         return Shared() if self._is_long(self.posed(problem)) else super().solve(problem, workers)
@@ -119,23 +106,19 @@ class InverseTransform(Continuous):
         posed, wave, segments = self.posed(problem), Continuous(self.equation), [0]
 
         def at_one(frequency_hz: float, looser: float) -> tuple[Complexes, Floats]:
-            own = replace(
-                posed,
-                source=frequency_hz,
-                tolerance_db=min(posed.tolerance_db * looser, _LOOSEST_DB),
-            )
+            tolerance_db = min(posed.tolerance_db * looser, _LOOSEST_DB)
+            own = replace(posed, source=frequency_hz, tolerance_db=tolerance_db)
             field = wave.field(own, wave.solve(own, Workers()), receivers, Workers())
             assert field.relative_error is not None
             segments.append(field.segments)
             return field.values, field.relative_error * np.abs(field.values)
 
-        values, error = synthesise(
-            posed, receivers, receiver_window_s(posed, receivers), at_one, workers
-        )
+        window_s = receiver_window_s(posed, receivers)
+        values, error = synthesise(posed, receivers, window_s, at_one, workers)
         return Field(values, error, segments=max(segments))
 
     def currents_size(self, problem: IntegralProblem, segments: float, threads: int) -> Size:
-        each = super().currents_size(problem, segments, threads)
+        each = costs.of_currents(problem, segments)
         count = problem.pulse.top_frequency_hz * current_period_s(problem) + 1
         return Size(each.bytes * threads + count * (16 * segments + 600), count * each.seconds)
 
@@ -143,8 +126,6 @@ class InverseTransform(Continuous):
         self, problem: IntegralProblem, segments: float, receivers: Receivers
     ) -> Size:
         pulse, period_s = problem.pulse, problem.receiver_period_s(receivers)
-        each_s = (
-            super().receivers_size(problem, segments, receivers).seconds + 2e-7 * segments + 3e-4
-        )
+        each_s = costs.of_receivers(problem, segments, receivers).seconds + 2e-7 * segments + 3e-4
         held = receivers.result_bytes(pulse.sampling_rate_hz * period_s) + 1500 * segments
         return Size(held, each_s * (pulse.top_frequency_hz * period_s + 1))

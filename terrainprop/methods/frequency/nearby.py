@@ -3,15 +3,15 @@
 A segment's field has a closed form only from several lengths away, and an abrupt end of the sum
 would radiate like an edge. So near segments are cut up, with a current that varies linearly along
 them, and without backscatter the ground fades out over a few wavelengths beyond the receiver.
+Ours. The constants are empirical, and checked against image theory and Norton's formula for
+receivers 2 m high, from 30 MHz to 2 GHz.
 """
-
-from typing import Any
 
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.methods.frequency import layout as at
-from terrainprop.methods.frequency.kernel import WAVE, radiate, target_of
+from terrainprop.methods.frequency.kernel import radiate, target_of
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import helper, inline, kernel
 
@@ -21,9 +21,9 @@ _FADE_PIECES = 16
 _PANEL = 64
 
 
-def stand_ins(x_m: Floats, ground_m: Floats, clearance_m: Floats) -> Floats:
+def cutting_points(x_m: Floats, ground_m: Floats, clearance_m: Floats) -> Floats:
     """For each receiver, a point a little below it for which the ground is cut. The heights are
-    rounded down to a ladder, so that a map's column needs few cuts."""
+    rounded down to half octaves, so that a map's column needs few cuts."""
     return np.array([x_m, ground_m + 2 ** (np.floor(2 * np.log2(clearance_m)) / 2)])
 
 
@@ -87,7 +87,7 @@ def _put_piece(
 
 @helper
 def _cut(
-    wave: Any,
+    wave: at.Wave,
     count: int,
     span: tuple[int, int],
     point: tuple[float, float],
@@ -109,6 +109,7 @@ def _cut(
         offset, end = -half, np.inf if fade and j == count - 1 else half
         while offset < end and faded < fade_m:
             r2 = np.sqrt((along - offset) ** 2 + across**2)
+            # A piece must be far, and its phase front nearly plane.
             step = min(r2 / (2 * _NEAR), 0.4 * r2 * np.sqrt(r2 / k) / (across + 1e-300))
             step = min(max(step, 1e-6 * half), end - offset)
             weight = 1.0
@@ -129,9 +130,9 @@ def _cut(
     return used
 
 
-@kernel(f"void({WAVE}, i8, f8[:, ::1], i8[:, ::1], b1, c16[::1], i8, i8)")
+@kernel(f"void({at.WAVE}, i8, f8[:, ::1], i8[:, ::1], b1, c16[::1], i8, i8)")
 def subtract_nearby(
-    wave: Any,
+    wave: at.Wave,
     count: int,
     points: Floats,
     spans: Integers,
@@ -141,7 +142,7 @@ def subtract_nearby(
     stop: int,
 ) -> None:
     """Take the field of each target's near segments out of `values`. Neighbours that have the
-    same stand-in among `points` share their pieces."""
+    same point among `points` share their pieces."""
     _, targets, k, flags = wave
     panel = np.zeros((at.SOURCE_ROWS, _PANEL + simd.WIDE))
     used, last = 0, (np.nan, np.nan)

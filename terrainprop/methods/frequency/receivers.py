@@ -1,4 +1,4 @@
-"""The field at the receivers, from the currents at one frequency (2.63)."""
+"""The field at the receivers, from the currents at one frequency (Teles 2.63)."""
 
 import threading
 from functools import partial
@@ -8,23 +8,25 @@ import numpy as np
 from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.methods.frequency import dense, fast
 from terrainprop.methods.frequency import layout as at
-from terrainprop.methods.frequency.mirror import mirrored_sources, mirrored_targets
-from terrainprop.methods.frequency.nearby import near_spans, stand_ins, subtract_nearby
-from terrainprop.methods.frequency.system import kernel_flags, source_table, tune, wavenumber
+from terrainprop.methods.frequency.costs import receivers_by_tree
+from terrainprop.methods.frequency.nearby import cutting_points, near_spans, subtract_nearby
+from terrainprop.methods.frequency.system import (
+    kernel_flags,
+    mirrored,
+    set_frequency,
+    source_table,
+    wavenumber,
+)
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.methods.integral.problem import IntegralProblem
 from terrainprop.problem.model import Receivers
 from terrainprop.runtime.workers import Workers
 
-# Below these counts, summing every pair is quicker than building a tree.
-_FAST_FROM_RECEIVERS = 1000
-_FAST_FROM_SEGMENTS = 1000
-_STANDOFF_HEIGHTS = 4.0
-_RECEIVERS_PER_BAND = 50_000
-_MOST_BANDS = 4
+# For speed alone. Empirical, from a map of 1,000 × 200 receivers over 11 km at 970 MHz.
+_STANDOFF_HEIGHTS, _RECEIVERS_PER_BAND, _MOST_BANDS = 4.0, 50_000, 4
 
 
-class Listener:
+class ReceiverSums:
     """Receivers above one mesh, ready for its currents at any frequency."""
 
     def __init__(self, problem: IntegralProblem, mesh: Mesh, receivers: Receivers) -> None:
@@ -34,20 +36,20 @@ class Listener:
         self._targets = np.zeros((at.TARGET_ROWS, len(x)))
         self._targets[: at.BX] = x, z, problem.range_to(x, z)
         self._targets[at.BX] = problem.reads_ez
-        self._direct = problem.incident(x, z) * problem.component(x, z)
+        self._direct = problem.direct_wave(x, z)
         ground = problem.profile.height_at(x)
         self._clearance_m = z - ground
-        self._stand_ins = stand_ins(x, ground, self._clearance_m)
+        self._points = cutting_points(x, ground, self._clearance_m)
         self._own = threading.local()
 
     def _sources(self, frequency_hz: float) -> tuple[Floats, Integers]:
         """The segments, and those near each receiver. Each thread lays them out only once."""
         own = self._own
         if hasattr(own, "sources"):
-            tune(own.sources, self._problem, self._mesh, frequency_hz)
+            set_frequency(own.sources, self._problem, self._mesh, frequency_hz)
         else:
             own.sources = source_table(self._problem, self._mesh, frequency_hz)
-            own.spans = near_spans(own.sources, self._mesh.node_x_m, self._stand_ins)
+            own.spans = near_spans(own.sources, self._mesh.node_x_m, self._points)
         return own.sources, own.spans
 
     def field(self, currents: Complexes, frequency_hz: float, workers: Workers) -> Complexes:
@@ -63,10 +65,10 @@ class Listener:
         else:
             values = self._scatter(wave, spans[0], workers)
             fade = not problem.backscatter
-            nearby = partial(subtract_nearby, wave, count, self._stand_ins, spans, fade, values)
+            nearby = partial(subtract_nearby, wave, count, self._points, spans, fade, values)
             workers.split(nearby, len(values), max(128, len(values) // 32))
             if problem.backscatter:
-                behind = mirrored_sources(sources, count), mirrored_targets(targets), k, flags
+                behind = *mirrored(sources, targets, count), k, flags
                 values += self._scatter(behind, count - spans[2, ::-1], workers, -1)[::-1]
             if problem.reads_ez:
                 # In a shadow the ground cancels the direct wave, near-field term and all. The
@@ -78,24 +80,19 @@ class Listener:
         return result
 
     def _scatter(
-        self,
-        wave: tuple[Floats, Floats, float, int],
-        heard: Integers,
-        workers: Workers,
-        direction: int = 1,
+        self, wave: at.Wave, counts: Integers, workers: Workers, direction: int = 1
     ) -> Complexes:
         sources, targets, k, flags = wave
-        few = len(heard) < _FAST_FROM_RECEIVERS or heard.max() < _FAST_FROM_SEGMENTS
-        if few or self._problem.solver == "dense":
-            return dense.scatter(sources, targets, heard, k, flags, workers)
+        if not receivers_by_tree(self._problem, counts.max(), len(counts)):
+            return dense.scatter(wave, counts, workers)
         # High receivers see nearby ground at steep angles, where it does not compress. Each band
         # of heights gets a tree of its own, so that the low ones do not pay for that.
         clearance = self._clearance_m[::direction]
-        bands = min(1 + len(heard) // _RECEIVERS_PER_BAND, _MOST_BANDS)
-        values = np.empty(len(heard), complex)
+        bands = min(1 + len(counts) // _RECEIVERS_PER_BAND, _MOST_BANDS)
+        values = np.empty(len(counts), complex)
         for band in map(np.sort, np.array_split(np.argsort(clearance, kind="stable"), bands)):
             part = sources, np.ascontiguousarray(targets[:, band]), k, flags
             standoff_m = _STANDOFF_HEIGHTS * float(clearance[band].max())
             tolerance_db = self._problem.tolerance_db
-            values[band] = fast.scatter(part, heard[band], standoff_m, tolerance_db, workers)
+            values[band] = fast.scatter(part, counts[band], standoff_m, tolerance_db, workers)
         return values

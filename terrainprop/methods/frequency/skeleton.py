@@ -1,9 +1,10 @@
 """Replace a run of segments by a few of them, as seen from every target far enough ahead.
 
 The run's field is sampled at proxy points that fill the region in which such targets lie, and a
-column-pivoted QR picks the segments whose fields span the rest (an interpolative decomposition).
-Every proxy is examined at every step, so no part of the region can be missed, as it can be by
-cross approximation with partial pivoting.
+column-pivoted QR picks the segments whose fields span the rest (the interpolative decomposition of
+Cheng et al., 2005). Every proxy is examined at every step, so no part of the region can be missed,
+as it can be by cross approximation. The proxies' layout is ours, and its constants are checked as
+`fast.skeleton_tolerance` is.
 """
 
 import numpy as np
@@ -14,19 +15,18 @@ from terrainprop.methods.frequency.kernel import couplings
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import helper, inline
 
-_OVERSAMPLING = 3.0
+# The targets' sorted distances, and a binary heap of the least and greatest height under each node.
+Outline = tuple[Floats, Floats]
+
+_OVERSAMPLING = 3.0  # proxies for each source, at the most
 _BOXES = 12  # the fewest bounding boxes that describe the targets in a band of distances
 
 
 @helper
 def _angle_range(
-    outline: tuple[Floats, Floats], centre: tuple[float, float], near: float, far: float
+    outline: Outline, centre: tuple[float, float], near: float, far: float
 ) -> tuple[float, float]:
-    """Bounds on the elevation, from `centre`, of the targets between two distances.
-
-    outline[0] holds the targets' sorted distances, and outline[1] a binary heap of the least and
-    greatest height under each node.
-    """
+    """Bounds on the elevation, from `centre`, of the targets between two distances."""
     xs, heap = outline
     first = int(np.searchsorted(xs, near))
     last = min(int(np.searchsorted(xs, far)), len(xs) - 1)
@@ -50,13 +50,7 @@ def _nodes_for(phase: float) -> int:
 
 
 @helper
-def proxies(
-    sources: Floats,
-    count: int,
-    outline: tuple[Floats, Floats],
-    valid_from: float,
-    k: float,
-) -> Floats:
+def proxies(sources: Floats, count: int, outline: Outline, valid_from: float, k: float) -> Floats:
     """Points (x, z) that stand for every target at or beyond the distance `valid_from`."""
     x, z = sources[at.X, :count], sources[at.Z, :count]
     left, right = np.argmin(x), np.argmax(x)
@@ -90,7 +84,7 @@ def proxies(
     used = 0
     for ring in range(rings):
         inside = max(int(np.ceil(share * (wanted[ring] - 2))), 1)
-        stagger = (0.5 + ring * 0.618_034) % 1
+        stagger = (0.5 + ring * 0.618_034) % 1  # the golden ratio
         for step in range(-1, inside + 1):
             turn = min(max((step + stagger) / inside, 0.0), 1.0)
             angle = lows[ring] + (highs[ring] - lows[ring]) * (1 + np.cos(np.pi * turn)) / 2
@@ -124,7 +118,7 @@ def _sample(
 
 @inline
 def _project_out(columns: Floats, pivot: int, j: int, pivot_norm: float) -> tuple[complex, float]:
-    """Make column j orthogonal to the pivot. Return the multiple taken out, and the new norm²."""
+    """A step of modified Gram-Schmidt. Return the multiple taken out, and column j's new norm²."""
     size = columns.shape[2]
     q, a = 2 * size * pivot, 2 * size * j
     re_re = re_im = im_re = im_im = simd.spread(0.0)
@@ -149,11 +143,7 @@ def _project_out(columns: Floats, pivot: int, j: int, pivot_norm: float) -> tupl
 
 @helper
 def decompose(
-    sources: Floats,
-    count: int,
-    points: Floats,
-    wave: tuple[float, int, int],
-    tolerance: float,
+    sources: Floats, count: int, points: Floats, wave: tuple[float, int, int], tolerance: float
 ) -> tuple[Integers, int, Complexes]:
     """Order the sources with the chosen ones first. Return the order, how many were chosen, and
     the matrix that adds the others' currents to theirs."""

@@ -4,13 +4,15 @@ A run's skeleton is chosen from its two halves' skeletons, so building takes lin
 depends on the geometry alone, and serves any number of right-hand sides.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import Complexes, Floats, Integers
+from terrainprop.arrays import Booleans, Complexes, Floats, Integers
 from terrainprop.methods.frequency import layout as at
-from terrainprop.methods.frequency.skeleton import decompose, proxies
+from terrainprop.methods.frequency.skeleton import Outline, decompose, proxies
 from terrainprop.runtime import simd
 from terrainprop.runtime.jit import inline, kernel
 from terrainprop.runtime.workers import Advance, Workers
@@ -40,6 +42,8 @@ class Tree(NamedTuple):
     matrices: Complexes
 
 
+Nodes = tuple[Integers, Floats, Integers, Integers, Integers, Integers, Integers, Complexes]
+_Piece = tuple[Integers, Integers, Complexes]  # members, orders and matrices, end to end
 TREE = "Tuple((i8[::1], f8[::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], c16[::1]))"
 
 
@@ -50,20 +54,20 @@ def copy_source(sources: Floats, j: int, into: Floats, column: int) -> None:
 
 
 @kernel(
-    "Tuple((i8[::1], i8[::1], c16[::1]))(f8[:, ::1], i8[::1], i8[:, ::1], f8[::1],"
-    " Tuple((f8[::1], f8[:, ::1])), Tuple((f8, i8, i8)), f8, i8[::1])"
+    "Tuple((i8[::1], i8[::1], c16[::1]))(f8[:, ::1], Tuple((f8[::1], f8[:, ::1])),"
+    " Tuple((f8, i8, i8)), f8, i8[::1], i8[:, ::1], f8[::1], i8[::1])"
 )
 def _compress(
     sources: Floats,
+    outline: Outline,
+    wave: tuple[float, int, int],
+    tolerance: float,
     candidates: Integers,
     spans: Integers,
     valid_from: Floats,
-    outline: Any,
-    wave: Any,
-    tolerance: float,
     ranks: Integers,
-) -> tuple[Integers, Integers, Complexes]:
-    """Decompose some nodes of one level. Return their members, orders and matrices, end to end."""
+) -> _Piece:
+    """Decompose some nodes of one level, and write their `ranks`."""
     sizes = spans[:, 1] - spans[:, 0]
     members, orders = np.empty(sizes.sum(), np.int64), np.empty(sizes.sum(), np.int64)
     matrices = np.empty((sizes * sizes).sum() // 4 + 1, np.complex128)
@@ -91,8 +95,7 @@ def _compress(
     return members[:used].copy(), orders[:ordered].copy(), matrices[:filled].copy()
 
 
-def _outline(targets: Floats) -> tuple[Floats, Floats]:
-    """The targets' distances, and a binary heap of their least and greatest heights."""
+def _outline(targets: Floats) -> Outline:
     size = 1 << max(targets.shape[1] - 1, 1).bit_length()
     heap = np.empty((2 * size, 2))
     heap[size:] = targets[at.Z, -1]
@@ -104,101 +107,79 @@ def _outline(targets: Floats) -> tuple[Floats, Floats]:
     return targets[at.X], heap
 
 
+def _in_pairs(level: Floats | Integers) -> Floats | Integers:
+    return level[: len(level) // 2 * 2].reshape(-1, 2)
+
+
 def _offsets(sizes: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
-def build(
-    sources: Floats,
-    count: int,
-    targets: Floats,
-    wave: tuple[float, int],
-    tolerance: float,
+def _in_pieces(
+    compress: Callable[..., _Piece],
+    nodes: tuple[Integers, Floats],
     workers: Workers,
-    standoff_m: float = 0.0,
+    advance: Advance,
+) -> tuple[Integers, list[_Piece]]:
+    """The ranks and the decompositions of one level, from its nodes' spans and `valid_from`."""
+    spans, valid_from = nodes
+    ranks, pieces = np.zeros(len(spans), np.int64), {}
+
+    def work(start: int, stop: int) -> None:
+        pieces[start] = compress(spans[start:stop], valid_from[start:stop], ranks[start:stop])
+        advance(stop - start)
+
+    workers.split(work, len(spans), min(_NODES_PER_TASK, len(spans) // 8 + 1))
+    return ranks, [pieces[start] for start in sorted(pieces)]
+
+
+def _valid_from(sources: Floats, run: int, nodes: int, standoff_m: float) -> Floats:
+    heads = np.arange(nodes) * run
+    x, z, tails = sources[at.X], sources[at.Z], heads + run - 1
+    length = np.hypot(x[tails] - x[heads], z[tails] - z[heads]) + 2 * sources[at.HALF, tails]
+    return x[tails] + np.maximum(_SEPARATION * length, standoff_m)
+
+
+def _joined(
+    ranks: list[Integers], sizes: list[Integers], valid: list[Floats], pieces: list[_Piece]
 ) -> Tree:
-    """The tree of the first `count` sources, for `targets` sorted by distance.
+    none = np.zeros(0, np.int64)
+    rank, size = np.concatenate([none, *ranks]), np.concatenate([none, *sizes])
+    empty = none, none, np.zeros(0, complex)
+    members, order, matrices = map(np.concatenate, zip(empty, *pieces, strict=True))
+    first, valid_from = _offsets(np.array([*map(len, ranks)])), np.concatenate([[], *valid])
+    member_at, order_at, matrix_at = map(_offsets, (rank, size, rank * (size - rank)))
+    return Tree(first, valid_from, member_at, members, order_at, order, matrix_at, matrices)
+
+
+def build(
+    wave: at.Wave, count: int, tolerance: float, workers: Workers, standoff_m: float = 0.0
+) -> Tree:
+    """The tree of the first `count` sources, for targets sorted by distance.
 
     No skeleton is used nearer than `standoff_m`, where high targets would see it at steep angles.
     """
-    outline = _outline(targets)
+    sources, targets, k, flags = wave
     reads = 2 if targets[at.BZ].any() else int(targets[at.BX].any())
     # Phases carry the round-off of the path's length; a skeleton must not try to fit that.
-    tolerance = max(tolerance, 1e-16 * wave[0] * targets[at.R1].max())
-    x, z = sources[at.X], sources[at.Z]
-
-    ranks, sizes, valid = [], [], list[Floats]()
-    pieces: list[tuple[Integers, Integers, Complexes]] = []
-    candidates = np.arange(count)
-    bounds = np.arange(0, count + 1, LEAF)
-    usable: Any = np.ones(count // LEAF, bool)
-    run = LEAF
+    tolerance = max(tolerance, 1e-16 * k * targets[at.R1].max())
+    compress = partial(_compress, sources, _outline(targets), (k, flags, reads), tolerance)
+    ranks, sizes, valid, pieces = list[Integers](), [], list[Floats](), []
+    candidates, bounds = np.arange(count), np.arange(0, count + 1, LEAF)
+    usable: Booleans = np.ones(count // LEAF, bool)
     with workers.bar("compressing", 2 * len(usable)) as advance:  # each level has half the nodes
         while usable.any():
-            heads = np.arange(len(usable)) * run
-            tails = heads + run - 1
-            length = (
-                np.hypot(x[tails] - x[heads], z[tails] - z[heads]) + 2 * sources[at.HALF, tails]
-            )
-            valid_from = x[tails] + np.maximum(_SEPARATION * length, standoff_m)
+            valid_from = _valid_from(sources, LEAF << len(ranks), len(usable), standoff_m)
             if valid:  # a node's region must lie inside its children's
-                valid_from = np.maximum(
-                    valid_from, valid[-1][: 2 * len(heads)].reshape(-1, 2).max(1)
-                )
-            usable &= (valid_from < outline[0][-1]) & (np.diff(bounds) <= _LARGEST)
+                valid_from = np.maximum(valid_from, _in_pairs(valid[-1]).max(axis=1))
+            usable &= (valid_from < targets[at.X, -1]) & (np.diff(bounds) <= _LARGEST)
             spans = np.stack([bounds[:-1], np.where(usable, bounds[1:], bounds[:-1])], axis=1)
-            rank = np.zeros(len(usable), np.int64)
-            level = _compress_level(
-                (sources, candidates, spans, valid_from, outline, (*wave, reads), tolerance, rank),
-                workers,
-                advance,
-            )
+            nodes = spans, valid_from
+            rank, level = _in_pieces(partial(compress, candidates), nodes, workers, advance)
             pieces += level
             ranks.append(rank)
             sizes.append(np.where(rank > 0, np.diff(bounds), 0))
             valid.append(valid_from)
-
             candidates = np.concatenate([piece[0] for piece in level])
-            pairs = len(rank) // 2
-            bounds = _offsets(rank)[: 2 * pairs + 1 : 2]
-            usable = (rank[: 2 * pairs].reshape(-1, 2) > 0).all(axis=1)
-            run *= 2
-
-    def joined(arrays: list[Any], dtype: type) -> Any:
-        return np.concatenate([np.zeros(0, dtype), *arrays])
-
-    rank, size = joined(ranks, np.int64), joined(sizes, np.int64)
-    return Tree(
-        _offsets(np.array([len(level) for level in ranks])),
-        joined(valid, float),
-        _offsets(rank),
-        joined([piece[0] for piece in pieces], np.int64),
-        _offsets(size),
-        joined([piece[1] for piece in pieces], np.int64),
-        _offsets(rank * (size - rank)),
-        joined([piece[2] for piece in pieces], complex),
-    )
-
-
-def _compress_level(
-    arguments: tuple[Any, ...], workers: Workers, advance: Advance
-) -> list[tuple[Integers, Integers, Complexes]]:
-    sources, candidates, spans, valid_from, outline, wave, tolerance, ranks = arguments
-    pieces = {}
-
-    def work(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        pieces[start] = _compress(
-            sources,
-            candidates,
-            spans[part],
-            valid_from[part],
-            outline,
-            wave,
-            tolerance,
-            ranks[part],
-        )
-        advance(stop - start)
-
-    workers.split(work, len(spans), min(_NODES_PER_TASK, len(spans) // 8 + 1))
-    return [pieces[start] for start in sorted(pieces)]
+            bounds, usable = _offsets(rank)[::2], _in_pairs(rank).min(axis=1) > 0
+    return _joined(ranks, sizes, valid, pieces)

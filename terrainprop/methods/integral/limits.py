@@ -5,8 +5,8 @@ import numpy as np
 from terrainprop.methods.integral.problem import IntegralProblem
 from terrainprop.problem.model import Receivers
 
-_STEEPEST_DEG = 20.0
-_LOWEST_WAVELENGTHS = 0.5
+# Where the forward equations leave image theory by 1.5 %, and by 0.5 dB.
+_STEEPEST_DEG, _LOWEST_WAVELENGTHS = 20.0, 0.5
 
 
 def range_warnings(problem: IntegralProblem, receivers: Receivers) -> list[str]:

@@ -1,4 +1,9 @@
-"""Decide how finely to cut the ground."""
+"""Decide how finely to cut the ground. Ours: docs/methods/numerics.md, "The mesh".
+
+The densities are empirical. They are checked on planes and wedges against the exact solutions,
+from 100 MHz to 1 GHz and for the thesis's pulse, and on the Hadsund and X.04 routes against a
+parabolic equation.
+"""
 
 import functools
 
@@ -12,10 +17,10 @@ from terrainprop.terrain.paths import taut_string
 from terrainprop.terrain.profile import subdivide
 
 _STEEP_SEGMENTS_PER_WAVELENGTH = 10.0  # below the transmitter, when there is a run-in
-_RUN_OUT_WAVELENGTHS = 8.0
-_SEGMENTS_PER_RANGE = 8.0
-_POINTS_PER_SLIP = 3.0
-_GRADING_POINTS = 400
+_RUN_OUT_WAVELENGTHS = 8.0  # past the profile's end, for backscatter
+_SEGMENTS_PER_RANGE = 8.0  # in a length equal to the distance from the transmitter
+_POINTS_PER_CYCLE = 3.0  # of the direct wave's phase against the wave along the ground
+_GRADING_POINTS = 400  # at which the density is worked out
 
 
 def _corners(problem: IntegralProblem) -> tuple[Floats, Floats]:
@@ -52,7 +57,7 @@ def _fixed_density(problem: IntegralProblem, per_wavelength: float, x: Floats) -
 def _lumped_density(problem: IntegralProblem, x: Floats, z: Floats, slope: Floats) -> Floats:
     """Points that the direct wave reaches at long intervals would ring like a grating."""
     grazing = np.maximum(slope - np.arctan2(z - problem.source_z_m, x), 0)
-    return _POINTS_PER_SLIP * (1 - np.cos(grazing)) / problem.shortest_wavelength_m
+    return _POINTS_PER_CYCLE * (1 - np.cos(grazing)) / problem.shortest_wavelength_m
 
 
 def _running_max(values: Floats, x: Floats, behind: float, ahead: float) -> Floats:
@@ -88,13 +93,14 @@ def _graded_density(problem: IntegralProblem, x: Floats, z: Floats, slope: Float
     angle = np.maximum(angle, _running_max(bends, x, span, span / 4))
     slip = k * (1 - np.cos(np.minimum(angle, np.pi)))
 
-    # Where no angle is large, the current still varies with the distance from the transmitter.
+    # At 0.1 dB: 0.75 segment a radian. Where no angle is large, 10 in a length equal to the range,
+    # 200 on the path, and one in 200 wavelengths.
     density = 0.75 * slip + 10 / problem.range_to(x, z) + 200 / length + 0.005 / wavelength
     if problem.lumps_segments or not problem.corrected:  # so does the thesis's formulation
         density = np.maximum(density, 0.25 / problem.shortest_wavelength_m)
     if problem.backscatter and np.abs(slope).max() > ECHOING_RAD:
         density = np.maximum(density, 4 / wavelength)
-    density *= (0.1 / problem.tolerance_db) ** 0.5
+    density *= (0.1 / problem.tolerance_db) ** 0.5  # the error is of the second order
     # A backward wave must not alias into a forward one, whatever the tolerance.
     return np.maximum(density, 2 * problem.backscatter / problem.shortest_wavelength_m)
 

@@ -1,26 +1,23 @@
-"""A receiver's pattern: it hears each segment with its gain toward that segment."""
+"""A receiver's pattern: each segment's current is weighted by the gain toward it."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from terrainprop.arrays import Floats
-from terrainprop.methods.integral.problem import Currents, IntegralProblem
+from terrainprop.methods.integral.problem import Currents, IntegralProblem, Receive, Values
 from terrainprop.problem.model import Receivers
 from terrainprop.runtime.workers import Workers
 
 
 def with_pattern(
-    receive: Callable[..., NDArray[Any]],
+    receive: Receive,
     problem: IntegralProblem,
     currents: Currents,
     receivers: Receivers,
     window_s: float,
     workers: Workers,
-) -> NDArray[Any]:
+) -> Values:
     """`receive` is a solver's, which knows nothing of patterns."""
     mesh, x, z, fields = currents.mesh, receivers.x_m, receivers.z_m, {}
     pattern = problem.receiver_pattern

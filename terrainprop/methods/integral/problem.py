@@ -1,8 +1,9 @@
 """A problem as the integral equations see it, and their unknown."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,13 @@ from terrainprop.methods.contract import Shared
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import longest_window_s
+from terrainprop.runtime.workers import Workers
 from terrainprop.sources.antennas import Pattern
 
+Values = NDArray[Any]  # complex for a continuous wave, and real for a waveform
+
 _PARTS = ("node_x_m", "node_z_m", "values")
-_TURN_RAD = 1e-3
+_TURN_RAD = 1e-3  # the step of a pattern's finite difference
 _WIDEST_BLUR_RAD = 0.5
 
 
@@ -48,7 +52,8 @@ class IntegralProblem(Problem):
     def run_in_m(self) -> float:
         """How far the ground is continued behind the transmitter, so that its start does not
         radiate like an edge. The forward MFIE on ideal ground cancels that wave along the ground,
-        and a share of it that grows with the angle is left above."""
+        and a share of it that grows with the angle is left above. The length is empirical, from the
+        5 km wedge at 100 MHz and 1 GHz."""
         exposed = self.equation == "efie" or not self.ground.ideal or self.backscatter
         if not (self.corrected and (exposed or self.is_of_a_pulse)):
             return 0.0
@@ -64,7 +69,7 @@ class IntegralProblem(Problem):
         has_own_sum = self.is_of_a_pulse if self.equation == "mfie" else not self.ground.ideal
         return self.corrected and has_own_sum and not (self.backscatter or self.wide_angle)
 
-    def leaning(self, mesh: Mesh) -> Floats:
+    def half_angle_cosine(self, mesh: Mesh) -> Floats:
         """The cos(θ/2) of the direct ray on each segment that faces it, which the term 1/2δ then
         needs too."""
         direct = (mesh.x_m + 1j * (mesh.z_m - self.source_z_m)) / (np.array([1, 1j]) @ mesh.tangent)
@@ -75,7 +80,7 @@ class IntegralProblem(Problem):
         (lx, lz), x, z = mesh.tangent, mesh.x_m, mesh.z_m
         return ((z - self.source_z_m) * lx - x * lz) / self.range_to(x, z)
 
-    def near_slope(self, mesh: Mesh) -> Floats:
+    def near_field_derivative(self, mesh: Mesh) -> Floats:
         """The part of −∂u_in/∂n on each segment that does not grow with the frequency.
 
         A point source has 1/R1 here. Summed across the path, as the kernel takes it to be, it is a
@@ -88,26 +93,40 @@ class IntegralProblem(Problem):
         turning = (x * lx + (z - self.source_z_m) * lz) / r1 * change / (2 * _TURN_RAD)
         return (spreading - turning) * mesh.taper / r1
 
+    def direct_wave(self, x_m: Floats, z_m: Floats) -> Floats:
+        """The reported component of u_in, without its delay."""
+        return self.incident(x_m, z_m) * self.component(x_m, z_m)
+
     def receiver_period_s(self, receivers: Receivers) -> float:
         return longest_window_s(self, receivers, self.run_in_m)
 
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """The magnetic current on each segment, on its retarded clock t − R1/c.
+    """The magnetic current on each segment, in its retarded time t − R1/c.
 
     `values` is complex [segment] for a continuous wave, complex [frequency, segment] for a pulse
-    by inverse transform, and real [segment, time] for marching. `report` holds what an iteration
-    has to say about itself.
+    by inverse transform, and real [segment, time] for marching on in time. `report` holds an
+    iteration's residual and count.
     """
 
     mesh: Mesh
-    values: NDArray[Any]
+    values: Values
     report: dict[str, float] = dataclasses.field(default_factory=dict)
 
 
+Receive = Callable[[IntegralProblem, Currents, Receivers, float, Workers], Values]
+
+
+class Solver(NamedTuple):
+    """From a mesh to its currents, and from those to the receivers' field over a time window."""
+
+    solve: Callable[[IntegralProblem, Mesh, Workers], Currents]
+    receive: Receive
+
+
 def packed(stages: dict[str, Currents]) -> Shared:
-    arrays: dict[str, NDArray[Any]] = {}
+    arrays: dict[str, Values] = {}
     for name, currents in stages.items():
         parts = currents.mesh.node_x_m, currents.mesh.node_z_m, currents.values
         arrays |= {f"{name}_{part}": values for part, values in zip(_PARTS, parts, strict=True)}

@@ -3,22 +3,25 @@
 A result is compared with a check: a solve on another mesh and, in the frequency domain, of a
 forward MFIE with the wide-angle term that the results lack. The difference holds both the mesh's
 error and the floor of the forward approximation, which no mesh removes. The check also blurs the
-antennas' patterns, which shows the error of taking a narrow beam as a point.
+antennas' patterns, which shows the error of taking a narrow beam as a point. Ours:
+docs/methods/numerics.md, "The error estimate".
 """
 
 import functools
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from terrainprop.arrays import Floats
-from terrainprop.methods.integral.problem import Currents, IntegralProblem
+from terrainprop.methods.integral.meshing import plan_mesh
+from terrainprop.methods.integral.problem import Currents, IntegralProblem, Values
 from terrainprop.problem.model import Receivers
 
 NULLS = 0.01  # the share of receivers that may sit in a null that no mesh resolves
-PULSE_NOISE = 1.5e-4  # of the free-space field: what no mesh changes in a pulse
+# Of the free-space field, what no mesh changes. Both are empirical: the first is checked on wedges
+# against the exact solution, and the second, for 1 dB of tolerance, against the dense solver.
+PULSE_NOISE, _FAST_NOISE = 1.5e-4, 2e-6
 
 
 class Stage(NamedTuple):
@@ -47,11 +50,16 @@ def stages(problem: IntegralProblem, refinements: int = 0) -> dict[str, Stage]:
     return {"result": Stage(problem, own), "check": Stage(check, level + refinements)}
 
 
-def _size(field: NDArray[Any]) -> Floats:
+def segments(problem: IntegralProblem, refinements: int = 0) -> list[float]:
+    """Of each stage, without building its mesh."""
+    return [plan_mesh(own).segments(level) for own, level in stages(problem, refinements).values()]
+
+
+def _size(field: Values) -> Floats:
     return np.abs(field) if field.ndim == 1 else np.linalg.norm(field, axis=1)
 
 
-def difference(field: NDArray[Any], other: NDArray[Any], floor: Floats | float = 0.0) -> Floats:
+def difference(field: Values, other: Values, floor: Floats | float = 0.0) -> Floats:
     """|field − other|, and an absolute `floor`, relative to |field|; L2 norms for pulses."""
     return (_size(field - other) + floor) / np.maximum(_size(field), 1e-300)
 
@@ -65,10 +73,11 @@ def floor(
         pulse, direct_m = problem.pulse, problem.range_to(receivers.x_m, receivers.z_m)
         sent = np.linalg.norm(pulse.waveform(pulse.times(pulse.duration_s)))
         return noise * sent / direct_m
-    level = 2e-6 * min(problem.tolerance_db, 1) + currents.report.get("residual", 0)
+    level = _FAST_NOISE * min(problem.tolerance_db, 1) + currents.report.get("residual", 0)
     return level / problem.range_to(receivers.x_m, receivers.z_m)
 
 
 def further(problem: IntegralProblem) -> range:
     """The refinements that an auto mesh may go through. Each doubles the segments."""
-    return range(1, 2 if problem.is_pulse else 5)
+    most = 1 if problem.is_pulse else 4
+    return range(1, 1 + most * (problem.segments_per_wavelength is None))

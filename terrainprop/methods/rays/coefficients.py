@@ -1,15 +1,16 @@
 """Uniform diffraction coefficients of ideal wedges, for a ray that meets one edge or several.
 
-The Kouyoumjian-Pathak coefficient has four terms, each for one shadow boundary. With ε the angle
-to that boundary (positive on the lit side), a term is −σ sgn(ε) W(ε) times the field of a knife
-edge, relative to a wave that has travelled the whole path, where W = cot(ε/2n) sin(ε/2)/n.
+The coefficient of Kouyoumjian and Pathak (1974) has four terms, each for one shadow boundary. With
+ε the angle to that boundary (positive on the lit side), a term is −σ sgn(ε) W(ε) times the field of
+a knife edge, relative to a wave that has travelled the whole path, where W = cot(ε/2n) sin(ε/2)/n.
 
 For N edges the knife-edge fields join into one Gaussian integral over an orthant, which stays
 right when each edge lies in the transition region of the one before. Its radial part is
 
     K_N(z) = ∫₀^∞ t^(N−1) exp(−t² − 2zt) dt,    z = √(jk·detour)
 
-so every ray is a short sum of weight × K_N, at any frequency and in time.
+so every ray is a short sum of weight × K_N, at any frequency and in time. That join is ours:
+docs/methods/rays.md.
 """
 
 import functools
@@ -22,7 +23,7 @@ from terrainprop.arrays import Complexes, Floats
 
 # For each term: σ, and the signs of φ and φ′ in ε = π ± φ ± φ′.
 _SIGMA, _OUT, _IN = np.array([[1, 1, -1, -1], [-1, 1, -1, 1], [1, -1, -1, 1]])
-_BESIDE_M = 1e-6
+_BESIDE_M = 1e-6  # from an edge, to look up the ground of each face
 
 
 class Ray(NamedTuple):
@@ -54,9 +55,8 @@ def _simplex(order: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(32 // order)
     first, (rest, rest_weights) = (nodes + 1) / 2, _simplex(order - 1)
     points = [[a, *((1 - a) * b)] for a in first for b in rest]
-    return np.array(points), np.outer(
-        weights / 2 * (1 - first) ** (order - 2), rest_weights
-    ).ravel()
+    products = np.outer(weights / 2 * (1 - first) ** (order - 2), rest_weights)
+    return np.array(points), products.ravel()
 
 
 def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) -> Ray:
@@ -76,9 +76,8 @@ def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) 
     strength, roots, side = strength[pick], roots[pick], side[pick]
     shared = np.sqrt(before[:-1] * after[1:] / ((before + after)[:-1] * (before + after)[1:]))
     # Whether moving off one edge, to its term's side, helps or hinders at the next.
-    facing = (
-        -(side * _OUT[terms])[:, :-1] * (side * _IN[terms])[:, 1:] * (-1) ** np.array(bounces, int)
-    )
+    facing = -(side * _OUT[terms])[:, :-1] * (side * _IN[terms])[:, 1:]
+    facing *= (-1) ** np.array(bounces, int)
 
     points, weights = _simplex(order)
     scale = 1 / (1 + np.sqrt(k) * roots)
@@ -97,15 +96,11 @@ def diffracted(edges: list[Edge], legs_m: Floats, bounces: list[int], k: float) 
 def by_faces(ray: Ray, edges: list[Edge]) -> list[Ray]:
     """A diffracted ray in parts, each with its own reflections from the wedges' faces: none for the
     term of the incident wave's boundary, one for each reflection's, and both for the fourth."""
-    parts = zip(
-        *(np.split(each, 4 ** len(edges)) for each in (ray.weights, ray.detours_m)), strict=True
-    )
-    choices = []
+    count, choices = 4 ** len(edges), []
+    parts = zip(np.split(ray.weights, count), np.split(ray.detours_m, count), strict=True)
     for exterior, incoming, outgoing, x_m in edges:
-        left, right = (
-            (x_m - _BESIDE_M, abs(np.sin(incoming))),
-            (x_m + _BESIDE_M, abs(np.sin(exterior - outgoing))),
-        )
+        left = x_m - _BESIDE_M, abs(np.sin(incoming))
+        right = x_m + _BESIDE_M, abs(np.sin(exterior - outgoing))
         choices.append([(), (left, right), (left,), (right,)])
     return [
         Ray(ray.length_m, ray.order, weights, detours, sum(own, ray.reflections))
@@ -120,9 +115,8 @@ def transfer(ray: Ray, k: float) -> complex:
     z: Complexes = np.sqrt(1j * k * ray.detours_m)
     first = np.sqrt(np.pi) / 2 * erfcx(z)
     second = 0.5 - z * first
-    return complex(
-        ray.weights @ (np.ones(len(z)), first, second, first / 2 - z * second)[ray.order]
-    )
+    radial = np.ones(len(z)), first, second, first / 2 - z * second  # K_0 to K_3
+    return complex(ray.weights @ radial[ray.order])
 
 
 def ramp_response(ray: Ray, reach_m: Floats) -> Floats:

@@ -18,7 +18,8 @@ class Reflector:
         ]
 
     def factor(self, ray: Ray) -> Complexes:
-        """Over ideal ground's: Fresnel's coefficients, each with Norton's surface wave."""
+        """Over ideal ground's: Fresnel's coefficients, each with the surface wave of Norton (1936),
+        Γ + (1 − Γ) F, where F = 1 − j√(πw) e^{−w} erfc(j√w) and `root` is √w."""
         from scipy.special import wofz
 
         product = np.ones(len(self._k), complex)

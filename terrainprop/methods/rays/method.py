@@ -14,7 +14,7 @@ from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 
 _MOST_CORNERS = 24  # for multiple diffraction, whose paths multiply with them
-_RECEIVER_S = 2e-4
+_RECEIVER_S, _SAMPLE_S = 2e-4, 3e-6  # measured on the thesis's double wedge
 _WEDGES_CORNERS = 3  # two wedges: as far as single diffraction has been validated
 
 
@@ -46,7 +46,11 @@ class Rays(Method):
         if not self.pulse:
             return Cost(Size(receivers.result_bytes(), seconds))
         samples = problem.pulse.sampling_rate_hz * longest_window_s(problem, receivers)
-        return Cost(Size(receivers.result_bytes(samples), 30 * seconds))
+        return Cost(
+            Size(
+                receivers.result_bytes(samples), 30 * seconds + len(receivers) * samples * _SAMPLE_S
+            )
+        )
 
     def load(self, problem: Problem | None = None) -> None:
         many = problem and problem.scenario.asks_for("diffraction")

@@ -100,10 +100,7 @@ class Tracer:
         else:
             ray = optical(legs[0].length_m)
         # Along a face, the direct wave and its reflection are one, and both edges count it.
-        factor = (-1) ** sum(len(leg.reflections) for leg in legs) / 2 ** sum(
-            leg.along_ground for leg in legs
-        )
-        ray = ray._replace(reflections=tuple(each for leg in legs for each in leg.reflections))
-        return scene.on_its_ground(
-            scene.weighted(ray, legs[0].departure, legs[-1].arrival, factor), edges
-        )
+        reflections = tuple(each for leg in legs for each in leg.reflections)
+        factor = (-1) ** len(reflections) / 2 ** sum(leg.along_ground for leg in legs)
+        ray = scene.weighted(ray, legs[0].departure, legs[-1].arrival, factor)
+        return scene.on_its_ground(ray._replace(reflections=reflections), edges)

@@ -11,9 +11,9 @@ def trace(scene: Scene, receiver: complex) -> list[Ray]:
     count = int(np.searchsorted(scene.corners.real, receiver.real))  # corners before the receiver
     corners = scene.corners[:count]
     # The horizon of the transmitter up to each corner, and of the receiver back to each.
-    seen, heard = np.angle(corners - source), -np.angle(receiver - corners)
+    seen, back = np.angle(corners - source), -np.angle(receiver - corners)
     skyline = np.maximum.accumulate(seen)
-    backdrop = np.append(np.maximum.accumulate(heard[::-1])[::-1], -np.inf)
+    backdrop = np.append(np.maximum.accumulate(back[::-1])[::-1], -np.inf)
 
     rays = []
     direct = receiver - source
@@ -36,7 +36,7 @@ def trace(scene: Scene, receiver: complex) -> list[Ray]:
             )
             rays.append(scene.weighted(ray, departure, arrival, -1))
 
-    for corner in np.flatnonzero((seen >= skyline) & (heard >= backdrop[:-1])).tolist():
+    for corner in np.flatnonzero((seen >= skyline) & (back >= backdrop[:-1])).tolist():
         if corner > 0 and scene.exterior_rad(corner) > np.pi:
             departure, arrival = corners[corner] - source, receiver - corners[corner]
             edge = scene.edge(corner, source, receiver)

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
 from terrainprop.methods.contract import PULSE_BIAS
@@ -17,9 +17,10 @@ from terrainprop.methods.rays.scene import Scene
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 
+# Empirical, and checked with the thesis's pulse against the exact wedge and the EFIE.
 _STEPS_PER_CYCLE = 24  # of the top frequency, for a pulse that is taken as piecewise linear
-_KNOTS = 200
-_PROBES = 8
+_KNOTS = 200  # of the spline in time, for multiple diffraction
+_PROBES = 8  # frequencies at which a pulse's error is estimated
 _DIFFRACTIONS = {"single": 1, "double": 2, "triple": 3}
 
 
@@ -34,10 +35,8 @@ def _continuous(
 ) -> Complexes:
     total, k = np.zeros(len(frequency_hz), complex), 2 * np.pi * frequency_hz / LIGHT_SPEED
     for ray in rays:
-        ideal = np.array([transfer(ray, each) for each in k]) * np.exp(
-            -1j * k * (ray.length_m - direct_m)
-        )
-        total += ideal * ground.factor(ray)
+        ideal = np.array([transfer(ray, each) for each in k])
+        total += ideal * np.exp(-1j * k * (ray.length_m - direct_m)) * ground.factor(ray)
     return total
 
 
@@ -61,11 +60,8 @@ class _Waveforms:
         self._count, self._rate = samples * self._finer, pulse.sampling_rate_hz * self._finer
         self._size = 1 << (2 * self._count).bit_length()
         frequency_hz = np.fft.rfftfreq(self._size, 1 / self._rate)
-        self._band = frequency_hz[
-            : 0
-            if problem.ground.ideal
-            else np.searchsorted(frequency_hz, 2 * pulse.top_frequency_hz)
-        ]
+        lossy_below_hz = 0 if problem.ground.ideal else 2 * pulse.top_frequency_hz
+        self._band = frequency_hz[frequency_hz < lossy_below_hz]
         self._ground = Reflector(problem, np.maximum(self._band, frequency_hz[1] / 4))
 
     def of(self, rays: list[Ray], direct_m: float) -> Floats:
@@ -75,9 +71,8 @@ class _Waveforms:
             delay = max(ray.length_m - direct_m, 0) / LIGHT_SPEED
             if delay * rate < count:
                 sent = self._pulse.waveform(np.arange(count) / rate - delay)
-                own = np.fft.rfft(sent, size) * np.fft.rfft(
-                    _taps(ray, LIGHT_SPEED / rate, count), size
-                )
+                taps = _taps(ray, LIGHT_SPEED / rate, count)
+                own = np.fft.rfft(sent, size) * np.fft.rfft(taps, size)
                 own[: len(self._band)] *= self._ground.factor(ray)
                 spectrum += own
         return np.fft.irfft(spectrum)[: count : self._finer]
@@ -85,15 +80,14 @@ class _Waveforms:
 
 def receive(
     problem: Problem, receivers: Receivers, window_s: float, workers: Workers
-) -> Floats | Complexes:
+) -> NDArray[np.inexact]:
     trace = _tracer(problem, _DIFFRACTIONS[problem.scenario.diffraction])
+    add_up: Callable[[list[Ray], float], Floats | Complexes]
     if problem.is_pulse:
-        add_up: Any = _Waveforms(problem, problem.pulse.samples(window_s)).of
+        add_up = _Waveforms(problem, problem.pulse.samples(window_s)).of
     else:
-        frequency_hz = np.array([problem.frequency_hz])
-        add_up = partial(
-            _continuous, frequency_hz=frequency_hz, ground=Reflector(problem, frequency_hz)
-        )
+        hz = np.array([problem.frequency_hz])
+        add_up = partial(_continuous, frequency_hz=hz, ground=Reflector(problem, hz))
     field, direct_m = [], problem.range_to(receivers.x_m, receivers.z_m)
     with workers.bar("rays", len(receivers)) as advance:
         for x, z, range_m in zip(receivers.x_m, receivers.z_m, direct_m, strict=True):
@@ -107,21 +101,19 @@ def pulse_error(problem: Problem, receivers: Receivers) -> Floats:
     size of the terms in 1/kR that rays leave out."""
     pulse, own = problem.pulse, _DIFFRACTIONS[problem.scenario.diffraction]
     energy = np.cumsum(pulse.level**2)
-    frequency_hz = np.interp(
-        (np.arange(_PROBES) + 0.5) / _PROBES * energy[-1], energy, pulse.frequency_hz
-    )
+    shares = (np.arange(_PROBES) + 0.5) / _PROBES * energy[-1]
+    frequency_hz = np.interp(shares, energy, pulse.frequency_hz)
     tracers = [_tracer(problem, most) for most in (own, own + 1 if own < 3 else 2)]
     ground, errors = Reflector(problem, frequency_hz), []
     for x, z in zip(receivers.x_m, receivers.z_m, strict=True):
         rays = [trace(x, z) for trace in tracers]
         edges = [ray for ray in rays[0] if ray.order]
-        # Lossy faces have only a heuristic coefficient, so what they change is in doubt too.
+        # Lossy faces have only a heuristic coefficient, so what they change counts as error too.
         rays += [edges, [ray._replace(reflections=()) for ray in edges]]
         ours, other, lossy, ideal = (_continuous(each, x, frequency_hz, ground) for each in rays)
-        doubt = np.linalg.norm(ours - other) + np.linalg.norm(lossy - ideal)
-        errors.append(doubt / max(float(np.linalg.norm(ours)), 1e-300))
+        change = np.linalg.norm(ours - other) + np.linalg.norm(lossy - ideal)
+        errors.append(change / max(float(np.linalg.norm(ours)), 1e-300))
     legs_m = np.abs(receivers.x_m[:, None] - problem.profile.corners_only().distance_m[:-1])
-    nearest_m = np.hypot(
-        legs_m.min(axis=1), receivers.z_m - problem.profile.height_at(receivers.x_m)
-    )
+    clearance_m = receivers.z_m - problem.profile.height_at(receivers.x_m)
+    nearest_m = np.hypot(legs_m.min(axis=1), clearance_m)
     return np.array(errors) + PULSE_BIAS + problem.wavelength_m / (2 * np.pi * nearest_m)

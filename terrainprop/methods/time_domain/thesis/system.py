@@ -1,21 +1,11 @@
-"""The thesis's discrete system (3.33, 3.42, 3.53).
-
-Each point keeps its own retarded clock, t − R1/c, with one common step. With D the step-to-step
-change of a current, segment j gives the point i, at step p,
-
-    Σ_l (first · w1(l − φ) + second · w2(l − φ)) D_j[p − d − l]
-
-where d + φ is the pair's delay in steps, w1(s) = √(s + 1) − √s is the integral 3.22 over one step
-and w2(s) = ⅔((s + 1)^1.5 − s^1.5) is 3.23; a negative s counts as 0.
-"""
-
-from typing import Any
+"""The excitation, the self term and the coupling of a pair."""
 
 import numpy as np
 
-from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.arrays import Floats
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.methods.integral.problem import IntegralProblem
+from terrainprop.methods.time_domain.histories import off_plane, step_m
 from terrainprop.problem.model import Receivers
 from terrainprop.runtime import simd
 from terrainprop.runtime.alignment import aligned_zeros, row_length
@@ -25,18 +15,12 @@ from terrainprop.runtime.jit import inline
 # and otherwise the field's component along that vector.
 X, Z, R1, LENGTH, BX, BZ = range(6)
 
-_COPLANAR = 1e-9  # n̂·R̂2 below this is round-off between two segments of one facet
-
 
 def _table(problem: IntegralProblem, x_m: Floats, z_m: Floats) -> Floats:
     table = aligned_zeros((6, row_length(len(x_m) + simd.LANES)))
     table[:LENGTH, : len(x_m)] = x_m, z_m, problem.range_to(x_m, z_m)
     table[:LENGTH] /= step_m(problem)
     return table
-
-
-def step_m(problem: IntegralProblem) -> float:
-    return LIGHT_SPEED / problem.pulse.sampling_rate_hz
 
 
 def segment_table(problem: IntegralProblem, mesh: Mesh) -> Floats:
@@ -63,7 +47,7 @@ def excitation(problem: IntegralProblem, mesh: Mesh) -> Floats:
 
 
 def self_term(problem: IntegralProblem, mesh: Mesh, samples: int) -> tuple[Floats, Floats]:
-    """A factor for each segment, and the weights by which all of them hear their own D."""
+    """A factor for each segment, and the weights that all of them give their own D."""
     if problem.equation == "efie":
         return np.full(len(mesh), -0.5), np.ones(samples)  # 3.38: the sum of D is the current
     factor = 2 / np.pi * np.sqrt(mesh.length_m / step_m(problem))  # 3.30
@@ -73,19 +57,18 @@ def self_term(problem: IntegralProblem, mesh: Mesh, samples: int) -> tuple[Float
 @inline
 def pairs(sources: Floats, j: int, targets: Floats, i: int, out: Floats, column: int) -> None:
     """Write d, 1 − φ, first and second (3.29, 3.35) for sources j to j + 7 into out's four rows."""
-    row, width = sources.shape[1], out.shape[1]
-    dx = targets[X, i] - simd.load(sources, X * row + j)
-    dz = targets[Z, i] - simd.load(sources, Z * row + j)
-    r1, r2 = simd.load(sources, R1 * row + j), simd.sqrt(dx * dx + dz * dz)
-    delay: Any = r1 + r2 - targets[R1, i]
+    width = out.shape[1]
+    dx = targets[X, i] - simd.row(sources, X, j)
+    dz = targets[Z, i] - simd.row(sources, Z, j)
+    r1, r2 = simd.row(sources, R1, j), simd.sqrt(dx * dx + dz * dz)
+    delay = r1 + r2 - targets[R1, i]
     delay = simd.where_less(delay, 0.0, 0.0, delay)
     whole = simd.floor(delay)
-    first = simd.load(sources, LENGTH * row + j) * simd.sqrt(r1 / ((r1 + r2) * r2 * (2 * np.pi**2)))
+    first = simd.row(sources, LENGTH, j) * simd.sqrt(r1 / ((r1 + r2) * r2 * (2 * np.pi**2)))
     second = simd.spread(0.0)
     if targets[BX, i] != 0 or targets[BZ, i] != 0:
         inverse = 1.0 / r2
-        along = (dx * targets[BX, i] + dz * targets[BZ, i]) * inverse
-        first = simd.where_less(along * along, _COPLANAR**2, 0.0, first * along)
+        first *= off_plane((dx * targets[BX, i] + dz * targets[BZ, i]) * inverse)
         second = first * inverse
     simd.store(out, column, whole)
     simd.store(out, width + column, 1.0 - (delay - whole))

@@ -1,5 +1,5 @@
-"""Causal filters, by Lubich's convolution quadrature: a transfer function F(s) becomes the series
-of F(δ(z)), where δ is a backward difference of the fourth order."""
+"""Causal filters, by the convolution quadrature of Lubich (1988): a transfer function F(s) becomes
+the series of F(δ(z)), where δ is a backward difference of the fourth order."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ from terrainprop.terrain.ground import Material
 TAPS, AHEAD = 6, 2  # a delay's taps, and how many of them come before its whole steps
 
 _ORDER = 4
-_REACH = 6
+_REACH = 6  # of the sharpening filter, in steps each way
 
 
 def _backward(z: Complexes) -> Complexes:

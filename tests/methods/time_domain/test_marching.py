@@ -17,8 +17,8 @@ from cases import (
 )
 from scipy.linalg import solve_triangular, toeplitz
 
-from terrainprop.methods.marching.convolution import convolve, inverse_series
-from terrainprop.methods.marching.filters import filter_bank
+from terrainprop.methods.time_domain.convolution import convolve, inverse_series
+from terrainprop.methods.time_domain.thesis.filters import filter_bank
 
 SETTINGS = {"corrected": {}, "thesis": {"formulation": "thesis"}, "lossy": {"ground": "average"}}
 
@@ -65,7 +65,7 @@ def test_twin(method):
 @pytest.mark.parametrize("method", ["td_mfie", "td_efie"])
 @pytest.mark.parametrize(("seed", "rate_hz"), [(0, 10e9), (1, 23e9), (2, 40e9)])
 def test_fft_equals_the_direct_sums(seed, rate_hz, method, settings, within):
-    more = settings | {"pulse": PULSE | {"sampling_rate_hz": rate_hz}}
+    more = settings | {"pulse": PULSE | {"sampling_rate_hz": rate_hz}, "solver": "dense"}
     pair = [
         short_case(m, random_terrain(seed, 40, 6, 0.04), **more) for m in (method, method + "_fft")
     ]

@@ -1,4 +1,4 @@
-"""Six filters that span the convolution weights of every pair of segments.
+"""Six filters that span the convolution weights of every pair of segments. Ours.
 
 A pair's weights depend on it only through the fractional delay φ, and are smooth in u = √(1 − φ):
 their singular values fall as 1, 0.3, 2e-2, 6e-4, 2e-5, 4e-7, 7e-9, and faster still within the
@@ -13,7 +13,7 @@ from numpy.polynomial import polynomial
 from terrainprop.arrays import Floats
 
 FILTERS = 6
-FEW_FILTERS = 3  # without J2, these leave about 1e-4 of the free-space field
+FEW_FILTERS = 3  # without J2, these leave about 1e-4 of the free-space field, in the thesis's case
 TERMS = 15  # of the polynomials in 2u − 1 that give each filter's share
 _OUT_OF_BAND = 1e-2  # the weight of frequencies that the pulse lacks
 _FITTED_LAGS = 512  # later weights are so smooth in φ that any such fit holds for them
@@ -32,17 +32,17 @@ def filter_bank(sent: Floats, with_j2: bool, count: int = FILTERS) -> tuple[Floa
     band = np.interp(np.linspace(0, 1, _FITTED_LAGS + 1), np.linspace(0, 1, len(band)), band)
     band = band / max(band.max(), 1e-300) + _OUT_OF_BAND
 
-    def heard(weights: Floats) -> Floats:
+    def in_band(weights: Floats) -> Floats:
         spectra = np.fft.rfft(weights[:_FITTED_LAGS], 2 * _FITTED_LAGS, axis=0) * band[:, None]
         return np.concatenate([spectra.real, spectra.imag])
 
     rank = count - with_j2
-    left, values, right = np.linalg.svd(heard(w1), full_matrices=False)
+    left, values, right = np.linalg.svd(in_band(w1), full_matrices=False)
     filters = right[:rank] @ w1.T
     shares = np.zeros((2, count, len(nodes)))
     shares[0, :rank] = right[:rank]
     if with_j2:
-        shares[1, :rank] = left[:, :rank].T @ heard(w2) / values[:rank, None]
+        shares[1, :rank] = left[:, :rank].T @ in_band(w2) / values[:rank, None]
         shares[1, rank] = 1
         filters = np.vstack([filters, whole])
     fitted = polynomial.polyfit(nodes, shares.reshape(-1, len(nodes)).T, TERMS - 1)

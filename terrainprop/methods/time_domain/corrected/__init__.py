@@ -1,4 +1,5 @@
-"""The corrected formulation's discrete system, and two ways to solve it.
+"""The corrected formulation's discrete system, and two ways to solve it. Ours, from Teles's 3.13
+and 3.14: docs/methods/marching.md.
 
 With q the half derivative of a current, segment j gives the point i
 

@@ -1,8 +1,9 @@
-"""Group the segments, so that a run of them is heard, and listens, through a few points.
+"""Group the segments, so that a run of them radiates, and is reached, through a few points.
 
-On the retarded clocks a pair's delay changes slowly along straight ground. Where it changes by
-little across a run, the pair's weights can be interpolated from Chebyshev points on that run: a
-fast multipole method whose translations are plain sums of histories.
+In retarded time a pair's delay changes slowly along straight ground. Where it changes by little
+across a run, the pair's weights can be interpolated from Chebyshev points on that run. This is a
+fast multipole method like that of Fong and Darve (2009), whose translations are sums of histories.
+Its constants are checked against the full sums, on the thesis's case and on seeded terrain.
 """
 
 from collections import defaultdict
@@ -11,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from terrainprop.arrays import Floats, Integers
+from terrainprop.arrays import Booleans, Complexes, Floats, Integers
 from terrainprop.methods.integral.mesh import Mesh
 from terrainprop.methods.integral.problem import IntegralProblem
-from terrainprop.methods.marching.corrected import pairs, system
+from terrainprop.methods.time_domain.corrected import system
 
 LEAF = 32
 
@@ -59,15 +60,13 @@ class Tree:
         own = self._ends.mean(axis=0)[:, None] + np.diff(self._ends, axis=0).T / 2 * self._nodes
         places = np.append(centres, own)
         self._x_m = places.real
-        tangents = np.hstack([tangent, np.repeat(tangent[:, first], order, axis=1)])
-        self.table = system.points(problem, places.real, places.imag, tangents)
-        self.table[[pairs.LENGTH, pairs.NUMBER], : len(mesh)] = system.segments(problem, mesh)[
-            [pairs.LENGTH, pairs.NUMBER], : len(mesh)
-        ]
+        lx, lz = np.hstack([tangent, np.repeat(tangent[:, first], order, axis=1)])
+        self.table = system.points(problem, places.real, places.imag, (lx, lz))
+        self.table[:, : len(mesh)] = system.segments(problem, mesh)[:, : len(mesh)]
         self.rows = len(places)
         self._source, self._tangent = 1j * problem.source_z_m, (tangent[0] + 1j * tangent[1])[first]
         self._swing_m = 2 * _PHASE_PER_POINT * order * problem.shortest_wavelength_m / (2 * np.pi)
-        self._heard = self._interactions(first, last)
+        self._sources = self._interactions(first, last)
 
     def points_of(self, run: int) -> slice:
         return slice(self._count + run * self.order, self._count + (run + 1) * self.order)
@@ -78,26 +77,23 @@ class Tree:
         places = (2 * self._x_m[rows] - left - right) / max(right - left, 1e-12)
         return np.cos(np.arccos(places.clip(-1, 1))[:, None] * np.arange(self.order)) @ self._basis
 
-    def heard_by(self, run: int, at_its_points: bool) -> Integers:
-        """The spans of sources that a run's points listen to, or else its segments."""
-        return np.array(self._heard[run, at_its_points], np.int64).reshape(-1, 2)
+    def sources_of(self, run: int, at_its_points: bool) -> Integers:
+        """The spans of sources that are summed at a run's points, or else at its segments."""
+        return np.array(self._sources[run, at_its_points], np.int64).reshape(-1, 2)
 
-    def _is_smooth(self, own: Integers, other: Integers) -> tuple[np.ndarray, np.ndarray]:
+    def _is_smooth(self, own: Integers, other: Integers) -> tuple[Booleans, Booleans]:
         """Whether the points of each source run will serve, and those of each target run."""
         a, b = self._ends[:, own], self._ends[:, other]
         between = b[:, None] - a
         heading, gap = between / np.abs(between), np.abs(between[0, 1])
 
-        def serves(runs: Integers, ends: np.ndarray, onward: np.ndarray) -> np.ndarray:
+        def serves(runs: Integers, ends: Complexes, onward: Complexes) -> Booleans:
             lit = (ends - self._source) / np.abs(ends - self._source)
             slip = np.abs(((onward - lit) * self._tangent[runs].conj()).real).max(axis=(0, 1))
             length = np.abs(ends[1] - ends[0])
             room = np.minimum(gap, np.abs(ends - self._source).min(axis=0))
-            return (
-                (room >= _SEPARATION * length)
-                & (slip * length <= self._swing_m)
-                & ~self._is_short[runs]
-            )
+            is_smooth = (room >= _SEPARATION * length) & (slip * length <= self._swing_m)
+            return is_smooth & ~self._is_short[runs]
 
         return serves(own, a, heading), serves(other, b, heading.swapaxes(0, 1))
 
@@ -111,24 +107,24 @@ class Tree:
         own, other = np.hstack([[tops[earlier], tops[later]], halves[~is_leaf].T])
         found = []
         while len(own):
-            is_apart = first[other] - last[own] > 2  # nearer ones have mended weights
-            sends, listens = (each & is_apart for each in self._is_smooth(own, other))
-            cut_own, cut_other = ~sends & ~is_leaf[own], ~listens & ~is_leaf[other]
+            is_apart = first[other] - last[own] > 2  # nearer ones have corrected weights
+            sends, receives = (each & is_apart for each in self._is_smooth(own, other))
+            cut_own, cut_other = ~sends & ~is_leaf[own], ~receives & ~is_leaf[other]
             done = ~(cut_own | cut_other)
             points = self._count + own * self.order
             spans = np.where(sends, [points, points + self.order], [first[own], last[own] + 1])
-            found.append(np.array([other, listens, *spans])[:, done])
+            found.append(np.array([other, receives, *spans])[:, done])
             cut_own &= ~cut_other | (last[own] - first[own] >= last[other] - first[other])
             cut_other &= ~cut_own
             own, other = (
                 np.append(halves[own[cut_own]], np.repeat(own[cut_other], 2)),
                 np.append(np.repeat(other[cut_own], 2), halves[other[cut_other]]),
             )
-        heard: dict[tuple[int, bool], list[tuple[int, int]]] = defaultdict(list)
+        sources: dict[tuple[int, bool], list[tuple[int, int]]] = defaultdict(list)
         every = np.hstack([np.zeros((4, 0), int), *found])
-        for run, listens, start, stop in every[:, np.argsort(every[2], kind="stable")].T.tolist():
-            spans_of = heard[run, bool(listens)]
+        for run, receives, start, stop in every[:, np.argsort(every[2], kind="stable")].T.tolist():
+            spans_of = sources[run, bool(receives)]
             if spans_of and spans_of[-1][1] == start:
                 start = spans_of.pop()[0]
             spans_of.append((start, stop))
-        return heard
+        return sources

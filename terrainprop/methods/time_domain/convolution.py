@@ -1,15 +1,16 @@
 """Causal convolution by FFT."""
 
-from typing import Any
-
 import numpy as np
 import pyfftw
 import scipy.fft
 from numpy.typing import DTypeLike, NDArray
 
 from terrainprop.arrays import Floats
+from terrainprop.methods.time_domain.histories import Reals
 from terrainprop.runtime.jit import kernel
 from terrainprop.runtime.transforms import PLANNING
+
+_Spectra = NDArray[np.complexfloating]
 
 _FLAGS = ("FFTW_ESTIMATE",)  # measured plans differ from run to run, and so do their last bits
 
@@ -21,7 +22,7 @@ def _length(samples: int) -> int:
 
 
 @kernel("void(c16[:, ::1], c16[:, ::1], c16[::1])", "void(c8[:, ::1], c8[:, ::1], c8[::1])")
-def _mix(spectra: NDArray[Any], responses: NDArray[Any], out: NDArray[Any]) -> None:
+def _mix(spectra: _Spectra, responses: _Spectra, out: _Spectra) -> None:
     out[:] = 0
     for row in range(len(spectra)):
         for index in range(len(out)):
@@ -48,7 +49,7 @@ class FilterSum:
         self._forward.execute()
         self._responses = self._spectra / size  # FFTW's inverse is not normalised
 
-    def __call__(self, signals: NDArray[Any]) -> NDArray[Any]:
+    def __call__(self, signals: Reals) -> Floats:
         """The result is a view that the next call overwrites."""
         self._signals[:, : self._samples] = signals[:, : self._samples]
         self._forward.execute()
@@ -66,7 +67,7 @@ class Filter:
             np.result_type(dtype, np.complex64)
         )
 
-    def __call__(self, signals: NDArray[Any]) -> NDArray[Any]:
+    def __call__(self, signals: Reals) -> Floats:
         spectra = scipy.fft.rfft(signals.astype(self._dtype, copy=False), self._size)
         spectra *= self._response
         return scipy.fft.irfft(spectra, self._size)[..., : self._samples]

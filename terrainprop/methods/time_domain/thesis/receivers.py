@@ -1,4 +1,4 @@
-"""What the two marching methods share in evaluating receivers (3.53)."""
+"""The field at the receivers (Teles 3.53)."""
 
 from collections.abc import Callable
 
@@ -6,14 +6,13 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.methods.integral.problem import Currents, IntegralProblem
-from terrainprop.methods.marching import system
+from terrainprop.methods.time_domain.histories import MARGIN
+from terrainprop.methods.time_domain.thesis import system
 from terrainprop.problem.model import Receivers
 from terrainprop.runtime.alignment import aligned_zeros
 from terrainprop.runtime.workers import Workers
 
-MARGIN = 64  # zeros on both sides of a history, for vector loads that run past it
-
-# (sources, histories of D, targets, target, sources heard) -> the scattered sum at each step
+# (sources, histories of D, targets, target, how many sources) -> the scattered sum at each step
 Sum = Callable[[Floats, Floats, Floats, int, int], Floats]
 
 
@@ -29,24 +28,25 @@ def _histories(problem: IntegralProblem, currents: Floats) -> Floats:
     return changes
 
 
-def received(
+def receive(
+    summing: Callable[[IntegralProblem, Floats], Sum],
     problem: IntegralProblem,
     currents: Currents,
     receivers: Receivers,
     window_s: float,
-    scattered: Sum,
     workers: Workers,
 ) -> Floats:
+    """`summing` is a method's, and takes the pulse as it is sent."""
     x, z = receivers.x_m, receivers.z_m
     sent = problem.pulse.waveform(problem.pulse.times(window_s))
-    field = np.outer(problem.incident(x, z) * problem.component(x, z), sent)
+    field, scattered = np.outer(problem.direct_wave(x, z), sent), summing(problem, sent)
     sources = system.segment_table(problem, currents.mesh)
     targets = system.receiver_table(problem, receivers)
     changes = _histories(problem, currents.values)
-    heard = np.searchsorted(currents.mesh.x_m, x)
+    counts = np.searchsorted(currents.mesh.x_m, x)
 
     def work(i: int) -> None:
-        field[i] -= scattered(sources, changes, targets, i, heard[i])
+        field[i] -= scattered(sources, changes, targets, i, counts[i])
 
     workers.each("receivers", work, len(receivers))
     return field

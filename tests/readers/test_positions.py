@@ -125,7 +125,7 @@ def test_a_winding_track_needs_a_choice(write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("lat,lon\n" + lines("{lat},{lon}"), "terrain.columns"),
+        ("lat,lon\n" + lines("{lat},{lon}"), "Without heights.*terrain.dem"),
         ("lat,lon,speed\n" + lines("{lat},{lon},{h}"), "terrain.dem"),
         ("lat,lon,height\n" + lines("{lon},{lat},{h}"), "not on the earth"),
         (lines("{lat},{lon},{h},{ft}"), "which column is the height"),

@@ -177,7 +177,8 @@ def test_other_zones_are_ignored_and_a_slip_is_warned_of(write):
 
 def test_sg3_has_its_zones_in_the_fifth_column(write):
     text = SG3.format(first="R", count=3).replace("0,2\n", "0,2,,3\n").replace("5,2\n", "5,1,,1\n")
-    assert read_profile(write(text)).zones == ((0, SEA), (126.5, COASTAL))
+    for each in (text, "Taken: 9 24 2008\n" * 3 + text.replace(",", "\t")):
+        assert read_profile(write(each)).zones == ((0, SEA), (126.5, COASTAL))
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ class _Table:
             if (np.abs(column) < 1e100).all():
                 self.values[index] = column
 
-    def doubt(self, text: str) -> InputError:
+    def error(self, text: str) -> InputError:
         return InputError(f"{self.where}: {text}. {_CURE}")
 
     def named(self, pattern: str) -> list[int]:
@@ -121,11 +121,11 @@ def _as_told(table: _Table, order: str, columns: Columns | None) -> Found:
         if len(set(chosen[:3])) < 3:
             raise LookupError("three columns of numbers are needed: two coordinates and the height")
     except LookupError as fault:
-        raise table.doubt(str(fault)) from None
+        raise table.error(str(fault)) from None
     first, second, height = chosen[:3]
     x, y = (second, first) if order == "lat_lon" else (first, second)
     if table.named(_NAMED_PAIRS[0][2]) == [x]:
-        raise table.doubt(f"the header contradicts `terrain.coordinates`, which is {order}")
+        raise table.error(f"the header contradicts `terrain.coordinates`, which is {order}")
     return Found(x, y, height, order != "grid")
 
 
@@ -141,7 +141,7 @@ def _by_name(table: _Table) -> Found | None:
         if not heights and kind == "x_y":
             continue
         if len(heights) != 1:
-            raise table.doubt(
+            raise table.error(
                 f"{table.names} are coordinates, but no single column is clearly the height. "
                 "Without heights, cut the path from `terrain.dem`"
             )
@@ -152,7 +152,7 @@ def _by_name(table: _Table) -> Found | None:
         distances = [at for at, name in others.items() if DISTANCE.match(name)]
         if not distances:
             if kind == "x_y" and numeric and not in_degrees and table.values[x][0] == 0:
-                raise table.doubt(f"{table.names} may be map coordinates, or x may be a distance")
+                raise table.error(f"{table.names} may be map coordinates, or x may be a distance")
             return Found(x, y, heights[0], in_degrees)
         if len(distances) == 1 and numeric and distances[0] in table.values:
             unit = table.unit_of(distances[0], table.length_m(x, y, in_degrees))
@@ -184,9 +184,9 @@ def _by_values(table: _Table) -> Found | None:
         kind = "latitude and longitude" if in_degrees else "easting and northing"
         what = f"columns {first + 1} and {second + 1} look like {kind}"
         if len(rest) != 1:
-            raise table.doubt(f"{what}, and it is not clear which column is the height")
+            raise table.error(f"{what}, and it is not clear which column is the height")
         if not lengths or max(lengths.values()) > (1 + _AGREE) * min(lengths.values()):
-            raise table.doubt(f"{what}, but nothing says which of the two coordinates is which")
+            raise table.error(f"{what}, but nothing says which of the two coordinates is which")
         return Found(*next(iter(lengths)), rest[0], in_degrees)
     _refuse_site_grid(table, *(table.values[index] for index in indices[:3]))
     return None
@@ -199,7 +199,7 @@ def _refuse_site_grid(table: _Table, first: Floats, second: Floats, third: Float
     line = second[0] + (second[-1] - second[0]) * (first - first[0]) / (first[-1] - first[0])
     straight = np.abs(second - line).max() <= 0.02 * np.ptp(second) + 0.01
     if straight or (first[0] != 0 and _is_one_way(second)):
-        raise table.doubt(
+        raise table.error(
             "the first two columns may be a distance and a height, or an easting and a northing"
         )
 
@@ -208,13 +208,13 @@ def find_positions(
     grid: Grid, layout: Layout, order: str | None, columns: Columns | None
 ) -> Found | None:
     """None if the table is one of distances and heights alone."""
-    if order is None and (columns or len(layout.data[0].cells) < 3) and len(columns or ()) < 3:
+    if order is None and columns and len(columns) < 3:
         return None
     table = _Table(grid, layout)
     if order is not None:
         return _as_told(table, order, columns)
     if columns:
-        raise table.doubt("`terrain.columns` names three columns")
+        raise table.error("`terrain.columns` names three columns")
     if found := _by_name(table):
         return found
     is_named = any(role.match(name) for role in (DISTANCE, HEIGHT) for name in table.names)

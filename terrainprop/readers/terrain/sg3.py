@@ -1,8 +1,10 @@
 """Profiles in the CSV format of the ITU-R Study Group 3 databank."""
 
+import re
+
 from terrainprop.errors import InputError
 from terrainprop.readers.tables.layout import Layout
-from terrainprop.readers.tables.rows import Grid, Row
+from terrainprop.readers.tables.rows import Grid, Row, make_row
 from terrainprop.readers.tables.table import Column, parse_columns
 
 _ZONES = "zone: 1=sea 3=coast 4=inland"  # the fifth column, Radio Met Code
@@ -20,9 +22,11 @@ def read_sg3(grid: Grid, notes: list[str]) -> tuple[Column, Column]:
             "{End of Profile}. Check that the file is whole, and `terrain.format`."
         )
     data = [row for row in grid.rows[begin + 1 : end] if not row.is_comment]
+    # Blanks may have been taken for the separator, and they would close up the empty cells.
+    data = [make_row(r.number, r.text.split("\t")) if "\t" in r.text else r for r in data]
     if _find(data[:1], "number of points") is not None:
         count = data.pop(0)
-        if _value(count) != str(len(data)):
+        if str(len(data)) not in re.split(r"[\s:]+", _text(count)):
             raise InputError(
                 f"{grid.where(count)}: {_value(count)!r} points are announced, but {len(data)} "
                 "follow. Restore the missing rows or correct the number."

@@ -173,3 +173,8 @@ def test_the_sea_floor_and_missing_tiles_are_the_zone_of_sea(tmp_path):
     dem = save(tmp_path / "a.tif", 30 + RELIEF, west=11.261)
     assert cut(dem, missing_tiles="sea").zone_at([0, 1800]).tolist() == [LAND, SEA]
     assert not cut(save(tmp_path / "a.tif", 0 * ROW)).zones
+
+
+def test_a_radial_that_meets_no_shore_is_sea_like_the_rest(tmp_path):
+    for profile in radials(save(tmp_path / "a.tif", 3.0 * (ROW - 45))):
+        assert (profile.height_m.min(), profile.zone_at(0), profile.warnings) == (0, SEA, ())

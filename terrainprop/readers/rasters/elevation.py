@@ -14,13 +14,11 @@ from terrainprop.readers.rasters.fill import Walls
 from terrainprop.readers.rasters.heights import HeightTile, sample
 from terrainprop.readers.rasters.jacksboro import sample_tile
 from terrainprop.readers.rasters.metadata import PictureError, describe
-from terrainprop.readers.rasters.tiles import along_geodesics, under
+from terrainprop.readers.rasters.tiles import under
 from terrainprop.terrain.plausibility import highest_ground_m
 from terrainprop.terrain.profile import Profile
 
 BRIDGED_M = 500.0  # the default of `fill_voids_m`, but for routes
-
-_PROBES = 48  # bearings, and rings
 
 
 class Rules(NamedTuple):
@@ -55,11 +53,6 @@ class ElevationModel:
             self.notes.append(f"Ignored {len(pictures)} picture(s), such as {min(pictures)}.")
         return tiles
 
-    def around(self, centre: tuple[float, float], radius_m: float) -> "Mosaic":
-        rings = np.linspace(0, 1.02 * radius_m, _PROBES)
-        bearings = np.linspace(0, 360, _PROBES, endpoint=False)[:, None]
-        return Mosaic(self, *(each.ravel() for each in along_geodesics(centre, bearings, rings)))
-
 
 class Mosaic:
     """The tiles that hold the heights of some ground, the finest first. The points probe it."""
@@ -93,7 +86,7 @@ class Mosaic:
         tiles, notes, warnings = walls.judge(self.tiles, self.rules.below_sea_level)
         if tiles != self.tiles:
             height_m, covered = sample(tiles, lon.ravel(), lat.ravel())
-        top = np.argmax(np.nan_to_num(height_m))
+        top = np.argmax(np.fmax(height_m, 0))
         if not self.has_unit and height_m[top] > highest_ground_m(lat.flat[top], lon.flat[top]):
             warnings.append(
                 f"The model reaches {height_m[top]:,.0f} m, above any ground in that part of the "
@@ -136,14 +129,16 @@ class Line:
     def flood(self, points: Booleans | slice) -> None:
         self.height_m[points], self.is_sea[points] = 0, True
 
-    def settle_the_sea(self) -> None:
+    def settle_the_sea(self, has_shore: bool = False) -> None:
         """Put the surface in place of the sea floor, and of voids that stand for the sea."""
         rules, places = self.mosaic.rules, (self.lon, self.lat)
         if (self.height_m >= 0).all():
             return
         if rules.below_sea_level != "land":
             sea.sound_depths(self.tiles, *places, self.height_m, rules.below_sea_level == "water")
-        self.flood(sea.sea_floor(self.height_m, *places, rules.below_sea_level, self.notes))
+        self.flood(
+            sea.sea_floor(self.height_m, *places, rules.below_sea_level, self.notes, has_shore)
+        )
         if rules.voids == "sea" and (void := np.isnan(self.height_m)).any():
             self.flood(void)
             self.notes.append("Took the voids of the elevation model as sea.")

@@ -1,16 +1,18 @@
 """The ground along the radials of an area."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
-from terrainprop.readers.rasters.elevation import BRIDGED_M, ElevationModel, Line, srtm_name
+from terrainprop.readers.rasters.elevation import BRIDGED_M, ElevationModel, Line, Mosaic, srtm_name
 from terrainprop.readers.rasters.heights import HeightTile, sample
 from terrainprop.readers.rasters.tiles import along_geodesics, under
 from terrainprop.terrain.profile import Profile
 
+_PROBES = 48  # bearings, and rings
 _WIDE_VOID = 4  # pixels. Radar shadows are mostly narrower, and water that is left out wider.
 
 
@@ -40,7 +42,10 @@ class RadialTerrain:
 
     def __init__(self, model: ElevationModel, site: tuple[float, float], radius_m: float) -> None:
         self._path, self._rules, self._site = model.path, model.rules, site
-        self._mosaic = mosaic = model.around(site, radius_m)
+        rings = np.linspace(0, 1.02 * radius_m, _PROBES)
+        bearings = np.linspace(0, 360, _PROBES, endpoint=False)[:, None]
+        self._probes = [each.ravel() for each in along_geodesics(site, bearings, rings)]
+        self._mosaic = mosaic = Mosaic(model, *self._probes)
         if not _is_held(mosaic.tiles, *site):
             raise InputError(
                 f"transmitter.position: the site [{site[0]:g}, {site[1]:g}] is outside the tiles "
@@ -53,6 +58,11 @@ class RadialTerrain:
         """As the model has them: NaN in its voids."""
         return sample(self._mosaic.tiles, lon, lat)[0]
 
+    @cached_property
+    def _has_land(self) -> bool:
+        """From a site off the shore, some radials meet none."""
+        return bool((self.at_points(*self._probes) >= 0).any())
+
     def along(self, bearing_deg: Floats, distance_m: Floats) -> list[Profile]:
         """Each has its own notes and warnings, without those of the whole disc."""
         lon, lat = along_geodesics(self._site, bearing_deg[:, None], distance_m)
@@ -64,7 +74,7 @@ class RadialTerrain:
             if not line.covered.all():
                 line.flood(~line.covered)
                 line.notes.append("Took the ground that no tile covers as sea.")
-            line.settle_the_sea()
+            line.settle_the_sea(line.height_m[0] < 0 and self._has_land)
             if np.isnan(line.height_m).any():
                 self._allow_voids(line, bearing)
         return [line.profile() for line in lines]

@@ -106,14 +106,20 @@ def drop_false_depths(height_m: Floats, below_sea_level: str | None) -> None:
 
 
 def sea_floor(
-    height_m: Floats, lon: Floats, lat: Floats, below_sea_level: str | None, notes: list[str]
+    height_m: Floats,
+    lon: Floats,
+    lat: Floats,
+    below_sea_level: str | None,
+    notes: list[str],
+    has_shore: bool = False,
 ) -> Booleans:
-    """Which points lie on it. A wave meets the surface instead."""
+    """Which points lie on it. `has_shore` says that there is land near by, if not among them."""
     low = height_m < 0
     for first, last in runs(np.isnan(height_m)):  # a depth may happen to equal a void's marker
         low[first:last] = first > 0 and last < len(low) and low[first - 1] and low[last]
     # A route that meets no shore may lie in a pit or a basin, unless it is deeper than any.
-    if below_sea_level is None and (not low.all() or (height_m < HEIGHT_RANGE_M[0]).any()):
+    has_shore = has_shore or not low.all()
+    if below_sea_level is None and (has_shore or (height_m < HEIGHT_RANGE_M[0]).any()):
         low[low] = ~_in_depression(lon[low], lat[low])
         low &= (height_m[low] < _LOWEST_POLDER_M).any()
     else:
@@ -146,7 +152,9 @@ def zones(
 ) -> Zones:
     """The sea that was found, and long stretches at exactly 0 m, which is how most models show it.
     A model that is 0 throughout may as well be a drawing of a plain."""
-    level, codes = np.abs(height_m) < _EXACTLY_M, np.full(len(height_m), LAND)
+    if not (level := np.abs(height_m) < _EXACTLY_M).any():
+        return ()
+    codes = np.full(len(height_m), LAND)
     is_shown = below_sea_level == "water" or (below_sea_level is None and not level.all())
     for first, last in runs(level):
         is_long = distance_m[last - 1] - distance_m[first] >= _SHORTEST_SEA_M

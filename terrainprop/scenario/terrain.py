@@ -98,7 +98,7 @@ class Terrain(Model):
     voids: Literal["land", "sea"] | None = None
     """What lies where the model has no data."""
     below_sea_level: Literal["water", "land"] | None = None
-    """Whether such heights are the sea floor, which is raised to the surface."""
+    """Whether heights below 0 m are the sea floor, which is raised to the surface."""
     missing_tiles: Literal["refuse", "sea"] | None = None
     """What to make of ground that no tile covers."""
     sample: Literal["jacksboro"] | None = None

@@ -1,14 +1,13 @@
 """What the ground is made of, along the route."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
 
 _VACUUM_PERMITTIVITY = 8.854_187_818_8e-12
-_RELAXED_WATER = 5.37
+_RELAXED_WATER = 5.37  # the permittivity that water keeps above its relaxation
 
 
 @dataclass(frozen=True)
@@ -16,9 +15,10 @@ class Material:
     permittivity: float
     conductivity_s_per_m: float
 
-    def permittivity_at(self, s: Any) -> Any:
+    def permittivity_at(self, s: complex | Complexes) -> Complexes:
         """At the Laplace variable s, which is jω for a wave."""
-        return self.permittivity + self.conductivity_s_per_m / (s * _VACUUM_PERMITTIVITY)
+        conduction = self.conductivity_s_per_m / (s * _VACUUM_PERMITTIVITY)
+        return np.asarray(self.permittivity + conduction, complex)
 
     def complex_permittivity(self, frequency_hz: float) -> complex:
         loss = self.conductivity_s_per_m / (2 * np.pi * frequency_hz * _VACUUM_PERMITTIVITY)
@@ -41,7 +41,7 @@ class Relaxing(Material):
 
     relaxations: tuple[tuple[float, float], ...]
 
-    def permittivity_at(self, s: Any) -> Any:
+    def permittivity_at(self, s: complex | Complexes) -> Complexes:
         lost = sum(share * s / (s + 2 * np.pi * hz) for hz, share in self.relaxations)
         return super().permittivity_at(s) - lost
 
@@ -90,8 +90,8 @@ class Soil(Material):
 
 
 # The ground classes of Recommendation ITU-R P.527, with water at 20 °C, and the customary
-# "average" ground, which is
-# none of them. None is the ideal ground, which reflects with coefficient −1.
+# "average" ground, which is none of them.
+# None is the ideal ground, which reflects with coefficient −1.
 NAMED: dict[str, Material | None] = {
     "ideal": None,
     "sea": Relaxing(70.0, 5.0, ((18.06e9, 70 - _RELAXED_WATER),)),

@@ -94,6 +94,7 @@ def problem_of(content):
         ("worldcover", [30, 80], 0.3, "sea"),
         ("corine", [231, 512], 0.3, "fresh_water"),
         ("corine", [231, 523], 100, "sea"),
+        ({1: "open", 2: "water"}, [1, 2], 0.3, "sea"),
     ],
 )
 def test_water_sets_the_ground_and_the_zone(legend, codes, level_m, water):

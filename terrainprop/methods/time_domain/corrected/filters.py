@@ -78,6 +78,6 @@ def admittance(material: Material, pulse: Pulse, vertical: bool, samples: int) -
 
     def transfer(s: Complexes) -> Complexes:
         permittivity = material.permittivity_at(s * pulse.sampling_rate_hz)
-        return (permittivity if vertical else 1) / np.sqrt(permittivity - 1)
+        return np.asarray((permittivity if vertical else 1) / np.sqrt(permittivity - 1), complex)
 
     return series(transfer, samples)

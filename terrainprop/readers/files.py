@@ -20,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _GZIP = b"\x1f\x8b"
+_CODE_FENCE = re.compile(r"(?m)^```\w*$")  # round a table that was copied from Markdown
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _TYPOGRAPHY = {"\r\n": "\n", "\r": "\n", "−": "-", "–": "-", "\ufeff": "", "\u200b": ""}
 
@@ -70,7 +71,7 @@ def decode_lines(path: Path, content: bytes, notes: list[str]) -> list[str]:
         raise too_many_rows(path)
     if sum(map(text.count, ",;\t|")) > MAX_CELLS:
         raise too_many_cells(path)
-    return text.split("\n")
+    return _CODE_FENCE.sub("", text).split("\n")
 
 
 def chosen_index(path: Path, count: int, row: int | None, what: str, key: str) -> int:

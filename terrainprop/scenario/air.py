@@ -1,7 +1,7 @@
 """The scenario's `atmosphere`, `troposcatter` and `clutter`."""
 
 import itertools
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
@@ -113,18 +113,20 @@ class Belt(Cover):
         return self
 
 
-def _as_covers(legend: Any) -> Any:
+def _as_covers(legend: object) -> object:
     """A class may be given as a kind's name, or as nothing. A dotted key such as
     `clutter.legend.4.height_m` adds its class as text, beside the number of the file."""
     if not isinstance(legend, dict):
         return legend
-    covers: dict[Any, Any] = {}
+    covers: dict[object, object] = {}
     for code, cover in legend.items():
         if cover in (None, {}, "none") or isinstance(cover, str):
             cover = {"kind": "open" if cover in (None, {}, "none") else cover}
         code = int(code) if isinstance(code, str) and code.isdecimal() else code
-        both = isinstance(cover, dict) and isinstance(covers.get(code), dict)
-        covers[code] = covers[code] | cover if both else cover
+        known = covers.get(code)
+        covers[code] = (
+            known | cover if isinstance(known, dict) and isinstance(cover, dict) else cover
+        )
     return covers
 
 
@@ -159,7 +161,7 @@ class LandCover(Model):
         return hash(self.land_cover)
 
 
-def _in_order(airs: Any) -> Any:
+def _in_order(airs: Atmosphere | tuple[Atmosphere, ...]) -> Atmosphere | tuple[Atmosphere, ...]:
     starts = [air.from_m for air in (airs if isinstance(airs, tuple) else (airs,))]
     if starts[0] != 0 or any(b <= a for a, b in itertools.pairwise(starts)):
         raise ValueError("from_m must be 0 for the first, and increase after it")

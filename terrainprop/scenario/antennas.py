@@ -1,7 +1,7 @@
 """The scenario's `transmitter`, `receivers` and `measurements`."""
 
 import math
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
@@ -56,7 +56,7 @@ class PatternFile(Model):
     """Which of an NSMA file's patterns to read: the nearest."""
 
 
-def _pattern_kind(value: Any) -> str:
+def _pattern_kind(value: object) -> str:
     if not is_mapping(value):
         return "<name>"
     return "<file>" if key_of(value, "file") else "<beam>"
@@ -147,7 +147,7 @@ class OpenRange(Model):
 
     @field_validator("stop", mode="before")
     @classmethod
-    def _end_is_no_stop(cls, stop: Any) -> Any:
+    def _end_is_no_stop(cls, stop: object) -> object:
         return None if isinstance(stop, str) and stop == END else stop
 
     @model_validator(mode="after")
@@ -167,13 +167,13 @@ class Range(OpenRange):
     """Included."""
 
 
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+def _distinct(values: tuple[float | str, ...]) -> tuple[float | str, ...]:
     if len(set(values)) < len(values):
         raise ValueError("a value is listed twice. Remove the repeat")
-    return tuple(sorted(values, key=lambda value: math.inf if value == END else value))
+    return tuple(sorted(values, key=lambda value: math.inf if isinstance(value, str) else value))
 
 
-def _axis_kind(value: Any) -> str:
+def _axis_kind(value: object) -> str:
     return "<range>" if is_mapping(value) else "<list>" if is_list(value) else "<number>"
 
 
@@ -239,7 +239,7 @@ class MeasurementFile(Model):
 
     @field_validator("files", mode="before")
     @classmethod
-    def _frequencies_in_hertz(cls, files: Any) -> Any:
+    def _frequencies_in_hertz(cls, files: object) -> object:
         if not isinstance(files, list | tuple):
             return files
         return [

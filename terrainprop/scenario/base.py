@@ -1,7 +1,7 @@
 """The types that the parts of a scenario are made of."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from pydantic import (
@@ -30,7 +30,7 @@ class Model(BaseModel):
 
     if not TYPE_CHECKING:  # which keeps the signature that pydantic gives each model
 
-        def __init__(self, /, **keys: Any) -> None:
+        def __init__(self, /, **keys: object) -> None:
             try:
                 super().__init__(**keys)
             except ValidationError as failure:
@@ -40,7 +40,7 @@ class Model(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _in_own_units(cls, value: Any, info: ValidationInfo) -> Any:
+    def _in_own_units(cls, value: object, info: ValidationInfo) -> object:
         if isinstance(value, str | list | tuple | dict):
             return in_key_units(info.field_name or "", value)
         return value
@@ -50,7 +50,7 @@ def all_keys(model: type[BaseModel] = Model) -> set[str]:
     return set(model.model_fields).union(*map(all_keys, model.__subclasses__()))
 
 
-def _not_a_flag(value: Any) -> Any:
+def _not_a_flag(value: object) -> object:
     if isinstance(value, bool | np.bool_):
         raise ValueError("a number is needed here, not true or false")
     return value
@@ -65,15 +65,15 @@ def _resolve(path: Path, info: ValidationInfo) -> Path:
     return path.resolve()
 
 
-def is_mapping(value: Any) -> bool:
+def is_mapping(value: object) -> bool:
     return isinstance(value, dict | BaseModel)
 
 
-def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or np.ndim(value) > 0
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or np.asarray(value).ndim > 0
 
 
-def key_of(value: Any, key: str) -> Any:
+def key_of(value: object, key: str) -> object:
     return value.get(key) if isinstance(value, dict) else getattr(value, key, None)
 
 

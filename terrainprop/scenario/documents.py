@@ -21,7 +21,7 @@ class _Loader(_SafeLoader):
     """Refuses a repeated key, of which YAML would silently keep the last. YAML 1.1 would also read
     030 in base 8 and 1:30 in base 60: here the first is 30, and the second is text."""
 
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+    def construct_mapping(self, node: yaml.Node, deep: bool = False) -> object:
         seen = set()
         for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if isinstance(key, yaml.ScalarNode):
@@ -31,7 +31,7 @@ class _Loader(_SafeLoader):
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
 
-    def construct_number(self, node: Any) -> Any:
+    def construct_number(self, node: yaml.ScalarNode) -> object:
         if not _OLD_NUMBER.fullmatch(text := self.construct_scalar(node)):
             whole = node.tag.endswith("int")
             return self.construct_yaml_int(node) if whole else self.construct_yaml_float(node)
@@ -42,7 +42,7 @@ for _tag in ("int", "float"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_number)
 
 
-def _events(text: bytes | str) -> Iterator[Any]:
+def _events(text: bytes | str) -> Iterator[yaml.Event]:
     """The parser's events, for as long as the document stays within the limits."""
     total, sizes, opened = 0, dict[str, int](), list[tuple[str, int]]()
     for event in yaml.parse(text, _SafeLoader):
@@ -106,8 +106,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
 def refuse_old_numbers(path: Path) -> None:
     """For a file that Snakemake reads too, by the rules of YAML 1.1."""
     for event in _events(_content(path)):
-        is_plain = isinstance(event, yaml.ScalarEvent) and event.implicit[0]
-        if is_plain and _OLD_NUMBER.fullmatch(event.value):
+        if not isinstance(event, yaml.ScalarEvent):
+            continue
+        if event.implicit[0] and event.start_mark and _OLD_NUMBER.fullmatch(event.value):
             theirs = yaml.safe_load(event.value)
             if not isinstance(theirs, str) and theirs != yaml.load(event.value, _Loader):
                 raise InputError(
@@ -117,7 +118,7 @@ def refuse_old_numbers(path: Path) -> None:
                 )
 
 
-def plain(value: Any, depth: int = 0) -> Any:
+def plain(value: object, depth: int = 0) -> object:
     """`value` with every mapping in it as a dict."""
     if depth > MAX_DEPTH:
         raise InputError(f"the keys are nested deeper than the limit of {MAX_DEPTH}.")

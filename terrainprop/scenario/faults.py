@@ -1,17 +1,20 @@
 """Turn what pydantic finds wrong into messages for the user."""
 
 import difflib
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
 from terrainprop.errors import InputError
 
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
 _MOST_MESSAGES = 10
 
 
-def _describe(error: Mapping[str, Any], keys: Iterable[str]) -> str:
+def _describe(error: "ErrorDetails", keys: Iterable[str]) -> str:
     parts = [p for p in error["loc"] if not str(p).startswith("<")]  # drop the tags of unions
     if error["type"] == "extra_forbidden" and parts[-1:] != [*error["loc"][-1:]]:
         parts.append(error["loc"][-1])  # the user's own key, which only looks like a tag

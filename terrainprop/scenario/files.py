@@ -3,12 +3,11 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel
 
 
-def named_files(value: Any) -> Iterator[Path]:
+def named_files(value: object) -> Iterator[Path]:
     """Every path in a scenario, or in a part of one."""
     if isinstance(value, Path):
         yield value

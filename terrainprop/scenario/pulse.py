@@ -1,6 +1,6 @@
 """The scenario's `pulse`."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
@@ -95,7 +95,7 @@ class Band(Model):
         return self
 
 
-def _kind(value: Any) -> str:
+def _kind(value: object) -> str:
     is_band = key_of(value, "start_hz") or key_of(value, "stop_hz")
     implied = "file" if key_of(value, "file") else "band" if is_band else "thesis"
     return f"<{key_of(value, 'shape') or implied}>"

@@ -1,5 +1,7 @@
 """Tables of sites, as spreadsheets save them."""
 
+import re
+
 import pytest
 
 from terrainprop.errors import InputError
@@ -8,7 +10,9 @@ from terrainprop.scenario.quantities import in_key_units
 
 
 def cases(path):
-    rows = read_cases(path, lambda _: "", ["name"], [])[0]
+    rows = read_cases(
+        path, lambda key: "" if re.fullmatch(r"[a-z_.]+", key) else "unknown", ["name"], []
+    )[0]
     return [{key: in_key_units(key, value) for key, value in row.items()} for row in rows]
 
 
@@ -48,3 +52,10 @@ def test_a_quoted_name_is_no_comment_and_a_doubtful_one_stops(write):
     assert cases(write('name,height_m\nA,9\n"#north",20\n'))[1]["name"] == "#north"
     with pytest.raises(InputError, match="line 3"):
         cases(write("name,height_m\nA,9\n//B,20\n"))
+
+
+def test_remarks_and_a_code_fence_are_skipped_and_a_total_is_no_site(write):
+    text = "transmitter.name,height_m,Notes\nNe\u0301\u00a0A,9,by the road\n"
+    assert cases(write(f"```csv\n{text}```\n")) == [{"transmitter.name": "Né A", "height_m": 9}]
+    with pytest.raises(InputError, match="line 3: this row adds up"):
+        cases(write(text + "Total,9\n"))

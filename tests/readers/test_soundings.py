@@ -111,6 +111,7 @@ FORMS = {
         "P (Pa),Altitude (ft),T (K),Dew point (°F)",
         *(100 * PRESSURE, HEIGHT / 0.3048, CELSIUS + 273.15, 32 + 1.8 * DEW_POINT),
     ),
+    "words": table("Pressure h Pa,Height m,Temp,Dew Point", PRESSURE, HEIGHT, CELSIUS, DEW_POINT),
     "relative humidity": table("p,z,T,RH (%)", PRESSURE, HEIGHT, CELSIUS, HUMIDITY),
     "a fraction": table("p,z,T,RH", PRESSURE, HEIGHT, CELSIUS, HUMIDITY / 100),
     "a depression": table(f"{NAMES} depression", PRESSURE, HEIGHT, CELSIUS, CELSIUS - DEW_POINT),

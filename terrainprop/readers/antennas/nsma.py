@@ -35,7 +35,7 @@ def _sections(grid: Grid) -> list[_Section]:
     for row in grid.uncommented:
         text = ",".join(row.cells).upper()
         if record := _RECORD.fullmatch(text.partition("!")[0].strip(" ,;")):
-            keys = keys | {record[1]: record[2]}
+            keys = keys | {record[1]: re.split(r",(?!\d)", record[2])[0]}
         elif "PATCUT" in keys and "ENDFIL" not in keys:
             if not sections or sections[-1].keys is not keys:
                 sections.append(_Section(keys, []))

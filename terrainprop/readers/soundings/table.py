@@ -75,7 +75,7 @@ def _column(grid: Grid, header: Row, data: list[Row], role: Role, notes: list[st
     filled = [at for at, row in enumerate(data) if not is_missing(cell_of(row, index))]
     every = [cell for row in data for cell in row.cells]
     values[filled] = to_floats(numbers_in(grid, [data[at] for at in filled], index, every, notes))
-    named = words(header.cells[index])[1:]
+    named = words(re.sub(r"(?i)\b([hk]) pa\b", r"\1pa", header.cells[index]))[1:]
     units = (to for unit, to in _UNITS[role].items() if any(re.fullmatch(unit, w) for w in named))
     factor, offset = next(units, (1.0, 0.0))
     # 99999 is a pressure that is often met in pascals.

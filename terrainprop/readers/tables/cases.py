@@ -1,6 +1,7 @@
 """A table of cases: one case a row, under a header of dotted scenario keys."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Container
 from pathlib import Path
 
@@ -20,6 +21,8 @@ _MOST_TITLES = 100
 _QUANTITY = re.compile(
     r"([-+]?[\d.,'’ \u00a0\u202f]*\d(?:[eE][-+]?\d+)?)(\s*[^\W\d][A-Za-z/]*|\s*°)"
 )
+_REMARKS = re.compile("notes?|remarks?|comments?|description")
+_NAMES = ("case", "transmitter.name")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None}
 
 
@@ -67,12 +70,14 @@ def _value(cell: str, where: str) -> object:
     return _WORDS.get(cell.lower(), cell)
 
 
-def _columns(grid: Grid, header: Row, data: list[Row], fault: Fault) -> dict[str, int]:
+def _columns(
+    grid: Grid, header: Row, data: list[Row], fault: Fault, notes: list[str]
+) -> dict[str, int]:
     columns: dict[str, int] = {}
     for index, key in enumerate(map(_key, header.cells)):
         if key in columns:
             raise InputError(f"{grid.where(header, index)}: {key} is set twice. Remove a column.")
-        if key and (problem := fault(key)):
+        if key and not _REMARKS.fullmatch(key) and (problem := fault(key)):
             raise InputError(f"{grid.where(header, index)}: {problem}")
         columns |= {key: index} if key else {}
     counts = [cell_of(row, 0) for row in data] == [str(n) for n in range(len(data))]
@@ -85,7 +90,9 @@ def _columns(grid: Grid, header: Row, data: list[Row], fault: Fault) -> dict[str
                 )
         if grid.separator == BLANKS and len(row.cells) < len(header.cells):
             raise InputError(f"{grid.where(row)}: a value is missing. Fill it in, or use commas.")
-    return columns
+    remarks = [key for key in columns if _REMARKS.fullmatch(key)]
+    notes += [f"Ignored the column {key!r}." for key in remarks]
+    return {key: index for key, index in columns.items() if key not in remarks}
 
 
 def _as_a_name(grid: Grid, row: Row, header: Row, notes: list[str]) -> Row:
@@ -145,7 +152,7 @@ def read_cases(
     if _key(header.cells[0]).rpartition(".")[2] in text_keys:
         below = [_as_a_name(grid, row, header, notes) for row in below]
     data = [row for row in below if not (row.is_comment or is_rule(row))]
-    columns = _columns(grid, header, data, fault)
+    columns = _columns(grid, header, data, fault, notes)
     if not data:
         raise InputError(f"{grid.where(header)}: no case follows the header. Add a row.")
     note_skipped("title", [row for row in above if not row.is_comment], notes)
@@ -158,6 +165,8 @@ def read_cases(
     for key, index in columns.items():
         filled = [row for row in data if cell_of(row, index)]
         texts = [row.cells[index] for row in filled]
+        if key in _NAMES:  # as they look, so that two spellings of one name are one
+            texts = [unicodedata.normalize("NFC", text).replace("\u00a0", " ") for text in texts]
         values = _values(grid, filled, index, every, notes) if key in numeric else texts
         for row, value in zip(filled, values, strict=True):
             cases[row.number][key] = value
@@ -166,7 +175,8 @@ def read_cases(
             raise InputError(
                 f"{grid.where(row)}: this row sets no key. Fill it in, or start it with #."
             )
-    if re.fullmatch(r"(?i)(grand )?(total|sum)s?:?", str(cases[data[-1].number].get("case"))):
+    labels = (str(cases[data[-1].number].get(key)) for key in _NAMES)
+    if any(re.fullmatch(r"(?i)(grand )?(total|sum)s?:?", label) for label in labels):
         raise InputError(
             f"{grid.where(data[-1])}: this row adds up the others. Remove or rename it."
         )

@@ -1,6 +1,9 @@
 """Read the command line, and turn what goes wrong into an exit status."""
 
 import argparse
+import codecs
+import io
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -9,6 +12,21 @@ from pathlib import Path
 from terrainprop._version import __version__
 from terrainprop.cli import commands
 from terrainprop.errors import ConvergenceError, InputError
+
+_IN_ASCII = str.maketrans({"✓": "x", "−": "-", "–": "-", "µ": "u", "²": "2", "×": "x"})
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """For what a terminal's code page lacks: a like sign, or else an escape that suits JSON too."""
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end].translate(_IN_ASCII))[1:-1], error.end
+
+
+def _print_in_any_encoding() -> None:
+    codecs.register_error("terrainprop", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+            stream.reconfigure(errors="terrainprop")
 
 
 def _column(text: str) -> int | str:
@@ -29,8 +47,9 @@ def _parser() -> argparse.ArgumentParser:
         "--output",
         action="append",
         default=[],
-        help="a .nc or .csv file to write; for a pulse .s2p or .taps.csv; for an area .tif, .kmz, "
-        ".html or .png. It may repeat. Without it, the answer is printed",
+        help="a .nc or .csv file to write; .png, .pdf or .svg for a figure; for a pulse .s2p or "
+        ".taps.csv; for an area .tif, .kmz or .html. It may repeat. Without it, the answer is "
+        "printed",
     )
     run.add_argument(
         "--set",
@@ -100,6 +119,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _print_in_any_encoding()
     arguments = _parser().parse_args(argv, argparse.Namespace(own_process=argv is None))
     try:
         arguments.command(arguments)

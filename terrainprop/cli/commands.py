@@ -12,7 +12,6 @@ from terrainprop.errors import InputError
 from terrainprop.runtime.files import require_writable
 from terrainprop.runtime.startup import start_lean, stop_at_any_interrupt
 
-_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf", ".h5", ".hdf5", "")
 _PROFILE_OPTIONS = (
     *("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
     *("start", "end", "step_m", "fill_voids_m", "coordinates", "track_distance", "below_sea_level"),
@@ -31,7 +30,7 @@ def _file(name: str) -> Path:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from terrainprop.results import exports
+    from terrainprop.cli.outputs import check_format, write_outputs
     from terrainprop.scenario.files import named_files
     from terrainprop.scenario.loading import read_scenario
 
@@ -39,39 +38,18 @@ def run(arguments: argparse.Namespace) -> None:
     outputs = list(dict.fromkeys(map(_file, arguments.output)))
     for path in outputs:
         require_writable(path, inputs=[arguments.scenario, *named_files(scenario)])
-        if exports.format_of(path):
-            exports.check_scenario(path, scenario)
-        elif path.suffix.lower() not in (
-            ".csv",
-            *_NETCDF_SUFFIXES,
-            *maps.SUFFIXES * bool(scenario.area),
-        ):
-            raise InputError(
-                f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv; "
-                "for a pulse .s2p or .taps.csv; or for an area"
-                " .tif, .kmz, .html or .png; `terrainprop plot` draws figures."
-            )
+        check_format(path, scenario)
     if arguments.own_process:
         start_lean()
         stop_at_any_interrupt()
 
     from terrainprop import simulation
     from terrainprop.results.digest import digest
-    from terrainprop.results.netcdf import write_record
-    from terrainprop.results.tables import write_table
 
     result = simulation.run(scenario, arguments.threads, progress=not arguments.quiet)
-    for path in outputs:
-        if exports.format_of(path):
-            exports.write_channel(result.to_dataset(), path)
-        elif path.suffix.lower() == ".csv":
-            write_table(result.to_dataset(), path)
-        elif path.suffix.lower() in maps.SUFFIXES:
-            maps.write_map(result.to_dataset(), path)
-        else:
-            write_record(result, path)
     tell("note", result.attrs["notes"].splitlines())
     tell("warning", result.attrs["warnings"].splitlines())
+    tell("warning", write_outputs(result, outputs))
     if not (arguments.quiet and outputs):
         print(*digest(result, not outputs), *(f"Wrote {path}" for path in outputs), sep="\n")
 

@@ -48,6 +48,7 @@ UNHEADED = log("", "170000000{n},0.0001,{x},{v}")
         (log("from,distance,rx snr,rx rssi", "!a1b2c3d{n},{d},1,{v}"), {}),
         (PLAIN + "1900,\n1950,NaN\n1990,n/a\n", {}),
         (BY_POSITION, {}),
+        (log("X,Y,rssi", "{x},0,{v}"), {}),
         (BY_POSITION.replace(",", ";").replace(".", ","), {}),
         (BY_POSITION + "12:00:09,,,-80\n", {}),
         (log("sender lat,sender long,rx long,rx lat,rx rssi", "0,30,{x},0,{v}"), {}),
@@ -85,6 +86,7 @@ def test_what_is_no_reading_of_the_route_is_left_out_with_a_warning(write, text)
     ("text", "message"),
     [
         (PLAIN + "1400,-12\n", "-12 on line 8, is over 20 dB below that of free space"),
+        (PLAIN + "1400,-157\n", "marker for no reading"),
         (PLAIN + "1400,-128\n", "marker for no reading"),
         (PLAIN + "1900,-115\n1950,-115\n1990,-115\n", "floor"),
         (
@@ -115,6 +117,7 @@ def test_doubtful_readings_are_kept_with_a_warning(write, text, message):
         (log("distance,rssi", "{d},{v}", LEVEL + 120), {}, "free space"),
         (log("", "{d},-1{n}"), {}, "free space"),
         (log("", "1{n}.5,{d},{v}"), {}, "column 2 or 3"),
+        (log("time,rssi", "{d},{v}"), {}, "is a time"),
         (UNHEADED, {}, "latitude and longitude"),
         (UNHEADED, {"columns": (2, 3, 4)}, "measurements.quantity"),
         (BY_POSITION.replace("lat,lon", "lon,lat"), {}, "exchanged"),

@@ -80,6 +80,8 @@ OVER_A_GROUND = "--- ANTENNA ENVIRONMENT ---\n{}\n" + NEC + nec(0)
         (planes("Angle,H-plane,V-plane\n"), {}),
         (planes("Angle,H-plane (dB),E-plane (dB)\n"), {}),
         (planes("Angle,E-plane (dB),H-plane (dB)\n"), {"vertical": False}),
+        (planes("Angle,H (dB),E (dB)\n"), {}),
+        (planes("Angle,Cross-pol gain,Co-pol\n"), {}),
         (OVER_A_GROUND.format("FREE SPACE"), {}),
         (table("Elevation,Relative field\n", value=field), {}),
         (table("Elevation,Field (%)\n", value=lambda g: 100 * field(g)), {}),

@@ -27,11 +27,13 @@ _AZIMUTH = Role("azimuth", r"azim\w*|az|bearing|phi|φ", "angle|deg|degrees")
 _GAIN = Role(
     "gain",
     "gain|directivity|attenuation|loss",
-    "g|db[id]?|pattern|relative|rel|field|power|e|amplitude|voltage|magnitude",
+    "g|db[id]?|pattern|relative|rel|field|power|e|amplitude|voltage|magnitude|co|copol\\w*",
+    unless=r"cross\w*|xpol\w*|xpd",
 )
 _VERTICAL = Role("vertical cut", r"vert\w*|elev\w*|vrp", "v|el", r"pol\w*|angle|deg\w*")
 _HORIZONTAL = Role("horizontal cut", r"hor\w*|azim\w*|hrp", "h|az", r"pol\w*|angle|deg\w*")
 _FIELD_PLANE = re.compile(r"(?i)(?<![a-z])([eh])[\W_]*(?:plane|ebene)|plano?\W*([eh])(?![a-z])")
+_INITIAL = re.compile(r"(?i)([eh])(?:[\W_]+(?:db[id]?\W*)?)?")
 _ANGLES_BY_WORD = {"theta": "zenith", "θ": "zenith", "zenith": "zenith", "depression": "depression"}
 _DECIBELS = {"db", "dbi", "dbd"}
 _FIELD = {"field", "voltage", "volts", "amplitude", "e", "emax"}
@@ -156,6 +158,8 @@ def _of_the_plane(grid: Grid, plane: Role, options: Options, notes: list[str]) -
     """The columns of one cut, if the table has one column of angles and one for each cut."""
     header = find_layout(grid, (_ELEVATION, _GAIN), options.key, []).header
     names = header.cells if header else []
+    if {initial[1].lower() for initial in map(_INITIAL.fullmatch, names) if initial} == {"e", "h"}:
+        names = [f"{name[0]}-plane" if _INITIAL.fullmatch(name) else name for name in names]
     angle = next((at for at, name in enumerate(names) if _ELEVATION.match(name) == 1), 0)
     planes = _planes(names, options.vertical)
     # Beside named angles or a total, `vertical` and `horizontal` are polarisations.

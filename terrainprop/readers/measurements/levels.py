@@ -27,8 +27,8 @@ _MARKERS = (0, 1, 99, 99.9, 99.99, 127, 128, 200, 255, 999, 999.9, 9999, 99999, 
 _LARGEST_MARKERS = (2**31 - 1, 2**31)
 # A reflection gains at most 6 dB over free space, and a duct seldom 15.
 _DOUBTFUL_GAIN_DB, _IMPOSSIBLE_GAIN_DB = 10.0, 20.0
-_FLOORS = (120, 127, 128, 130, 140, 150, 160, 200, 255)
-_APART_DB = 10.0
+_FLOORS = (0, 99, 120, 127, 128, 130, 140, 150, 160, 200, 255)
+_ROUND_APART_DB, _APART_DB = 10.0, 30.0
 
 
 class Link(NamedTuple):
@@ -127,7 +127,8 @@ def _check_the_weakest(level: Column, loss_db: Floats, warnings: list[str]) -> N
     count, others = (loss_db == loss_db[at]).sum(), loss_db[loss_db < loss_db[at]]
     if len(others) < 3:
         return
-    is_apart = loss_db[at] - others.max() >= _APART_DB and abs(level.values[at]) in _FLOORS
+    is_round = abs(level.values[at]) in _FLOORS
+    is_apart = loss_db[at] - others.max() >= (_ROUND_APART_DB if is_round else _APART_DB)
     if is_apart or count >= max(3, 2 * np.unique(others, return_counts=True)[1].max()):
         warnings.append(
             f"The weakest measurement, {level.values[at]}, stands in {count} row(s), from line "

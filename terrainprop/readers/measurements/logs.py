@@ -25,6 +25,7 @@ from terrainprop.readers.terrain.coordinates import DISTANCE
 
 KEY = "measurements"
 
+_TIME = Role("time", r"time\w*|date\w*|utc|epoch|elapsed|sec(?:ond)?s?|zeit", "t")
 _UNIT = f"{KEY}.distance_unit"
 _STRONGEST_LEVEL_DBM = -25
 
@@ -62,6 +63,12 @@ def _columns(
         require_aligned(grid, layout)
     else:
         indices = choose_columns(grid, layout, roles, columns, KEY, notes)
+        name = cell_of(layout.header, indices[0]) if layout.header else ""
+        if _TIME.match(name) and not DISTANCE.match(name):
+            raise InputError(
+                f"{grid.where(layout.header or layout.data[0])}: {name!r} is a time. Add the "
+                "distance from the transmitter, or the latitude and the longitude."
+            )
         if not (layout.header or columns) and indices[1] < len(layout.data[0].cells):
             _refuse_a_later_level(grid, layout, indices[1])
     gaps = {r.number: r for r in layout.data if any(is_missing(cell_of(r, i)) for i in indices)}

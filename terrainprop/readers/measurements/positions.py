@@ -88,6 +88,9 @@ def position_columns(
         if any(map(LATITUDE.match, names)) and any(map(LONGITUDE.match, names)):
             first, second, third = (best_named(r, names) for r in (LATITUDE, LONGITUDE, roles[1]))
             return first, second, third
+        folded = [name.lower() for name in names]
+        if {"x", "y"} <= {*folded} and any(map(roles[1].match, names)):  # as a GIS exports them
+            return folded.index("y"), folded.index("x"), best_named(roles[1], names)
     except LookupError as doubt:
         raise InputError(
             f"{grid.where(layout.header or layout.data[0])}: {doubt}. {_CURE}."
@@ -121,7 +124,7 @@ def along_route(
         raise InputError(
             f"{latitude.where(0)}: no position lies on the route from `terrain.start` to "
             f"`terrain.end`; the first is at latitude {y[0]:g}, longitude {x[0]:g}. Check those, "
-            "and that latitude and longitude are not exchanged."
+            "and that latitude and longitude are in degrees, and not exchanged."
         )
     notes.append(
         "Measured the distances from `terrain.start` to the log's positions, which lie up to "

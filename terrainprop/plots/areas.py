@@ -99,8 +99,8 @@ def draw_areas(sectors: Plan, layout: Layout, outline: Outline) -> None:
     sweep.publish(_side_by_side(sweep), "comparison")
     with sweep.gathered() as gathered:
         metric = Metric.read(gathered, "covered_area_km2")
-        if varying(sweep) or draws_of(sweep):
-            summary = overview.across_cases(sweep, [metric], f"{sweep.name}: area covered")
+        if varying(sweep.study) or draws_of(sweep.study):
+            summary = overview.across_cases(sweep.study, [metric], f"{sweep.name}: area covered")
         else:
             summary = maps.draw(sweep.result(0))
         sweep.publish(summary, "summary")

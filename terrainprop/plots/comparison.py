@@ -47,7 +47,7 @@ def _draw_case(axes: Axes, result: xr.Dataset, first: bool, look: Look) -> str:
 
 
 def _maps(sweep: Sweep) -> Figure:
-    panels, held = choose_panels(sweep, [], 4)
+    panels, held = choose_panels(sweep.study, [], 4)
     figure, grid = style.grid(len(panels), _title(sweep, len(panels), held), (6.5, 3.6))
     for axes, panel in zip(grid, panels, strict=True):
         result = sweep.result(int(sweep.plan.rows[panel.where]))
@@ -64,7 +64,7 @@ def _curves(sweep: Sweep, key: Key, is_pulse: bool) -> Figure:
     most = len(style.MARKERS) if is_pulse and key.name == "method" else _MOST_CURVES
     chosen = parts.spread_out(len(key.labels), most)
     values = [key.labels[index] for index in chosen]
-    panels, held = choose_panels(sweep, [key], _MOST_PANELS)
+    panels, held = choose_panels(sweep.study, [key], _MOST_PANELS)
     rows = [sweep.plan.rows[panel.where][chosen] for panel in panels]
     count = sum(int((own >= 0).sum()) for own in rows)
     figure, grid = style.grid(len(panels), _title(sweep, count, held), (5.5, 3.3))
@@ -87,7 +87,7 @@ def _curves(sweep: Sweep, key: Key, is_pulse: bool) -> Figure:
 
 def _bands(sweep: Sweep, gathered: Gathered, metric: Metric, draws: Key) -> Figure | None:
     """Percentiles over the draws along the line of receivers, if the draws have one in common."""
-    panels, held = choose_panels(sweep, [draws], _MOST_PANELS)
+    panels, held = choose_panels(sweep.study, [draws], _MOST_PANELS)
     title = _title(sweep, len(panels) * len(draws.labels), held)
     figure, grid = style.grid(len(panels), title, (5.5, 3.3))
     for axes, panel in zip(grid, panels, strict=True):
@@ -138,7 +138,7 @@ def _methods(sweep: Sweep, metric: Metric, key: Key) -> Figure:
 def _ranked(sweep: Sweep, metric: Metric) -> Figure:
     """For cases with one receiver each: a list by name, or their distribution if they are many."""
     count = len(sweep.plan.cases)
-    for key in varying(sweep):
+    for key in varying(sweep.study):
         if key.name == "method" and count >= _FEWEST_FOR_A_DISTRIBUTION * len(key.labels):
             return _methods(sweep, metric, key)
     height = 1 + 0.3 * count if count <= _MOST_NAMED else 3.6
@@ -146,7 +146,7 @@ def _ranked(sweep: Sweep, metric: Metric) -> Figure:
     if count > _MOST_NAMED:
         charts.distribution(axes, metric, metric.values[..., 1].ravel(), "cases")
         return figure
-    keys = [*varying(sweep), *filter(None, [draws_of(sweep)])]
+    keys = [*varying(sweep.study), *filter(None, [draws_of(sweep.study)])]
     names = [", ".join(key.text(at[key.number]) for key in keys) for at in sweep.plan.positions]
     present = sweep.plan.rows >= 0
     cases = metric._replace(values=metric.values[present], is_bound=metric.is_bound[present])
@@ -158,7 +158,7 @@ def _ranked(sweep: Sweep, metric: Metric) -> Figure:
 
 
 def comparison(sweep: Sweep, gathered: Gathered, metric: Metric) -> Figure:
-    keys, draws, example = varying(sweep), draws_of(sweep), sweep.result(0)
+    keys, draws, example = varying(sweep.study), draws_of(sweep.study), sweep.result(0)
     if not (keys or draws):
         return plot_result(example)
     figure, is_pulse = None, "field" in example

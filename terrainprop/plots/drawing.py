@@ -22,7 +22,7 @@ def draw_study(layout: Layout, outline: Outline) -> None:
         return
     sweep = Sweep(plan, layout)
     with sweep.gathered() as gathered:
-        no_signal = share_without_signal(sweep, gathered)
+        no_signal = share_without_signal(sweep.study, gathered)
         answers = overview.answers(sweep, gathered, no_signal)
         sweep.publish(comparison(sweep, gathered, answers[0]), "comparison")
         sweep.publish(overview.summary(sweep, answers, no_signal), "summary")

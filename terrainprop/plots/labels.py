@@ -66,7 +66,7 @@ def key_axis(key: str, values: list[float]) -> tuple[float, str]:
 
 def variable_units(name: str) -> tuple[float, str]:
     """What to multiply a variable by, and its units then: delays are in nanoseconds."""
-    units = DECLARED[name].units
+    units = DECLARED[name].units if name in DECLARED else "1"
     return (1e9, "ns") if name.endswith("_s") else (1.0, _SYMBOLS.get(units, units))
 
 

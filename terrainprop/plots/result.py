@@ -15,6 +15,7 @@ from terrainprop import maps
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.flags import MEANINGS, Flag
+from terrainprop.graphics import use_fallback_fonts
 from terrainprop.plots import labels, parts, path, style, travel
 from terrainprop.results.digest import agreement
 
@@ -249,7 +250,8 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw the dataset of one scenario, and return the matplotlib `Figure`.
 
     `kind` is `route`, `path`, `map`, `height_gain`, `pulse` or `snapshots`.
-    `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw.
+    `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw. So it is
+    for a study's `sweep.nc`, or a selection from it, which gives the study's summary.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -261,11 +263,14 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """
     if "crs" in result:
         return maps.draw(result, None if kind == "auto" else kind)
+    if "swept_keys" in result.attrs:
+        from terrainprop.plots.overview import summary_of_dataset  # sweeps are slow to load
+
+        figure = summary_of_dataset(result, None if kind == "auto" else kind)
+        use_fallback_fonts(figure)
+        return figure
     if "scenario" not in result.attrs:
-        raise InputError(
-            "this is a sweep. Its figures lie beside it, and cases.csv there names the result "
-            "of each case. Plot one of those."
-        )
+        raise InputError("this dataset has lost its attributes. Plot the result as it was given.")
     if kind not in ("auto", *KINDS):
         raise InputError(f"kind: {kind!r} is not one of {', '.join(KINDS)}.")
     figure = KINDS[natural_kind(result) if kind == "auto" else kind](result)

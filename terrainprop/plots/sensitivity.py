@@ -8,7 +8,6 @@ from terrainprop.plots import labels, style
 from terrainprop.plots.shape import Metric, draws_of, varying
 from terrainprop.plots.sweep import Sweep
 from terrainprop.sweeps.gathering.percentiles import percentiles
-from terrainprop.sweeps.planning.values import columns_of
 
 _DRAWS_PER_TERM = 5
 
@@ -37,9 +36,9 @@ def _fitted(values: Floats, drawn: Floats) -> Floats:
 
 def swings(sweep: Sweep, values: Floats) -> dict[str, Floats]:
     """For each key, how far it moves `values` while the others stand still."""
-    found = {key.name: _along(values, key.number) for key in varying(sweep)}
-    if draws_of(sweep):
-        columns = columns_of(sweep.plan.axes[-1].name, sweep.plan.axes[-1].settings)
+    found = {key.name: _along(values, key.number) for key in varying(sweep.study)}
+    if draws_of(sweep.study):
+        columns = sweep.study.drawn
         found |= zip(columns, _fitted(values, np.array(list(columns.values()))), strict=True)
     return found
 

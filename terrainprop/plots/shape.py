@@ -9,10 +9,12 @@ import numpy as np
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.flags import NO_SIGNAL
 from terrainprop.plots import labels, parts
-from terrainprop.plots.sweep import Sweep
+from terrainprop.plots.study import Study
 from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.planning.values import DRAW, Label
 from terrainprop.variables import label_of
+
+LEVELS = (5, 50, 95)
 
 Where = tuple[int | slice, ...]  # into the study's axes: a slice for each key that a panel shows
 
@@ -54,7 +56,11 @@ class Metric(NamedTuple):
 
     @classmethod
     def read(cls, gathered: Gathered, name: str, no_signal: Floats | float = 0.0) -> Self:
-        values = gathered.over_receivers(name, (5, 50, 95)) * labels.variable_units(name)[0]
+        return cls.of(name, gathered.over_receivers(name, LEVELS), no_signal)
+
+    @classmethod
+    def of(cls, name: str, levels: Floats, no_signal: Floats | float) -> Self:
+        values = levels * labels.variable_units(name)[0]
         return cls(name, values, np.broadcast_to(np.asarray(no_signal) >= 0.5, values.shape[:-1]))
 
     @property
@@ -87,34 +93,39 @@ class Panel(NamedTuple):
     title: str
 
 
-def share_without_signal(sweep: Sweep, gathered: Gathered) -> Floats:
-    """[*position]: the share of each case's receivers whose level is only a bound."""
-    shares = np.zeros(sweep.plan.shape)
+def without_signal(flags: Floats) -> Floats:
+    """The share, along the last axis, of the receivers whose level is only a bound."""
+    return np.isin(flags, NO_SIGNAL).sum(-1) / np.maximum((flags >= 0).sum(-1), 1)
+
+
+def share_without_signal(study: Study, gathered: Gathered) -> Floats:
+    """[*position]: the same for each case, read a block at a time."""
+    shares = np.zeros(study.present.shape)
     for where, flags in gathered._by_case("flag") if "flag" in gathered else ():
-        shares[where] = np.isin(flags, NO_SIGNAL).sum(-1) / np.maximum((flags >= 0).sum(-1), 1)
+        shares[where] = without_signal(flags)
     return shares
 
 
-def varying(sweep: Sweep) -> list[Key]:
+def varying(study: Study) -> list[Key]:
     """Numbers before names, and more values before fewer; the draws are not among them."""
-    keys = [Key(n, axis.name, axis.labels) for n, axis in enumerate(sweep.plan.axes)]
+    keys = [Key(number, *axis) for number, axis in enumerate(study.axes.items())]
     keys = [key for key in keys if len(key.labels) > 1 and key.name != DRAW]
     return sorted(
         keys, key=lambda key: (not key.is_numeric, key.name == "method", -len(key.labels))
     )
 
 
-def draws_of(sweep: Sweep) -> Key | None:
-    labels = sweep.axes.get(DRAW, [])
-    return Key(len(sweep.axes) - 1, DRAW, labels) if len(labels) > 1 else None
+def draws_of(study: Study) -> Key | None:
+    labels = study.axes.get(DRAW, [])
+    return Key(len(study.axes) - 1, DRAW, labels) if len(labels) > 1 else None
 
 
-def choose_panels(sweep: Sweep, shown: list[Key], most: int) -> tuple[list[Panel], str]:
+def choose_panels(study: Study, shown: list[Key], most: int) -> tuple[list[Panel], str]:
     """A panel for each combination of the other keys. If that is too many, the last of them are
     held at one value each, and the text says which."""
-    present = sweep.plan.rows >= 0
+    present = study.present
     index: list[int | slice] = [0] * present.ndim
-    others = [key for key in varying(sweep) if key not in shown]
+    others = [key for key in varying(study) if key not in shown]
     others.sort(key=lambda key: key.name != "method")
     for key in shown:
         index[key.number] = slice(None)

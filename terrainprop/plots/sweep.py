@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from terrainprop.errors import InputError
 from terrainprop.graphics import save
 from terrainprop.methods.table import method_names
+from terrainprop.plots.study import Study
 from terrainprop.results.solution import Solution
 from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.gathering.percentiles import Gathered
@@ -34,7 +35,7 @@ class Sweep:
         self.axes: dict[str, list[Label]] = {axis.name: axis.labels for axis in plan.axes}
         if "method" in self.axes:
             self.axes["method"] = [name for name in method_names() if name in self.axes["method"]]
-        self._layout = layout
+        self.study, self._layout = Study.of_plan(plan), layout
 
     def numbers(self, key: str) -> list[float]:
         return list(map(float, self.axes[key]))

@@ -92,7 +92,9 @@ def press(page, *keys):
 
 
 def look_up(page, words):
-    page.find_element("id", "place").send_keys(Keys.CONTROL, "a", Keys.NULL, words, Keys.ENTER)
+    box = page.find_element("id", "place")
+    box.clear()
+    box.send_keys(words, Keys.ENTER)
 
 
 def go_to(page, x, y, site=SITE):
@@ -199,7 +201,7 @@ def test_a_difference_has_words_at_its_ends(opened):
     assert {"itm: less loss", "itm: more loss"} <= set(text(page, "legend").splitlines())
     assert text(page, "warnings") == "pe: Voids."
     go_to(page, 1000, -5000)
-    assert text(page, "difference_db") == "–"
+    assert (text(page, "difference_db"), text(page, "tip")) == ("–", "too weak to compute")
 
 
 def test_the_keyboard_alone_reads_and_pins_a_place(page):
@@ -232,7 +234,7 @@ def test_a_place_is_found_however_it_is_written(page):
     ):
         look_up(page, words)
         assert text(page, "position") == "Lat, lon: -16.77500, -179.98500", words
-        look_up(page, Keys.DELETE)
+        look_up(page, "")
     for words, fault in (
         ("16.8, -0.01", "outside"),
         ("-17, 179.9", "outside"),
@@ -252,13 +254,14 @@ def is_in_view(page, name):
 
 def test_on_a_phone(opened):
     page = opened(RESULT, (390, 720))
+    page.find_element("id", "more").click()
+    assert not is_in_view(page, "position")
     box = page.find_element("id", "map").rect
     touch = {"x": 0.55 * box["width"], "y": box["y"] + 0.91 * box["height"]}
     for kind, points in (("touchStart", [touch]), ("touchEnd", [])):
         page.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     assert "Too weak" in text(page, "verdict")
     assert all(is_in_view(page, name) for name in ("position", "verdict", "values", "legend"))
-    assert page.find_element("id", "more").is_displayed()
 
     before, tip = readout(page), page.find_element("id", "tip")
     Select(page.find_element("id", "layer")).select_by_value("ground_height_m")

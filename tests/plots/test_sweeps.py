@@ -9,7 +9,8 @@ import xarray as xr
 from cases import link, route_case, short_case
 from matplotlib.collections import FillBetweenPolyCollection, QuadMesh
 
-from terrainprop import graphics
+from terrainprop import InputError, graphics, open_result, plot_result
+from terrainprop.cli import main
 from terrainprop.plots import drawing, sensitivity
 from terrainprop.plots.sweep import Sweep
 from terrainprop.sweeps.layout import Layout
@@ -104,6 +105,24 @@ def test_a_case_without_a_signal_is_crossed_out(figures):
     values, crosses = figures(study)["summary"].axes[0].lines
     assert crosses.get_label().startswith("no signal")
     np.testing.assert_array_equal(crosses.get_xydata(), values.get_xydata()[:1])
+
+
+def test_a_sweep_is_drawn_from_its_file_alone(gathered):
+    gathered(rays(sweep={HEIGHT: [5, 10, 20], FREQUENCY: [1e8, 2e8]}, draws=DRAWS | {"count": 3}))
+    assert main(["plot", "results/study/sweep.nc", "-o", "a.svg"]) == 0
+    sweep = open_result("results/study/sweep.nc")
+    part = sweep.isel({FREQUENCY: 1, "draw": 0})
+    (axes,) = plot_result(part, "propagation_factor_db").axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == (
+        "Transmitter height (m)",
+        "Propagation factor (dB)",
+    )
+    expected = part.propagation_factor_db.median(["distance", "height"])
+    np.testing.assert_allclose(axes.lines[0].get_ydata(), expected)
+    draws = plot_result(sweep.isel({FREQUENCY: 0, HEIGHT: 0}))
+    assert draws.axes[1].get_xlabel() == "Receiver height (m)"
+    with pytest.raises(InputError, match="only one case"):
+        plot_result(part.isel({HEIGHT: 0}))
 
 
 def test_bands_for_draws(figures):

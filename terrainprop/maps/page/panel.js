@@ -65,7 +65,9 @@ function useCriterion(name) {
   let low = threshold, high = threshold;
   for (let i = 0; i < size; i++) {
     const value = valueAt(layer, i);
-    if (hasSignal[i] && Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    if (!hasSignal[i] || !Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
   }
   Object.assign(byId("threshold"), { min: Math.floor(low), max: Math.ceil(high), value: threshold });
   byId("criterion").value = name;
@@ -102,7 +104,6 @@ function find(text) {
   Object.assign(probe, { mouse: null, hasCross: false });
   pinAt(place);
   centreOn(place);
-  byId("readout").scrollIntoView({ block: "nearest" });
 }
 
 async function copyPlace() {

@@ -73,6 +73,8 @@ function pinAt(place) {
   byId("place").value = probe.pin ? coordinatesOf(place) : "";
   byId("copy").disabled = !probe.pin;
   byId("found").textContent = "";
+  showReadout();
+  if (probe.pin) byId("readout").scrollIntoView({ block: "nearest" });
   redraw();
 }
 

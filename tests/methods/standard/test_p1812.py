@@ -8,12 +8,12 @@ from cases import link, run, span
 from standard_cases import itu_case, loss_db, reference, scenario_of
 
 from terrainprop import InputError
-from terrainprop.methods.standard import P1812, p1812_median_db
+from terrainprop.methods.standard import p1812_median_db
 from terrainprop.methods.table import method_named
 from terrainprop.problem.building import prepare
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import parse_scenario
-from terrainprop.terrain.profile import SEA, stretches_of
+from terrainprop.terrain.profile import SEA
 
 ROUND = {"earth": {"k_factor": 4 / 3}, "method": "p1812", "frequency_hz": 450e6}
 
@@ -23,9 +23,9 @@ def test_the_validation_cases_of_the_itu(shared_data, within):
     for log in sorted((shared_data / "p1812/results").glob("*_log.csv")):
         rows = (line.split(",") for line in log.read_text().splitlines()[1:])
         given = {row[0].split()[0]: float(row[3]) for row in rows if row[0] and row[3]}
-        text = (shared_data / "p1812/profiles" / f"{log.name.rsplit('_', 2)[0]}.csv").read_text()
-        lines = text.split("Number of Points:")[1].split("{End")[0].splitlines()[1:]
-        km, height_m, _, clutter_m, zone = np.loadtxt(lines, delimiter=",", usecols=range(5)).T
+        file = shared_data / "p1812/profiles" / f"{log.name.rsplit('_', 2)[0]}.csv"
+        lines = file.read_text().split("Number of Points:")[1].split("{End")[0].splitlines()[1:]
+        km, height_m, _, clutter_m = np.loadtxt(lines, delimiter=",", usecols=range(4)).T
         keys = {
             "method": "p1812",
             "frequency_hz": given["f"] * 1e9,
@@ -35,12 +35,8 @@ def test_the_validation_cases_of_the_itu(shared_data, within):
             "statistics": {"time_percent": given["p"], "latitude_deg": given["phi"]},
         }
         masts_m = given["htg"], given["hrg"]
-        case = prepare(
-            parse_scenario(scenario_of(1000 * km, height_m, masts_m, None, clutter_m, **keys))
-        )
-        terrain = replace(case.terrain, zones=stretches_of(1000 * km, zone.astype(int)))
-        ours = P1812.basic_loss(replace(case.problem, terrain=terrain), case.receivers, Workers())
-        errors.append(abs(ours.loss_db.item() - given["Lb"]))
+        content = scenario_of(1000 * km, height_m, masts_m, None, clutter_m, **keys)
+        errors.append(abs(loss_db(content | {"terrain": {"file": file}}).item() - given["Lb"]))
     assert len(errors) == 63
     within("P.1812, dB", max(errors), 0.003)
 

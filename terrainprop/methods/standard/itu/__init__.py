@@ -2,5 +2,5 @@
 
 Their units hold here: distances and radii in km, heights in m, frequencies in GHz, angles in mrad,
 and so slopes in m/km. Equations have the numbers of P.1812-6 unless said; the numbers are at second
-hand, from the ITU's reference program Py1812. Every function takes all of a profile's receivers.
+hand, from the ITU's reference program Py1812.
 """

@@ -1,77 +1,114 @@
 """The delta-Bullington diffraction loss: section 4.3 of P.1812, and 4.2 of P.452."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import Floats
-from terrainprop.methods.standard.itu.paths import Edges, Paths
-from terrainprop.methods.standard.knife_edge import edge_loss_db
+from terrainprop.methods.standard.itu.horizons import Line, Pair
+from terrainprop.runtime.jit import helper, inline
 
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
 _WAVELENGTH_AT_1_GHZ_M = 0.2998
 
 
-def _bullington_db(paths: Paths, *slopes: Floats) -> Floats:
-    """Equations 13 to 21, from the `Edges.slope` of one or more sets of points.
-
-    Both the ν of equation 15 and that of 19 are ±√(0.002 d s_t s_r / λ), where s_t and s_r are the
-    slopes from the two ends to the edge, above the line between them.
-    """
-    steepest = np.max(slopes, axis=0)
-    product = np.where(
-        steepest[0] > 0, steepest[0] * steepest[1], np.min([t * r for t, r in slopes], axis=0)
-    )
-    nu = np.sqrt(0.002 * paths.ghz / _WAVELENGTH_AT_1_GHZ_M * paths.length * np.abs(product))
-    edge_db = edge_loss_db(np.copysign(nu, steepest[0]))
-    return edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * paths.length)
+class Wave(NamedTuple):
+    ghz: float
+    cube_root: float  # of `ghz`
+    land: float  # K of equation 29, on an earth of radius 1
+    sea: float
 
 
-def _first_term_db(
-    paths: Paths, heights: Floats, radius: Floats, permittivity: float, conductivity: float
-) -> Floats:
+@helper
+def _admittance(ghz: float, vertical: bool, permittivity: float, conductivity: float) -> float:
+    loss = 18 * conductivity / ghz
+    horizontal = 0.036 / np.cbrt(ghz) / math.sqrt(math.hypot(permittivity - 1, loss))
+    return horizontal * (math.hypot(permittivity, loss) if vertical else 1)
+
+
+@inline
+def wave_of(ghz: float, vertical: bool) -> Wave:
+    land, sea = _admittance(ghz, vertical, *_LAND), _admittance(ghz, vertical, *_SEA)
+    return Wave(ghz, np.cbrt(ghz), land, sea)
+
+
+@inline
+def worse(one: Pair, other: Pair) -> Pair:
+    """The `Edges.slopes` of two sets of points together."""
+    if max(one[0], other[0]) > 0:
+        return max(one[0], other[0]), max(one[1], other[1])
+    return one if one[0] * one[1] <= other[0] * other[1] else other
+
+
+@helper
+def _bullington_db(wave: Wave, length: float, slopes: Pair) -> float:
+    """Equations 12 to 21. The ν of 15 and that of 19 are both ±√(0.002 d s_t s_r / λ), where s_t
+    and s_r are the `Edges.slopes`."""
+    square = 0.002 * length * abs(slopes[0] * slopes[1]) * wave.ghz / _WAVELENGTH_AT_1_GHZ_M
+    nu = math.copysign(math.sqrt(square), slopes[0])
+    if nu <= -0.78:
+        return 0.0
+    edge_db = 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1)
+    return edge_db + (1 - math.exp(-edge_db / 6)) * (10 + 0.02 * length)
+
+
+@inline
+def _height_gain_db(b: float) -> float:
+    """Equation 34."""
+    if b > 2:
+        return 17.6 * math.sqrt(b - 1.1) - 5 * math.log10(b - 1.1) - 8
+    return 20 * math.log10(b + 0.1 * b**3)
+
+
+@helper
+def _first_term_db(wave: Wave, line: Line, admittance: float) -> float:
     """Equations 29 to 36: the first term of the residue series for a smooth earth."""
-    f, loss, root = paths.ghz, 18 * conductivity / paths.ghz, np.cbrt(radius)
-    admittance = 0.036 / math.cbrt(f) / math.hypot(permittivity - 1, loss) ** 0.5
-    k = admittance * (math.hypot(permittivity, loss) if paths.vertical else 1) / root
-    k2 = k * k
-    beta = (1 + k2 * (1.6 + 0.67 * k2)) / (1 + k2 * (4.5 + 1.53 * k2))
-    x = 21.88 * math.cbrt(f) * beta * paths.length / root**2
-    x_db = 10 * np.log10(x)
-    distance_gain = np.where(x >= 1.6, 11 + x_db - 17.6 * x, -2 * x_db - 5.6488 * x**1.425)
-    b = 0.9575 * math.cbrt(f * f) * beta**2 / root * heights
-    above = np.maximum(b, 2) - 1.1
-    height_gain = np.where(
-        b > 2,
-        17.6 * np.sqrt(above) - 5 * np.log10(above) - 8,
-        20 * np.log10(b * (1 + 0.1 * b * b)),
-    )
-    return -distance_gain - np.maximum(height_gain, 2 + 20 * np.log10(k)).sum(axis=0)
+    root = line.radius ** (1 / 3)
+    k = admittance / root
+    beta = (1 + 1.6 * k**2 + 0.67 * k**4) / (1 + 4.5 * k**2 + 1.53 * k**4)
+    x = 21.88 * beta * wave.cube_root / root**2 * line.length
+    if x >= 1.6:
+        gain = 11 + 10 * math.log10(x) - 17.6 * x
+    else:
+        gain = -20 * math.log10(x) - 5.6488 * x**1.425
+    scale, least = 0.9575 * beta**2 * wave.cube_root**2 / root, 2 + 20 * math.log10(k)
+    for height in line.heights:
+        gain += max(_height_gain_db(scale * height), least)
+    return -gain
 
 
-def _spherical_earth_db(paths: Paths, heights: Floats, radius: float, sea_share: Floats) -> Floats:
-    """Equations 22 to 28."""
-    length, total = paths.length, heights[0] + heights[1]
-    grazing_radius = 500 * (length / np.sqrt(heights).sum(axis=0)) ** 2
-    used_radius = np.minimum(grazing_radius, radius)
-    loss = _first_term_db(paths, heights, used_radius, *_LAND)
-    if sea_share.any():
-        loss += sea_share * (_first_term_db(paths, heights, used_radius, *_SEA) - loss)
+@helper
+def _mixed_first_term_db(wave: Wave, line: Line, sea_share: float) -> float:
+    """Equation 28."""
+    land = _first_term_db(wave, line, wave.land)
+    return land + sea_share * (_first_term_db(wave, line, wave.sea) - land) if sea_share else land
 
-    c, m = (heights[0] - heights[1]) / total, 250 / radius * length**2 / total
-    root = np.sqrt(3 * m / (m + 1))
-    b = 2 / root * np.sin(np.arcsin(1.5 * c * root / (m + 1)) / 3)  # 24c, without its cancellation
+
+@inline
+def _spherical_earth_db(wave: Wave, line: Line, sea_share: float) -> float:
+    """Equations 22 to 27."""
+    length, (first, second), radius = line
+    grazing_radius = 500 * (length / (math.sqrt(first) + math.sqrt(second))) ** 2
+    if grazing_radius >= radius:
+        return _mixed_first_term_db(wave, line, sea_share)
+    c, m = (first - second) / (first + second), 250 * length**2 / (radius * (first + second))
+    root = math.sqrt(3 * m / (m + 1))
+    b = 2 / root * math.sin(math.asin(1.5 * c * root / (m + 1)) / 3)  # 24c, without cancellation
     near, far = length / 2 * (1 + b), length / 2 * (1 - b)  # to the point of reflection
-    clearance = (heights[0] * far + heights[1] * near) / length - 500 / radius * near * far
-    square = np.maximum(near * far, 1e-30) * _WAVELENGTH_AT_1_GHZ_M / (paths.ghz * length)
-    obstructed = np.maximum(1 - clearance / (17.456 * np.sqrt(square)), 0)
-    return np.where(grazing_radius >= radius, loss, obstructed * np.maximum(loss, 0))
+    clearance = (first * far + second * near) / length - 500 * near * far / radius
+    needed = 17.456 * math.sqrt(abs(near * far) * _WAVELENGTH_AT_1_GHZ_M / (wave.ghz * length))
+    if clearance >= needed:
+        return 0.0
+    grazing_db = _mixed_first_term_db(wave, Line(length, line.heights, grazing_radius), sea_share)
+    return (1 - clearance / needed) * max(grazing_db, 0)
 
 
-def diffraction_db(paths: Paths, bare: Edges, radius: float, sea_share: Floats) -> Floats:
+@helper
+def diffraction_db(
+    wave: Wave, smooth: Line, slopes: Pair, smooth_slopes: Pair, sea_share: float
+) -> float:
     """Equation 39: Bullington's loss over the ground and its clutter, and what a smooth earth
-    loses beyond Bullington's. `bare` has the ground's edges at this radius."""
-    heights = paths.diffraction_heights
-    actual = _bullington_db(paths, bare.slope, *paths.clutter_slopes(radius))
-    smooth = _bullington_db(paths, paths.smooth_edges(heights, radius).slope)
-    return actual + np.maximum(_spherical_earth_db(paths, heights, radius, sea_share) - smooth, 0)
+    loses beyond Bullington's. `smooth` has the antennas' heights above that earth."""
+    beyond = _spherical_earth_db(wave, smooth, sea_share)
+    beyond -= _bullington_db(wave, smooth.length, smooth_slopes)
+    return _bullington_db(wave, smooth.length, slopes) + max(beyond, 0)

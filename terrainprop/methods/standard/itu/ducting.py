@@ -5,80 +5,125 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import Booleans, Floats
-from terrainprop.methods.standard.itu.paths import Edges, Paths
-from terrainprop.terrain.ground import NAMED
-from terrainprop.terrain.profile import INLAND, LAND, SEA
+from terrainprop.arrays import Floats, Integers
+from terrainprop.methods.standard.itu.horizons import Line, Pair
+from terrainprop.runtime.jit import helper, inline
+from terrainprop.terrain.profile import INLAND, SEA
 
-_COASTAL_KM, _COASTAL_M = 50.0, 100.0  # zone A1: land that is this near the sea, and this low
+_LN_10 = math.log(10)
+
+
+class Stretches(NamedTuple):
+    """Of the zones, from the transmitter to some distance."""
+
+    reach: float
+    sea: float  # in all
+    land: Pair  # the longest unbroken stretch, and the one that is still going on
+    inland: Pair
+    first_sea: float  # the distances of the first and the last point at sea
+    last_sea: float
 
 
 class RadioClimate(NamedTuple):
-    """For each receiver."""
-
-    sea_share: Floats  # ω
-    anomalous_percent: Floats  # β₀
-    inland: Floats  # τ: from 0 at sea, to 1 far inland
-    to_the_coast: Floats  # [end, receiver]: d_ct and d_cr
-    ends_at_sea: Booleans
+    sea_share: float  # ω
+    anomalous_percent: float  # β₀
+    inland: float  # τ: from 0 at sea, to 1 far inland
+    to_the_coast: Pair  # d_ct and d_cr
 
 
-def radio_climate(paths: Paths, latitude_deg: float) -> RadioClimate:
-    """Equations 2 to 5. Sea is where the profile's zones or the scenario's ground say so."""
-    x, ground = paths.distance, paths.problem.ground
-    zone = paths.problem.terrain.zone_at(1000 * x)
-    is_sea = np.array([each is NAMED["sea"] for each in ground.materials])
-    is_sea = is_sea[ground.stretch_at(1000 * x)] | (zone == SEA)
-    seas = np.concatenate([[-np.inf], x[is_sea], [np.inf]])
-    after = np.searchsorted(seas, x, side="right")
-    ahead, behind = seas[after] - x, x - seas[after - 1]
-    is_far = (np.minimum(ahead, behind) > _COASTAL_KM) | (paths.ground > _COASTAL_M)
-    is_inland = ~is_sea & ((zone == INLAND) | ((zone == LAND) & is_far))
-
-    tau, latitude = 1 - np.exp(-4.12e-4 * paths.longest(is_inland) ** 2.41), abs(latitude_deg)
-    land = 10 ** (-paths.longest(~is_sea) / (16 - 6.6 * tau)) + 10 ** (-2.48 - 1.77 * tau)
-    scale, power = 10 ** (1.67 - 0.015 * latitude), 0.065 + 0.0176 * latitude
-    if latitude > 70:
-        scale, power = 4.17, 1.3
-    to_the_coast = np.array([np.full(len(tau), seas[1]), behind[paths.own]])
-    percent = scale * np.minimum(land, 1) ** (0.2 * power)
-    return RadioClimate(paths.share(is_sea), percent, tau, to_the_coast, is_sea[paths.own])
+class Horizons(NamedTuple):
+    angles: Pair
+    distances: Pair  # each from its own end
+    heights: Pair  # h_te and h_re, equation 92
+    roughness: float  # h_m, equation 93
 
 
-def _coupling_db(paths: Paths, edges: Edges, shielding: Floats, climate: RadioClimate) -> Floats:
+@inline
+def _continued(stretch: Pair, length: float, goes_on: bool) -> Pair:
+    current = stretch[1] + length if goes_on else 0.0
+    return max(stretch[0], current), current
+
+
+@inline
+def _extended(known: Stretches, reach: float, x: float, zone: int) -> Stretches:
+    """As far as `reach`, in the zone of the point at `x`."""
+    length, is_sea = reach - known.reach, zone == SEA
+    return Stretches(
+        reach,
+        known.sea + length * is_sea,
+        _continued(known.land, length, not is_sea),
+        _continued(known.inland, length, zone == INLAND),
+        min(known.first_sea, x) if is_sea else known.first_sea,
+        x if is_sea else known.last_sea,
+    )
+
+
+@helper
+def stretches_of(x: Floats, zones: Integers) -> list[Stretches]:
+    """Up to where each point's zone begins, which is halfway from the point before it."""
+    found = [Stretches(0.0, 0.0, (0.0, 0.0), (0.0, 0.0), np.inf, -np.inf)]
+    for i in range(len(x) - 1):
+        found.append(_extended(found[i], (x[i] + x[i + 1]) / 2, x[i], zones[i]))
+    return found
+
+
+@helper
+def radio_climate(before: Stretches, length: float, zone: int, latitude_deg: float) -> RadioClimate:
+    """Equations 2 to 5. `before` reaches to the start of the receiver's zone."""
+    path, latitude = _extended(before, length, length, zone), abs(latitude_deg)
+    tau = 1 - math.exp(-4.12e-4 * path.inland[0] ** 2.41)
+    land = math.exp(-_LN_10 * path.land[0] / (16 - 6.6 * tau))
+    log_mu = 0.2 * min(math.log10(land + math.exp(-_LN_10 * (2.48 + 1.77 * tau))), 0)
+    if latitude <= 70:
+        percent = math.exp(
+            _LN_10 * (1.67 - 0.015 * latitude + (0.065 + 0.0176 * latitude) * log_mu)
+        )
+    else:
+        percent = 4.17 * math.exp(_LN_10 * 1.3 * log_mu)
+    return RadioClimate(path.sea / length, percent, tau, (path.first_sea, length - path.last_sea))
+
+
+@inline
+def _coupling_db(f: float, line: Line, seen: Horizons, climate: RadioClimate) -> float:
     """A_f, equations 47 to 49."""
-    f, reaches = paths.ghz, edges.distance
-    each_end = 20 * np.log10(1 + 0.361 * shielding * np.sqrt(f * reaches))
-    each_end += 0.264 * math.cbrt(f) * shielding
-    if (is_maritime := climate.sea_share >= 0.75).any():
-        is_coupled = is_maritime & (climate.to_the_coast <= np.minimum(reaches, 5))
-        height_factor = 1 + np.tanh(0.07 * (50 - paths.antennas))
-        each_end -= 3 * is_coupled * np.exp(-0.25 * climate.to_the_coast**2) * height_factor
-    fixed = 102.45 + (f < 0.5) * (45.375 - 137 * f + 92.5 * f**2)
-    return fixed + 20 * np.log10(f * (reaches[0] + reaches[1])) + each_end[0] + each_end[1]
+    loss = 102.45 + 20 * math.log10(f * (seen.distances[0] + seen.distances[1]))
+    if f < 0.5:
+        loss += 45.375 - 137 * f + 92.5 * f**2
+    for end in range(2):
+        reach, coast = seen.distances[end], climate.to_the_coast[end]
+        shielding = seen.angles[end] - 0.1 * reach
+        if shielding > 0:
+            loss += 20 * math.log10(1 + 0.361 * shielding * math.sqrt(f * reach))
+            loss += 0.264 * shielding * f ** (1 / 3)
+        if climate.sea_share >= 0.75 and coast <= min(reach, 5):
+            height_factor = 1 + math.tanh(0.07 * (50 - line.heights[end]))
+            loss -= 3 * math.exp(-0.25 * coast**2) * height_factor
+    return loss
 
 
-def _log_beta(paths: Paths, edges: Edges, radius: float, climate: RadioClimate) -> Floats:
+@inline
+def _log_beta(line: Line, seen: Horizons, climate: RadioClimate) -> float:
     """log β, equations 54 to 56: the percentage of the time for which this path has a duct."""
-    length, ends = paths.length, np.minimum(paths.fitted_ends, paths.feet)
-    alpha = np.maximum(-0.6 - 3.5e-9 * length**3.1 * climate.inland, -3.4)
-    reach = np.sqrt(paths.antennas - ends).sum(axis=0)
-    geometry = np.minimum(alpha * np.log10(500 / radius * (length / reach) ** 2), 0)
-    between = np.minimum(length - edges.distance[0] - edges.distance[1], 40)
-    roughness = -4.6e-5 * np.maximum(paths.highest_above(ends, edges) - 10, 0) * (43 + 6 * between)
-    return np.log10(climate.anomalous_percent) + geometry + roughness / math.log(10)
+    length, reach = line.length, math.sqrt(seen.heights[0]) + math.sqrt(seen.heights[1])
+    alpha = max(-0.6 - 3.5e-9 * length**3.1 * climate.inland, -3.4)
+    geometry = alpha * math.log10(max(500 / line.radius * (length / reach) ** 2, 1))
+    between = min(length - seen.distances[0] - seen.distances[1], 40)
+    roughness = -4.6e-5 * max(seen.roughness - 10, 0) * (43 + 6 * between)
+    return math.log10(climate.anomalous_percent) + geometry + roughness / _LN_10
 
 
+@helper
 def ducting_db(
-    paths: Paths, edges: Edges, angles: Floats, radius: float, climate: RadioClimate, percent: float
-) -> Floats:
+    ghz: float, line: Line, seen: Horizons, climate: RadioClimate, percent: float
+) -> float:
     """L_ba, equations 46 and 50 to 53. P.452 adds the gases to it."""
-    length, shielding = paths.length, np.maximum(angles - 0.1 * edges.distance, 0)
-    angle = 1000 / radius * length + (angles - shielding).sum(axis=0)
-    log_beta = _log_beta(paths, edges, radius, climate)
+    length, log_beta = line.length, _log_beta(line, seen, climate)
+    angle = 1000 * length / line.radius
+    for end in range(2):
+        angle += min(seen.angles[end], 0.1 * seen.distances[end])
     gamma = 1.076 / (2.0058 - log_beta) ** 1.012
-    gamma *= np.exp(-(9.51 - 4.8 * log_beta + 0.198 * log_beta**2) * 1e-6 * length**1.13)
+    gamma *= math.exp(-(9.51 - 4.8 * log_beta + 0.198 * log_beta**2) * 1e-6 * length**1.13)
     log_ratio = math.log10(percent) - log_beta
-    time_db = -12 + (1.2 + 3.7e-3 * length) * log_ratio + 12 * 10 ** (gamma * log_ratio)
-    angle_db = 5e-5 * radius * math.cbrt(paths.ghz) * angle
-    return _coupling_db(paths, edges, shielding, climate) + angle_db + time_db
+    time_db = -12 + (1.2 + 3.7e-3 * length) * log_ratio + 12 * math.exp(_LN_10 * gamma * log_ratio)
+    angle_db = 5e-5 * line.radius * ghz ** (1 / 3) * angle
+    return _coupling_db(ghz, line, seen, climate) + angle_db + time_db

@@ -1,114 +1,104 @@
-"""The searches along a profile that each receiver needs. They are ours: the Recommendations only
-define the maxima.
+"""The loops over a profile's receivers. Arrays are those of `Paths`, or [quantity, receiver]."""
 
-A receiver's path passes over the points 1 to `last`. The heights `z` hold the earth's curvature,
-so that rays are straight. An edge is a point's index, and 0 where the path has no point.
-"""
+import math
 
 import numpy as np
 
 from terrainprop.arrays import Floats, Integers
-from terrainprop.runtime.jit import inline, kernel
+from terrainprop.methods.standard.itu import diffraction, ducting, horizons
+from terrainprop.methods.standard.itu.ducting import Horizons, RadioClimate
+from terrainprop.methods.standard.itu.horizons import Line
+from terrainprop.runtime.jit import kernel
 
-_TRANSMITTER, _RECEIVER, _FRESNEL = range(3)
-
-
-@inline
-def _worst_clearance(
-    x: Floats, z: Floats, source_z: float, end_x: float, end_z: float, last: int
-) -> int:
-    """The point with the largest ν of equation 15, on a path in sight."""
-    slope, worst, square, product = (end_z - source_z) / end_x, 0, 1.0, 0.0
-    for i in range(1, last + 1):
-        own_square, own_product = (source_z + slope * x[i] - z[i]) ** 2, x[i] * (end_x - x[i])
-        if own_square * product <= square * own_product:
-            worst, square, product = i, own_square, own_product
-    return worst
+_ROWS = "f8[:, ::1]"
 
 
-@kernel("i8[:, :](f8[::1], f8[::1], f8, f8[:], f8[:], i8[:])")
-def edges(
-    x: Floats, z: Floats, source_z: float, end_x: Floats, end_z: Floats, last: Integers
-) -> Integers:
-    """[end, receiver]: the two horizons, or twice the edge with the largest ν if there are none.
-
-    From any point, `before` leads back along the convex hull of the ground up to that point. A
-    receiver's horizon lies on that hull.
-    """
-    before, horizon = np.zeros(len(x), np.int64), np.zeros(len(x), np.int64)
-    for i in range(1, len(x)):
-        j = i - 1
-        while j > 1 and (z[j] - z[before[j]]) * (x[i] - x[j]) < (z[i] - z[j]) * (
-            x[j] - x[before[j]]
-        ):
-            j = before[j]
-        before[i], best = j, horizon[i - 1]
-        is_higher = i == 1 or (z[i] - source_z) * x[best] > (z[best] - source_z) * x[i]
-        horizon[i] = i if is_higher else best
-    found = np.zeros((2, len(end_x)), np.int64)
-    for r in range(len(end_x)):
-        first, j = horizon[last[r]], last[r]
-        if (z[first] - source_z) * end_x[r] <= (end_z[r] - source_z) * x[first] or j == 0:
-            found[:, r] = _worst_clearance(x, z, source_z, end_x[r], end_z[r], j)
-            continue
-        while j > first and (z[before[j]] - end_z[r]) * (end_x[r] - x[j]) > (z[j] - end_z[r]) * (
-            end_x[r] - x[before[j]]
-        ):
-            j = before[j]
-        found[0, r], found[1, r] = first, j
+@kernel(f"{_ROWS}(f8[::1], i8[::1], f8[::1], i8[::1], f8)")
+def climates(
+    x: Floats, zones: Integers, length: Floats, last: Integers, latitude_deg: float
+) -> Floats:
+    """ω, β₀, τ, d_ct and d_cr."""
+    stretches, found = ducting.stretches_of(x, zones), np.empty((5, len(length)))
+    for r in range(len(length)):
+        own = last[r] + (length[r] > stretches[last[r] + 1].reach)  # the nearest point
+        climate = ducting.radio_climate(stretches[own], length[r], zones[own], latitude_deg)
+        found[0, r], found[1, r], found[2, r], (found[3, r], found[4, r]) = climate
     return found
 
 
-@inline
-def _smooth_merit(
-    x: float, bend: float, length: float, source_m: float, end_m: float, seen_from: int
-) -> float:
-    rest = length - x
-    intrusion = bend * x * rest - (source_m * rest + end_m * x) / length
-    if seen_from == _FRESNEL:
-        return intrusion * abs(intrusion) / (x * rest)
-    return intrusion / (x if seen_from == _TRANSMITTER else rest)
-
-
-@inline
-def _smooth_edge(
-    x: Floats, last: int, bend: float, length: float, source_m: float, end_m: float, seen_from: int
-) -> int:
-    """By bisection, since each merit has one maximum."""
-    low, high = min(1, last), last
-    while low < high:
-        middle = (low + high) // 2
-        here = _smooth_merit(x[middle], bend, length, source_m, end_m, seen_from)
-        if here < _smooth_merit(x[middle + 1], bend, length, source_m, end_m, seen_from):
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@kernel("i8[:, :](f8[::1], f8, f8[:, :], f8[:], i8[:])")
-def smooth_edges(
-    x: Floats, bend: float, heights: Floats, end_x: Floats, last: Integers
-) -> Integers:
-    """`edges` on the ground z = −bend·x², with antennas at `heights` above it: [end, receiver]."""
-    found = np.zeros((2, len(end_x)), np.int64)
-    for r in range(len(end_x)):
-        path = bend, end_x[r], heights[0, r], heights[1, r]
-        first = _smooth_edge(x, last[r], *path, _TRANSMITTER)
-        if first and _smooth_merit(x[first], *path, _TRANSMITTER) > 0:
-            found[0, r], found[1, r] = first, _smooth_edge(x, last[r], *path, _RECEIVER)
-        else:
-            found[:, r] = _smooth_edge(x, last[r], *path, _FRESNEL)
+@kernel(f"{_ROWS}({_ROWS}, f8, {_ROWS}, i8[::1])")
+def smooth_surfaces(points: Floats, source: float, ends: Floats, last: Integers) -> Floats:
+    """The heights at both ends of that for diffraction, equation 89, then that for ducts, 90."""
+    x, z, found = points[0], points[1], np.empty((4, len(last)))
+    flat, moments = horizons.hull_of(x, z, source, math.inf), horizons.moments_of(x, z)
+    for r in range(len(last)):
+        length, feet = ends[0, r], (z[0], ends[1, r])
+        fitted = horizons.fitted_ends(x, z, moments, length, feet[1], last[r])
+        line = Line(length, (source, ends[2, r]), math.inf)
+        lowered = horizons.lowered_ends(flat, line, fitted, last[r])
+        for end in range(2):
+            found[end, r] = min(lowered[end], feet[end])
+            found[2 + end, r] = min(fitted[end], feet[end])
     return found
 
 
-@kernel("f8[:](f8[::1], f8[::1], f8[:], i8[:, :])")
-def highest(x: Floats, z: Floats, slope: Floats, between: Integers) -> Floats:
-    """The largest z − slope·x from one edge to the other."""
-    found = np.empty(len(slope))
-    for r in range(len(slope)):
-        top = -np.inf
-        for i in range(between[0, r], between[1, r] + 1):
-            top = max(top, z[i] - slope[r] * x[i])
-        found[r] = top
+@kernel(f"f8[::1]({_ROWS}, f8, {_ROWS}, {_ROWS}, i8[:, ::1], {_ROWS}, f8[::1], f8, b1, f8)")
+def diffractions(
+    points: Floats,
+    source: float,
+    ends: Floats,
+    nearest: Floats,
+    last: Integers,
+    surfaces: Floats,
+    sea_share: Floats,
+    ghz: float,
+    vertical: bool,
+    radius: float,
+) -> Floats:
+    """L_d, on an earth of this radius."""
+    x, tops, found = points[0], points[2], np.empty(len(sea_share))
+    wave, hull = diffraction.wave_of(ghz, vertical), horizons.hull_of(x, tops, source, radius)
+    for r in range(len(found)):
+        line = Line(ends[0, r], (source, ends[2, r]), radius)
+        slopes = horizons.edges(hull, tops, line, last[1, r]).slopes
+        slopes = diffraction.worse(slopes, horizons.slopes_to(line, nearest[0, r], nearest[1, r]))
+        for i in range(last[1, r] + 1, last[0, r] + 1):  # the bare ground beyond that clutter
+            slopes = diffraction.worse(slopes, horizons.slopes_to(line, x[i], points[1, i]))
+        smooth = Line(line.length, (source - surfaces[0, r], ends[2, r] - surfaces[1, r]), radius)
+        smooth_slopes = horizons.smooth_slopes(x, smooth, last[0, r])
+        found[r] = diffraction.diffraction_db(wave, smooth, slopes, smooth_slopes, sea_share[r])
+    return found
+
+
+@kernel(f"{_ROWS}({_ROWS}, f8, {_ROWS}, i8[::1], {_ROWS}, {_ROWS}, f8, f8, f8)")
+def ducts(
+    points: Floats,
+    source: float,
+    ends: Floats,
+    last: Integers,
+    surfaces: Floats,
+    climates: Floats,
+    ghz: float,
+    radius: float,
+    percent: float,
+) -> Floats:
+    """L_ba; and of the bare ground's horizons, θ of equation 82, d_lt + d_lr, and S_tim − S_tr."""
+    x, z, found = points[0], points[1], np.empty((4, len(last)))
+    hull = horizons.hull_of(x, z, source, radius)
+    for r in range(len(last)):
+        length, surface = ends[0, r], (surfaces[2, r], surfaces[3, r])
+        line, highest = Line(length, (source, ends[2, r]), radius), hull.horizon[last[r]]
+        edges = horizons.edges(hull, z, line, last[r])
+        seen = Horizons(
+            horizons.horizon_angles(line, edges),
+            (x[edges.points[0]], length - x[edges.points[1]]),
+            (source - surface[0], ends[2, r] - surface[1]),
+            horizons.highest_above(x, z, length, surface, edges),
+        )
+        to_the_coast = climates[3, r], climates[4, r]
+        climate = RadioClimate(climates[0, r], climates[1, r], climates[2, r], to_the_coast)
+        found[0, r] = ducting.ducting_db(ghz, line, seen, climate, percent)
+        found[1, r] = 1000 * length / radius + seen.angles[0] + seen.angles[1]
+        found[2, r] = seen.distances[0] + seen.distances[1]
+        found[3, r] = horizons.slopes_to(line, x[highest], z[highest])[0]
     return found

@@ -6,9 +6,8 @@ from statistics import NormalDist
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.methods.standard.itu.diffraction import diffraction_db
-from terrainprop.methods.standard.itu.ducting import ducting_db, radio_climate
-from terrainprop.methods.standard.itu.paths import Paths, paths_of
+from terrainprop.methods.standard.itu import kernels
+from terrainprop.methods.standard.itu.paths import SAMPLED_STEPS, Paths, paths_of
 from terrainprop.methods.standard.model import k_factor_of, latitude_of
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.scatter import gas_db_per_km, median_scatter_db
@@ -20,6 +19,7 @@ _EARTH_KM = EARTH_RADIUS_M / 1000
 _ANOMALOUS_KM = 3 * _EARTH_KM  # a_β, equation 7b
 _ANY_LATITUDE_DEG = 45.0  # the median hardly depends on it
 _P1812_FEWEST_STEPS = 4
+_STANDARD_AIR = Troposcatter()
 
 
 def _falling(x: Floats) -> Floats:
@@ -36,81 +36,78 @@ def _with_scatter(loss_db: Floats, scatter_db: Floats) -> Floats:
 class _Analysis:
     """What both Recommendations find for the paths, at one percentage of the time."""
 
-    def __init__(self, paths: Paths, asked: Statistics) -> None:
-        scenario = paths.problem.scenario
-        latitude_deg = latitude_of(scenario)
-        self.paths, self.percent = paths, asked.time_percent
-        self.radius = _EARTH_KM * k_factor_of(scenario)
-        self.air = scenario.troposcatter or Troposcatter()
-        self.climate = radio_climate(
-            paths, _ANY_LATITUDE_DEG if latitude_deg is None else latitude_deg
+    def __init__(self, problem: Problem, paths: Paths, percent: float) -> None:
+        self.problem, self.paths, self.percent = problem, paths, percent
+        self.length, self.ghz = paths.ends[0], problem.frequency_hz / 1e9
+        self.radius = _EARTH_KM * k_factor_of(problem.scenario)
+        if (latitude_deg := latitude_of(problem.scenario)) is None:
+            latitude_deg = _ANY_LATITUDE_DEG
+        ground = paths.points, paths.source, paths.ends, paths.last[0]
+        self.surfaces = kernels.smooth_surfaces(*ground)
+        climates = kernels.climates(
+            paths.points[0], paths.zones, self.length, paths.last[0], latitude_deg
         )
-        self.edges = paths.edges(paths.ground, paths.last, self.radius)
-        self.angles = paths.horizon_angles(self.edges, self.radius)
-        self.angular_distance = 1000 / self.radius * paths.length + self.angles.sum(axis=0)  # 82
-        self.direct_km = paths.length * np.sqrt(1 + (paths.climb / 1000) ** 2)
-        self.free_space_db = 92.4 + 20 * np.log10(paths.ghz * self.direct_km)  # 8
-        self._focusing = 2.6 * (1 - np.exp(-0.1 * self.edges.distance.sum(axis=0)))
+        self.sea_share, self.anomalous_percent, _, _, self.receiver_to_the_coast = climates
+        self.ducting_db, self.angular_distance, reaches, self.excess_slope = kernels.ducts(
+            *ground, self.surfaces, climates, self.ghz, self.radius, percent
+        )
+        self.direct_km = np.sqrt(self.length**2 + ((paths.ends[2] - paths.source) / 1000) ** 2)
+        self.free_space_db = 92.4 + 20 * np.log10(self.ghz * self.direct_km)  # 8
+        self._focusing = 2.6 * (1 - np.exp(-0.1 * reaches))
 
     def focusing_db(self, percent: float | Floats) -> Floats:
         """Equation 9."""
         return self._focusing * np.log10(percent / 50)
 
-    def _diffraction(self) -> tuple[Floats, Floats, Floats]:
-        """L_d50, L_dp and F_i, equations 39 to 41."""
-        paths, sea_share = self.paths, self.climate.sea_share
-        median = diffraction_db(paths, self.edges, self.radius, sea_share)
+    def _diffraction_db(self, radius: float) -> Floats:
+        points, _, source, ends, nearest, last = self.paths
+        radio = self.sea_share, self.ghz, self.problem.vertical, radius
+        return kernels.diffractions(points, source, ends, nearest, last, self.surfaces, *radio)
+
+    def _in_time_db(self) -> tuple[Floats, Floats]:
+        """L_dp of equation 41, and L_minb0p of 59 less the loss of free space."""
+        median = self._diffraction_db(self.radius)
         if self.percent == 50:
-            return median, median, np.zeros(len(median))
+            return median, median
         from scipy.special import ndtri  # slow to import
 
-        edges = paths.edges(paths.ground, paths.last, _ANOMALOUS_KM)
-        anomalous = diffraction_db(paths, edges, _ANOMALOUS_KM, sea_share)
-        f_i = np.minimum(ndtri(self.percent / 100) / ndtri(self.climate.anomalous_percent / 100), 1)
-        return median, median + f_i * (anomalous - median), f_i
+        f_i = np.minimum(ndtri(self.percent / 100) / ndtri(self.anomalous_percent / 100), 1)
+        diffraction = median + f_i * (self._diffraction_db(_ANOMALOUS_KM) - median)
+        least = self.focusing_db(np.minimum(self.percent, self.anomalous_percent))
+        least += (1 - self.sea_share) * diffraction
+        return diffraction, median + f_i * (least - median)
 
     def without_scatter_db(self, excess_mrad: Floats, gas_db_per_km: float | Floats) -> Floats:
         """L_bam, equations 58 to 62. `excess_mrad` is the argument of F_j, equation 57."""
-        paths, climate = self.paths, self.climate
         free = self.free_space_db + gas_db_per_km * self.direct_km
         in_sight = free + self.focusing_db(self.percent)
-        median, diffraction, f_i = self._diffraction()
-        least = np.minimum(in_sight, free + self.focusing_db(climate.anomalous_percent))
-        least += (1 - climate.sea_share) * diffraction
-        least += (1 - f_i) * (free + median - least)  # 59
-        ducting = ducting_db(paths, self.edges, self.angles, self.radius, climate, self.percent)
-        ducting += gas_db_per_km * paths.length
-        diffracted = in_sight + diffraction
-        ducting = np.minimum(2.5 * np.logaddexp(ducting / 2.5, in_sight / 2.5), diffracted)  # 60
-        loss = ducting + (diffracted - ducting) * _falling(0.075 * (paths.length - 20))  # 61
-        return loss + (least - loss) * _falling(8 * excess_mrad)
+        diffraction, least = self._in_time_db()
+        diffracted, ducted = in_sight + diffraction, self.ducting_db + gas_db_per_km * self.length
+        ducted = np.minimum(2.5 * np.logaddexp(ducted / 2.5, in_sight / 2.5), diffracted)  # 60
+        loss = ducted + (diffracted - ducted) * _falling(0.075 * (self.length - 20))  # 61
+        return loss + (free + least - loss) * _falling(8 * excess_mrad)
 
 
 def p1812_db(problem: Problem, receivers: Receivers, asked: Statistics) -> Floats:
     """L_b of P.1812, outdoors: equation 69."""
-    paths = paths_of(problem, receivers, _P1812_FEWEST_STEPS)
-    found, f = _Analysis(paths, asked), paths.ghz
-    scatter = 190.1 + 25 * math.log10(f) - 2.5 * math.log10(f / 2) ** 2 - 0.15 * found.air.n0
-    scatter -= 10.125 * math.log10(50 / asked.time_percent) ** 0.7
-    scatter_db = scatter + 20 * np.log10(paths.length) + 0.573 * found.angular_distance  # 44
+    percent, air = asked.time_percent, problem.scenario.troposcatter or _STANDARD_AIR
+    found = _Analysis(problem, paths_of(problem, receivers, _P1812_FEWEST_STEPS), percent)
+    scatter = 190.1 + 25 * math.log10(found.ghz) - 2.5 * math.log10(found.ghz / 2) ** 2
+    scatter -= 0.15 * air.n0 + 10.125 * math.log10(50 / percent) ** 0.7
+    scatter_db = scatter + 20 * np.log10(found.length) + 0.573 * found.angular_distance  # 44
     loss = _with_scatter(found.without_scatter_db(found.angular_distance - 0.3, 0.0), scatter_db)
     location_db = NormalDist().inv_cdf(asked.location_percent / 100) * asked.location_sigma_db
-    loss += location_db * ~found.climate.ends_at_sea
-    return np.maximum(loss, found.free_space_db + found.focusing_db(asked.time_percent))
+    loss += location_db * (found.receiver_to_the_coast > 0)
+    return np.maximum(loss, found.free_space_db + found.focusing_db(percent))
 
 
 def p452_db(problem: Problem, receivers: Receivers, asked: Statistics) -> Floats:
     """L_b of P.452, its equation 64, without clutter at the terminals."""
-    paths = paths_of(problem, receivers)
-    found, x = _Analysis(paths, asked), paths.distance[1:]
-    slopes = (paths.ground[1:] - paths.antennas[0, 0]) / x - 500 / found.radius * x
-    steepest = np.maximum.accumulate(np.append(-np.inf, slopes))[paths.last]
-    excess = steepest + 500 / found.radius * paths.length - paths.climb  # S_tim − S_tr
-    vapour = 7.5 + 2.5 * np.linspace(0, 1, 11)  # g/m³, by the share of sea
-    gases = [gas_db_per_km(problem.frequency_hz, density) for density in vapour]
-    loss = found.without_scatter_db(
-        excess, np.interp(7.5 + 2.5 * found.climate.sea_share, vapour, gases)
-    )
+    percent, air = asked.time_percent, problem.scenario.troposcatter or _STANDARD_AIR
+    found = _Analysis(problem, paths_of(problem, receivers, SAMPLED_STEPS), percent)
+    shares = np.linspace(0, 1, 11)  # of sea, which sets the water vapour: its equation 9a
+    gases = [gas_db_per_km(problem.frequency_hz, 7.5 + 2.5 * share) for share in shares]
+    loss = found.without_scatter_db(found.excess_slope, np.interp(found.sea_share, shares, gases))
     # Over the direct distance: right under a high mast, the level one would beat free space.
-    scatter_db = median_scatter_db(problem, found.air, found.direct_km, found.angular_distance)
-    return _with_scatter(loss, scatter_db - 10.1 * math.log10(50 / asked.time_percent) ** 0.7)
+    scatter_db = median_scatter_db(problem, air, found.direct_km, found.angular_distance)
+    return _with_scatter(loss, scatter_db - 10.1 * math.log10(50 / percent) ** 0.7)

@@ -123,3 +123,31 @@ def test_it_warns_outside_its_limits():
 def test_what_it_cannot_do_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         run(link([[0, 0], [5000, 0]], 10, "end", 2, **ROUND | keys))
+
+
+@pytest.mark.parametrize("seed", [2, 4, 9, 14, 18])
+def test_the_loss_is_the_same_from_either_end(seed):
+    content, (x, z, is_sea, clutter_m) = itu_case(seed, "p1812")
+    content["statistics"]["location_percent"] = 50
+    masts_m = content["receivers"]["height_m"], content["transmitter"]["height_m"]
+    keys = {key: content[key] for key in (*ROUND, "polarization", "troposcatter", "statistics")}
+    back = scenario_of(x[-1] - x[::-1], z[::-1], masts_m, is_sea[::-1], clutter_m[::-1], **keys)
+    assert loss_db(back) == pytest.approx(loss_db(content), abs=1e-6)
+
+
+def test_an_elevation_model_gives_the_sea_and_the_latitude():
+    tile = np.zeros((1201, 1201), ">i2")
+    tile[1079:] = 1  # a shore, 100 m north of the transmitter
+    tile.tofile("N54E003.hgt")
+    route = {"dem": "N54E003.hgt", "start": [54.1, 3.5], "end": [54.9, 3.5]}
+    content = link(route, 20, "end", 20, statistics={"time_percent": 1}, **ROUND)
+    told = {"ground": "sea", "statistics": {"time_percent": 1, "latitude_deg": 54.5}}
+    assert loss_db(content) == pytest.approx(loss_db(content | told), abs=0.2)
+    assert "Set `ground: sea`" in run(content | {"method": "itm"}).warnings
+
+
+def test_a_path_at_sea_level_of_unknown_ground_draws_a_warning():
+    asked = {"time_percent": 1, "latitude_deg": 50}
+    content = link([[0, 0], [111e3, 0]], 20, "end", 20, statistics=asked, **ROUND)
+    assert "if it is sea, set `ground: sea`" in run(content).warnings
+    assert not run(content | {"ground": "average"}).warnings

@@ -30,6 +30,12 @@ def p1812_median_db(problem: Problem, receivers: Receivers) -> Floats:
     return _prediction().p1812_db(problem, receivers, _MEDIAN)
 
 
+def _may_be_sea(problem: Problem, receivers: Receivers) -> bool:
+    """Whether most of the path is at sea level, and nothing says what it is."""
+    heights_m = problem.terrain.height_at(np.linspace(0, receivers.x_m.max(), 101))
+    return problem.ground.ideal and not problem.terrain.zones and (heights_m == 0).mean() > 0.5
+
+
 class _Recommendation(StandardModel):
     receiver_s = 2e-6
     includes_scatter = True
@@ -58,6 +64,12 @@ class _Recommendation(StandardModel):
                 f"{self.name} has constants of its own: it takes all but `ground: sea` as land."
             )
         percent = (problem.scenario.statistics or _MEDIAN).time_percent
+        if percent < 50 and _may_be_sea(problem, receivers):
+            found.append(
+                f"Most of this path lies at exactly 0 m, and {self.name} took it as land. Ducts "
+                "are far more common at sea: if it is sea, set `ground: sea`, or else "
+                "`ground: average`."
+            )
         if 0.5 <= percent < 1:  # smaller ones are usual for interference
             found.append(fraction_warning("time_percent", percent))
         return found

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from terrainprop.errors import AccuracyWarning, InputError
 from terrainprop.mechanisms.contract import Path
-from terrainprop.mechanisms.table import levels_on
+from terrainprop.mechanisms.table import levels_on, load_mechanisms
 from terrainprop.methods.contract import Field, Loss, Shared
 from terrainprop.methods.sources import home_of_method
 from terrainprop.methods.table import method_named
@@ -94,6 +94,7 @@ def receive(case: Case, solution: Solution, workers: Workers) -> Record:
     """The result at a case's receivers. The solution may be from the store."""
     method = method_named(case.scenario.method)
     method.load(case.problem)
+    load_mechanisms(case.scenario)
 
     def ask(path: Path) -> Field | Loss:
         is_solved = path.problem is case.problem

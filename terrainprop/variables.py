@@ -16,13 +16,14 @@ from terrainprop.store.records import Variable
 GRID = ("distance", "height")
 PIXELS = ("y", "x")
 
-Average = Literal["loss", "plain", "by_power"]
+Average = Literal["loss", "excess", "plain", "by_power"]
 
 
 class Declaration(NamedTuple):
     """`average` is how a pixel, or a local mean along a route, combines its receivers.
 
     - `loss`: as the mean power. On a map the antenna's gain in azimuth applies to it.
+    - `excess`: the same, without that gain.
     - `plain`: as the arithmetic mean.
     - `by_power`: as the RMS, each receiver weighted by its power.
     - None: it does not. A map leaves it out, and a local mean keeps the value at its centre.
@@ -84,6 +85,47 @@ DECLARED: dict[str, Declaration] = {
         "loss",
     ),
     "gas_loss_db": _column("dB", "absorption by gases along the path", "Gas loss", "plain"),
+    "sigma_db": _column(
+        "dB",
+        "standard deviation expected between the path loss and a measurement",
+        "Expected deviation",
+    ),
+    "unknown_cover_db": _D(
+        "dB",
+        "loss that a forest would add, where the cover is not given",
+        "Loss to a forest",
+        "plain",
+    ),
+    "clutter_limit_db": _column(
+        "dB",
+        "the most that clutter round the two antennas can cost",
+        "Clutter loss limit",
+        "excess",
+    ),
+    "terrain_scatter_loss_db": _column(
+        "dB", "loss of the power from slopes alone", "Terrain scatter loss", "loss"
+    ),
+    "terrain_scatter_delay_spread_s": _column(
+        "s",
+        "RMS delay spread of the power from slopes",
+        "Delay spread of terrain scatter",
+        "by_power",
+    ),
+    "physical_loss_db": _column(
+        "dB", "loss of the solved and the scattered powers together", "Loss by physics", "loss"
+    ),
+    "p1812_loss_db": _column("dB", "median loss by ITU-R P.1812", "Loss by P.1812", "loss"),
+    "p1812_weight": _column("1", "weight of P.1812 in the path loss", "Weight of P.1812", "plain"),
+    # The slopes that scatter most to a route's furthest receiver, and the ground round them.
+    "slope_east_m": _D("m", "distance of each slope east of the transmitter"),
+    "slope_north_m": _D("m", "its distance north"),
+    "slope_share": _D("1", "its share of the scattered power"),
+    "slope_delay_s": _D("s", "its delay after the straight path's"),
+    "slope_receiver_east_m": _D("m", "distance of that receiver east of the transmitter"),
+    "slope_receiver_north_m": _D("m", "its distance north"),
+    "surroundings_east_m": _D("m", "distance east of the transmitter"),
+    "surroundings_north_m": _D("m", "distance north of the transmitter"),
+    "surroundings_height_m": _D("m", "ground height above sea level"),
     # Axes, the ground and the air.
     "distance": _D("m", "distance from the transmitter", "Distance"),
     "height": _D("m", "receiver height"),
@@ -125,6 +167,11 @@ DECLARED: dict[str, Declaration] = {
     "spread_db": _D("dB", "standard deviation of the loss within the pixel", "Spread in a pixel"),
     "line_of_sight": _D(
         "1", "share of the pixel that the terrain does not hide", "Line of sight", "plain"
+    ),
+    "slope_illumination_db": _D(
+        "dB",
+        "power on the ground, over that on a surface facing the beam in free space",
+        "Illumination of slopes",
     ),
     "field_strength_dbuv_per_m": _D("dBµV/m", "field strength"),
     "covered_area_km2": _D("km2", "area that meets the threshold", "Covered area"),

@@ -9,14 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from terrainprop.areas.antenna import antenna_of
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Size
 from terrainprop.methods.table import method_named
 from terrainprop.problem import clutter, slips
+from terrainprop.problem.antenna import antenna_of
 from terrainprop.problem.building import build_problem
 from terrainprop.problem.inputs import Inputs
+from terrainprop.problem.landscape import round_an_area
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.terrain import open_model
 from terrainprop.readers.rasters.land_cover import LandCoverMap
@@ -59,7 +60,7 @@ class Sector:
     @property
     def digest(self) -> str:
         """Of all that it has from rasters, which may be far too large to hash."""
-        tilts = np.array([*map(self.disc.antenna.tilt_rad, self.bearing_deg)]).round(12) + 0.0
+        tilts = self.disc.antenna.tilt_rad(self.bearing_deg).round(12) + 0.0
         arrays = (
             self.bearing_deg,
             tilts,
@@ -68,13 +69,16 @@ class Sector:
         ground = "".join(profile.digest for profile in self.profiles).encode()
         return hashlib.sha256(ground + b"".join(array.tobytes() for array in arrays)).hexdigest()
 
-    def radial(self, index: int) -> tuple[Problem, Receivers]:
+    def untilted(self, index: int) -> Problem:
         disc, spec = self.disc, self.disc.scenario.clutter
         inputs = disc.inputs.with_terrain(self.profiles[index])
         if isinstance(spec, LandCover) and (classes := self.classes) is not None:
             inputs.land_cover = lambda *_: clutter.Classes(disc.cover_distance_m, classes[index])
-        problem = build_problem(disc.solved, inputs)
-        if tilt := disc.antenna.tilt_rad(self.bearing_deg[index]):
+        return build_problem(disc.solved, inputs)
+
+    def radial(self, index: int) -> tuple[Problem, Receivers]:
+        disc, problem = self.disc, self.untilted(index)
+        if tilt := float(disc.antenna.tilt_rad(self.bearing_deg[index])):
             upright = problem.pattern
             problem = replace(problem, pattern=lambda elevation_rad: upright(elevation_rad - tilt))
         x = disc.solved_distance_m
@@ -151,6 +155,12 @@ class Disc:
         )
         pixel_m = min(self._cover.pixel_m(*probes), self.area.radius_m)
         return self._evenly(max(pixel_m, self.area.pixel_m / 16) / _CLASSES_PER_PIXEL)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """That of the first radial, with the ground all round."""
+        landscape = round_an_area(self.solved, self.inputs, self.antenna)
+        return replace(self.sector(0).untilted(0), landscape=landscape)
 
     def sector(self, number: int) -> Sector:
         first = number * RADIALS_IN_A_SECTOR

@@ -17,9 +17,10 @@ from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
 from terrainprop.mechanisms.table import levels_over
 from terrainprop.methods.contract import as_db
 from terrainprop.methods.traits import traits_of
+from terrainprop.problem import slips
 from terrainprop.results import trust
 from terrainprop.runtime.workers import Workers
-from terrainprop.scenario.area import USUAL_THRESHOLD_DB, threshold_warnings
+from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
 from terrainprop.variables import DECLARED
 
@@ -113,12 +114,13 @@ def _attributes(
         "notes": [
             *disc.notes,
             *notes,
+            *slips.preset_hint(disc.problem),
             *(n for air in scenario.airs for n in disc.inputs.air(air)[1]),
         ],
         "warnings": [
             *disc.model.warnings,
             *disc.inputs.air_warnings(scenario),
-            *threshold_warnings(scenario, gain_dbi),
+            *slips.threshold_warnings(scenario, gain_dbi),
             *warnings,
         ],
     }
@@ -154,7 +156,7 @@ def assemble(disc: Disc, sectors: Sequence[Record], workers: Workers | None = No
     grid = Grid(disc.site, axis, axis)
     inside = grid.range_m <= area.radius_m * (1 + 1e-9)
     north_m, east_m = axis[np.argwhere(inside).T]
-    pixels = Pixels(scenario, east_m, north_m, workers or Workers())
+    pixels = Pixels(disc.problem, east_m, north_m, workers or Workers())
     levels = levels_over(pixels, _levels(disc, sectors, grid, inside))
     layers: dict[str, Any] = {LOSS: levels.loss_db, **levels.outputs}
     flag = trust.flags(levels.relative_error, levels.cause, scenario.tolerance_db)

@@ -32,9 +32,9 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class Pixels:
-    """Those of an area, in metres from its transmitter."""
+    """Those of an area, in metres from its transmitter. `problem` is that of one radial."""
 
-    scenario: Scenario
+    problem: Problem
     east_m: Floats
     north_m: Floats
     workers: Workers
@@ -49,6 +49,9 @@ class Mechanism(ABC):
     @abstractmethod
     def applies(self, scenario: Scenario) -> bool: ...
 
+    def load(self, scenario: Scenario) -> None:  # noqa: B027 (few have kernels)
+        """Import and compile what it will need, so that none of that is timed."""
+
     def on_path(self, path: Path, solve: Solve) -> Levels:
         """`solve` gives the levels of the method and of the mechanisms before this one. It takes
         any receivers, and may be called more than once."""
@@ -57,3 +60,16 @@ class Mechanism(ABC):
     def on_pixels(self, pixels: Pixels, levels: Levels) -> Levels:
         """For what a map does after its radials are solved and stored."""
         return levels
+
+
+class Pointwise(Mechanism):
+    """One that needs only the levels. On a map it acts on the pixels, and so solves nothing."""
+
+    @abstractmethod
+    def adjust(self, scenario: Scenario, levels: Levels) -> Levels: ...
+
+    def on_path(self, path: Path, solve: Solve) -> Levels:
+        return solve(path) if path.is_radial else self.adjust(path.problem.scenario, solve(path))
+
+    def on_pixels(self, pixels: Pixels, levels: Levels) -> Levels:
+        return self.adjust(pixels.problem.scenario, levels)

@@ -13,6 +13,7 @@ from terrainprop.methods.contract import Field, Loss, error_beside
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.variables import DECLARED
 
+Series = Mapping[str, tuple[tuple[str, ...], Floats]]  # each with its dimensions
 Where = Integers | slice | int
 
 FAINTEST_DB = 600.0  # stands for no power at all, in a mean
@@ -29,7 +30,7 @@ def as_loss_db(amplitude: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Every array has a value for each receiver, or for each pixel."""
+    """With a value for each receiver, or for each pixel."""
 
     loss_db: Floats
     free_space_db: Floats
@@ -41,6 +42,11 @@ class Levels:
     )  # by their declared names
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    series: Series = dataclasses.field(default_factory=dict)  # what is not by receiver
+
+    @property
+    def causes(self) -> Integers:
+        return np.zeros(len(self.loss_db), int) if self.cause is None else self.cause
 
     @property
     def factor(self) -> Floats:
@@ -57,7 +63,7 @@ class Levels:
             relative_error=None if error is None else error_beside(own, error, other),
         )
 
-    def attenuated(self, by_db: Floats) -> Self:
+    def attenuated(self, by_db: Floats | float) -> Self:
         left = None if self.field is None else self.field * 10 ** (-by_db / 20)
         return replace(self, loss_db=self.loss_db + by_db, field=left)
 
@@ -85,7 +91,7 @@ class Levels:
         def by_power(values: Floats) -> Floats:
             return np.sqrt(mean(power * values**2) / total)
 
-        ways = {"loss": of_loss, "plain": mean, "by_power": by_power}
+        ways = {"loss": of_loss, "excess": of_loss, "plain": mean, "by_power": by_power}
         outputs = {
             name: ways[way](values) if (way := DECLARED[name].average) else middle.outputs[name]
             for name, values in self.outputs.items()

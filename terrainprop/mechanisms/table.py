@@ -6,13 +6,26 @@ from functools import partial
 import numpy as np
 
 from terrainprop.errors import InputError
+from terrainprop.mechanisms.blend import Blend, Reference
+from terrainprop.mechanisms.clutter import TerminalClutter
 from terrainprop.mechanisms.contract import Mechanism, Path, Pixels, Solve
 from terrainprop.mechanisms.levels import Levels, levels_of
+from terrainprop.mechanisms.local_mean import LocalMean
+from terrainprop.mechanisms.terrain_scatter import TerrainScatter
 from terrainprop.mechanisms.troposcatter import Troposcatter
+from terrainprop.mechanisms.variability import Variability
 from terrainprop.methods.contract import Field, Loss
 from terrainprop.scenario import Scenario
 
-MECHANISMS: list[Mechanism] = [Troposcatter()]
+MECHANISMS: list[Mechanism] = [
+    TerminalClutter(),
+    Troposcatter(),
+    TerrainScatter(),
+    Reference(),
+    LocalMean(),
+    Blend(),
+    Variability(),
+]
 
 # Hills focus a wave by a few decibels, and a duct at most halves the free-space loss. A level
 # above both bounds is a solver's failure.
@@ -21,6 +34,11 @@ _MOST_FOCUS_DB, _ABOVE_A_DUCT_DB = 12.0, 6.0
 
 def _acting(scenario: Scenario) -> list[Mechanism]:
     return [mechanism for mechanism in MECHANISMS if mechanism.applies(scenario)]
+
+
+def load_mechanisms(scenario: Scenario) -> None:
+    for mechanism in _acting(scenario):
+        mechanism.load(scenario)
 
 
 def _require_passive(path: Path, levels: Levels) -> None:
@@ -56,6 +74,6 @@ def levels_on(path: Path, ask: Callable[[Path], Field | Loss]) -> tuple[Field | 
 
 def levels_over(pixels: Pixels, levels: Levels) -> Levels:
     """`levels` are the means of the radials, which `levels_on` gave."""
-    for mechanism in _acting(pixels.scenario):
+    for mechanism in _acting(pixels.problem.scenario):
         levels = mechanism.on_pixels(pixels, levels)
     return levels

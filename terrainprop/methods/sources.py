@@ -10,8 +10,11 @@ from terrainprop.runtime.fingerprint import code_at, home_of
 
 
 def home_of_method(name: str) -> Path:
-    """The package of its class."""
-    return home_of(Path(inspect.getfile(type(method_named(name)))))
+    """The package of its kernels: that of the first method that it calls, or else its own."""
+    method = method_named(name)
+    return home_of(
+        Path(inspect.getfile(type(method_named(method.calls[0]) if method.calls else method)))
+    )
 
 
 @functools.cache

@@ -1,60 +1,12 @@
-"""The one table from a method's name to the object that implements it.
+"""From a method's name to the object that implements it. The rows are in `scenario/methods.py`."""
 
-A row is imported on first use, so that validating a scenario loads no solver. Another package adds
-a row through an entry point in the group `terrainprop.methods`.
-"""
+from typing import cast
 
-import functools
-import importlib.metadata
-import pkgutil
-import re
-from typing import TYPE_CHECKING
+from terrainprop.methods.contract import Method
+from terrainprop.scenario.methods import added_names, is_method, key_rules, method_names
 
-if TYPE_CHECKING:
-    from terrainprop.methods.contract import Method
-
-_ROWS = {
-    "auto": "terrainprop.methods.automatic:AUTO",
-    "mfie": "terrainprop.methods.frequency:MFIE",
-    "efie": "terrainprop.methods.frequency:EFIE",
-    "pe": "terrainprop.methods.parabolic:PE",
-    "utd": "terrainprop.methods.rays:UTD",
-    "knife_edge": "terrainprop.methods.standard:KNIFE_EDGE",
-    "itm": "terrainprop.methods.standard:ITM",
-    "p452": "terrainprop.methods.standard:P452",
-    "p1812": "terrainprop.methods.standard:P1812",
-    "mfie_ift": "terrainprop.methods.frequency:MFIE_IFT",
-    "efie_ift": "terrainprop.methods.frequency:EFIE_IFT",
-    "pe_ift": "terrainprop.methods.parabolic:PE_IFT",
-    "td_mfie": "terrainprop.methods.time_domain:TD_MFIE",
-    "td_efie": "terrainprop.methods.time_domain:TD_EFIE",
-    "td_mfie_fft": "terrainprop.methods.time_domain:TD_MFIE_FFT",
-    "td_efie_fft": "terrainprop.methods.time_domain:TD_EFIE_FFT",
-    "td_utd": "terrainprop.methods.rays:TD_UTD",
-}
-_NAME = r"[a-z][a-z0-9_]*"  # it begins the name of each case in the store
+__all__ = ["added_names", "is_method", "method_named", "method_names"]
 
 
-@functools.cache
-def _rows() -> dict[str, str]:
-    points = importlib.metadata.entry_points(group="terrainprop.methods")
-    added = {point.name: point.value for point in points if re.fullmatch(_NAME, point.name)}
-    return _ROWS | {name: added[name] for name in sorted(added.keys() - _ROWS.keys())}
-
-
-def method_names() -> list[str]:
-    return list(_rows())
-
-
-def added_names() -> list[str]:
-    """Of the methods of other packages."""
-    return [name for name in _rows() if name not in _ROWS]
-
-
-def is_method(name: str) -> bool:
-    return name in _ROWS or name in _rows()
-
-
-@functools.cache
-def method_named(name: str) -> "Method":
-    return pkgutil.resolve_name(_ROWS.get(name) or _rows()[name])
+def method_named(name: str) -> Method:
+    return cast(Method, key_rules(name))

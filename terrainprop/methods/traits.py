@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from terrainprop.methods.table import method_named, method_names
+from terrainprop.scenario.methods import key_rules, method_names
 
 
 class Traits(NamedTuple):
@@ -21,6 +21,7 @@ _TRAITS = {
     "auto": Traits(
         "#000000", "automatic", "Lower the frequency, shorten the path, or use fewer receivers."
     ),
+    "hybrid": Traits("#882255", "hybrid", _NARROWER.format("`frequency_hz`")),
     "mfie": Traits("#0072B2", "frequency", _COARSER, _DEEPER.format("pe")),
     "efie": Traits("#D55E00", "frequency", _COARSER, _DEEPER.format("pe")),
     "pe": Traits("#009E73", "parabolic", _NARROWER.format("`frequency_hz`")),
@@ -44,12 +45,12 @@ def traits_of(name: str) -> Traits:
     """A method of another package may have any of them as attributes."""
     if name in _TRAITS:
         return _TRAITS[name]
-    method = method_named(name)
+    method = key_rules(name)
     own = {key: getattr(method, key) for key in Traits._fields if key in dir(method)}
     return Traits(**own)
 
 
 def trait_of(method: object, key: str) -> str:
     """For programs that read a trait as an attribute of a method."""
-    name = next((name for name in method_names() if method_named(name) is method), None)
+    name = next((name for name in method_names() if key_rules(name) is method), None)
     return str(getattr(traits_of(name) if name else Traits(), key))

@@ -8,6 +8,7 @@ from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.problem import clutter, slips
 from terrainprop.problem.inputs import Inputs
+from terrainprop.problem.landscape import round_a_route
 from terrainprop.problem.model import RECEIVER_BYTES, Problem, Receivers
 from terrainprop.problem.survey import Survey, build_survey
 from terrainprop.problem.terrain import build_ground
@@ -100,6 +101,7 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
         scenario=scenario,
         airs=tuple(inputs.air(air)[0] for air in scenario.airs),
         stands=stands,
+        landscape=round_a_route(scenario, inputs),
     )
 
 
@@ -156,7 +158,7 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
         notes.append(
             clutter.summary(problem, inputs.land_cover(spec.land_cover, scenario.terrain), spec)
         )
-    notes += clutter.buried(problem.stands, x, above)
+    notes += slips.preset_hint(problem)
     return Case(
         scenario,
         problem,

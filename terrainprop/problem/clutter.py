@@ -16,7 +16,7 @@ from terrainprop.readers.files import MAX_ROWS
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Cover, LandCover
 from terrainprop.scenario.terrain import Terrain
-from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, height_at, under_surface
+from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, under_surface
 from terrainprop.terrain.ground import Ground
 from terrainprop.terrain.legends import LEGENDS, NO_DATA, OFF_THE_MAP, OPEN
 from terrainprop.terrain.profile import Profile
@@ -208,13 +208,3 @@ def warnings(problem: Problem) -> list[str]:
             "true to put the clutter under its heights, or to false if they are bare ground."
         )
     return found
-
-
-def buried(stands: tuple[Stand, ...], distance_m: Floats, height_m: Floats) -> list[str]:
-    """A note on the receivers, at these heights above the ground, that are inside the clutter."""
-    if not (count := int((height_m < height_at(stands, distance_m)).sum())):
-        return []
-    return [
-        f"{count:,} of {np.size(height_m):,} receivers are inside the clutter. A slab scatters "
-        "nothing down to them, so deep in a forest their loss is an upper estimate."
-    ]

@@ -9,7 +9,7 @@ from terrainprop.problem.air import read_air
 from terrainprop.problem.clutter import Classes, classes_on_route
 from terrainprop.problem.patterns import build_pattern, read_azimuth_cut
 from terrainprop.problem.survey import read_survey
-from terrainprop.problem.terrain import read_terrain
+from terrainprop.problem.terrain import read_surroundings, read_terrain
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
@@ -23,6 +23,7 @@ class Inputs:
 
     def __init__(self) -> None:
         self.terrain: Callable[[Terrain], Profile] = functools.cache(read_terrain)
+        self.surroundings = functools.lru_cache(maxsize=8)(read_surroundings)
         self.pulse = functools.cache(build_pulse)
         self.air = functools.cache(read_air)
         self.land_cover: Callable[[Path, Terrain], Classes] = functools.cache(classes_on_route)

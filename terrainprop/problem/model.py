@@ -1,6 +1,8 @@
 """What a method is given: a scenario with its files read and its geometry checked."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +15,28 @@ from terrainprop.sources.pulses import Pulse
 from terrainprop.terrain.clutter import Stand
 from terrainprop.terrain.ground import Ground
 from terrainprop.terrain.profile import EARTH_RADIUS_M, Profile
+from terrainprop.terrain.surroundings import Surroundings
 
 RECEIVER_BYTES = 400
+
+
+class Antenna(NamedTuple):
+    """Both functions take bearings in degrees, clockwise from north."""
+
+    gain_db: Callable[[Floats], Floats]  # relative to the peak
+    tilt_rad: Callable[[Floats], Floats]  # upward, beyond that of the vertical pattern
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """A route's middle, or an area's transmitter, is at the middle of `ground`."""
+
+    ground: Surroundings
+    source_m: Floats  # east and north
+    direction: Floats  # of a route, as a unit vector
+    transmitter: Antenna
+    receiver: Antenna | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +55,8 @@ class Problem:
     scenario: Scenario  # for the keys that a method says it reads
     airs: tuple[Atmosphere, ...]  # along the path, with their files read
     stands: tuple[Stand, ...]  # in order, with their constants at `frequency_hz`
+    # The ground round the path, if a mechanism needs it.
+    landscape: Landscape | None = field(default=None, kw_only=True)
 
     @property
     def pulse(self) -> Pulse:

@@ -7,6 +7,7 @@ from terrainprop.scenario.antennas import (
     GaussianBeam,
     PatternFile,
     PatternSpec,
+    ReceiverGrid,
     Transmitter,
 )
 from terrainprop.sources import antennas
@@ -40,9 +41,9 @@ def build_pattern(spec: PatternSpec, vertical: bool) -> ElevationPattern:
     return ElevationPattern(antennas.short_dipole if dipole else antennas.isotropic)
 
 
-def read_azimuth_cut(transmitter: Transmitter, vertical: bool) -> "PatternCut | None":
+def read_azimuth_cut(end: Transmitter | ReceiverGrid, vertical: bool) -> "PatternCut | None":
     """From the file of `azimuth_pattern`, or else from that of `pattern`, if it has one."""
-    spec = transmitter.azimuth_pattern or transmitter.pattern
+    spec = end.azimuth_pattern or end.pattern
     if not isinstance(spec, AzimuthFile | PatternFile):
         return None
     from terrainprop.readers.antennas.cuts import AZIMUTH_KEY, KEY, Options

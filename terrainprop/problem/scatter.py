@@ -7,6 +7,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.scenario.air import Troposcatter
+from terrainprop.sources.antennas import isotropic
 from terrainprop.terrain.paths import Horizons, horizons
 from terrainprop.terrain.profile import STANDARD_K
 
@@ -47,6 +48,15 @@ def pattern_along(problem: Problem, seen: Horizons, x_m: Floats | float = 0.0) -
     """Of both antennas together, each toward its horizon. The receivers are at `x_m`."""
     arriving = problem.receiver_gain(np.arctan(seen.arriving), x_m)
     return np.abs(problem.pattern(np.arctan(seen.leaving)) * arriving)
+
+
+def pattern_loss_db(problem: Problem, receivers: Receivers) -> Floats:
+    x, z = receivers.x_m, receivers.z_m
+    if problem.pattern is isotropic and problem.receiver_pattern is None:
+        return np.zeros(len(x))
+    gain = pattern_along(problem, horizons(problem.profile, problem.source_z_m, x, z), x)
+    with np.errstate(divide="ignore"):
+        return -20 * np.log10(gain)
 
 
 def troposcatter_db(problem: Problem, receivers: Receivers) -> Floats:

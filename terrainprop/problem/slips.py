@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
+from terrainprop.arrays import LIGHT_SPEED
 from terrainprop.errors import InputError
 from terrainprop.problem import clutter
 from terrainprop.problem.model import Problem
+from terrainprop.scenario import Scenario
+from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.scenario.pulse import ThesisPulse
 from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.terrain.ground import NAMED, Soil
@@ -18,6 +21,9 @@ _SOIL_BELOW_HZ = 10e9
 _MOST_POWER_DBM = 95.0
 _MOST_GAIN_DBI = 80.0
 _HIGHEST_ANTENNA_M = 30_000.0
+_SENSITIVITIES_DBM = (-174, 0)  # from the thermal noise in one hertz
+_MOST_LOSS_DB = 300
+_SURVEYED_POINTS = 20  # fewer are a drawn shape
 _FLAT_ENOUGH_K = 1e4  # from here on, a flat earth was surely meant
 
 
@@ -122,6 +128,22 @@ def _of_the_antennas(problem: Problem, terrain: Profile, highest_m: float) -> li
     return found
 
 
+def preset_hint(problem: Problem) -> list[str]:
+    """A note for one who asks about real terrain with the defaults that reproduce the thesis."""
+    scenario, spec = problem.scenario, problem.scenario.terrain
+    is_real = not (
+        spec.points and (len(spec.points) < _SURVEYED_POINTS or looks_drawn(problem.terrain))
+    )
+    is_flat = scenario.earth == "flat" and not scenario.atmosphere
+    taken = ["a flat earth"] * is_flat + ["ideal ground"] * scenario.ideal_ground
+    if scenario.preset or problem.is_pulse or not (is_real and taken):
+        return []
+    return [
+        f"This has {' and '.join(taken)}, as the thesis does. To predict what would be measured, "
+        "set `preset: real_world`."
+    ]
+
+
 def doubts(problem: Problem, terrain: Profile, reach_m: float, highest_m: float) -> list[str]:
     """Warnings, for receivers up to this distance, and this height above the ground."""
     found = _of_the_earth(problem, reach_m) + _of_the_ground(problem, terrain)
@@ -130,3 +152,25 @@ def doubts(problem: Problem, terrain: Profile, reach_m: float, highest_m: float)
         hz = problem.frequency_hz
         found.append(f"`frequency_hz` is only {hz:g} Hz. If MHz were meant, write `{hz:g} MHz`.")
     return found + _of_the_antennas(problem, terrain, highest_m)
+
+
+def threshold_warnings(scenario: Scenario, transmitter_gain_dbi: float) -> list[str]:
+    """Of a threshold that no receiver has, or that free space misses one pixel from the mast."""
+    area, frequency_hz = scenario.area, scenario.frequency_hz
+    assert area
+    assert frequency_hz
+    if (level := area.threshold_dbm) is not None:
+        gain_dbi = transmitter_gain_dbi + (area.gain_dbi or 0)
+        loss_db = (scenario.transmitter.power_dbm or 0) + gain_dbi - level
+        is_odd = not _SENSITIVITIES_DBM[0] <= level < _SENSITIVITIES_DBM[1]
+        said = f"`area.threshold_dbm` is {level:g}"
+        cure = "A sensitivity is negative, such as -110, and not in dBµV/m."
+    else:
+        loss_db = area.threshold_db or USUAL_THRESHOLD_DB
+        is_odd = loss_db > _MOST_LOSS_DB
+        said = f"`area.threshold_db` is {loss_db:g}"
+        cure = "It is the most path loss that the link bears, such as 140, and not a margin."
+    nearest_db = 20 * math.log10(4 * math.pi * area.pixel_m * frequency_hz / LIGHT_SPEED)
+    if loss_db < nearest_db and (area.threshold_db or level is not None):
+        return [f"{said}, which free space misses even one pixel from the mast. {cure}"]
+    return [f"{said}, which suits no receiver. {cure}"] if is_odd else []

@@ -73,6 +73,7 @@ def _continuous(case: Case, levels: Levels) -> Entries:
         field = field * np.exp(-2j * np.pi * direct_m / problem.wavelength_m)
         by_receiver |= {"field_real": field.real, "field_imag": field.imag}
     entries = {name: _on_grid(case, values) for name, values in by_receiver.items()}
+    entries |= levels.series
     return entries | (_comparison(case.survey, levels.loss_db) if case.survey else {})
 
 

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _WITH_UNITS = {"distance": "m", "height": "m", "time": "s", "delay": "s", "frequency": "hz"}
-_SERIES = ("time", "delay", "frequency", "measurement", "terrain_point", "stand", "air_level")
+_SERIES = (
+    *("time", "delay", "frequency", "measurement", "terrain_point", "stand", "air_level"),
+    *("slope", "surroundings_x", "surroundings_y"),
+)
 _CELL_BYTES = 24
 
 

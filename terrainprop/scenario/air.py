@@ -21,6 +21,8 @@ CoverKind = Literal[
     "forest", "suburban", "urban", "dense_urban", "buildings", "open", "water", "sea", "fresh_water"
 ]
 
+TROPOSCATTER_HZ = (30e6, 50e9)
+
 _STEEPEST_M_PER_M = 50.0
 _EARTH_M_PER_M = 0.157
 _DENSEST = 1.5
@@ -181,6 +183,11 @@ AtmosphereSpec = Annotated[
     | Annotated[tuple[Atmosphere, ...], Field(min_length=1), Tag("<list>")],
     Discriminator(lambda value: "<list>" if is_list(value) else "<one>"),
     AfterValidator(_in_order),
+]
+TroposcatterSpec = Annotated[
+    Annotated[Troposcatter, Tag("<keys>")] | Annotated[Literal[False], Tag("<off>")],
+    Discriminator(lambda value: "<off>" if value is False else "<keys>"),
+    BeforeValidator(lambda value: {} if value is True else value),
 ]
 ClutterSpec = Annotated[
     Annotated[tuple[Belt, ...], AfterValidator(_apart), Tag("<list>")]

@@ -94,7 +94,7 @@ AzimuthSpec = Annotated[
 ]
 OF_AN_AREA = (
     *("position", "latitude_deg", "longitude_deg", "name"),
-    *("bearing_deg", "mechanical_tilt_deg", "azimuth_pattern"),
+    *("bearing_deg", "mechanical_tilt_deg"),
 )
 
 
@@ -221,6 +221,10 @@ class ReceiverGrid(Model):
     gain_dbi: Number | None = None
     pattern: PatternSpec | None = None
     """It faces the transmitter, and a tilt is positive up."""
+    azimuth_pattern: AzimuthSpec | None = None
+    """For the power that `terrain_scatter` brings from the side."""
+    average_m: Positive | None = None
+    """The mean power over this length of the route, centred on each receiver."""
 
 
 class MeasurementFile(Model):

@@ -5,21 +5,26 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from terrainprop.methods.table import is_method, method_named, method_names
-from terrainprop.scenario.air import Atmosphere, AtmosphereSpec, ClutterSpec, Troposcatter
-from terrainprop.scenario.antennas import MeasurementFile, ReceiverGrid, Transmitter
-from terrainprop.scenario.area import Area, check_extent
+from terrainprop.scenario.air import (
+    TROPOSCATTER_HZ,
+    Atmosphere,
+    AtmosphereSpec,
+    ClutterSpec,
+    TroposcatterSpec,
+)
+from terrainprop.scenario.antennas import OF_AN_AREA, MeasurementFile, ReceiverGrid, Transmitter
+from terrainprop.scenario.area import Area
 from terrainprop.scenario.base import Count, Model, Positive
+from terrainprop.scenario.methods import is_method, key_rules, method_names
 from terrainprop.scenario.pulse import Frequency, PulseSpec
+from terrainprop.scenario.real_world import TerrainScatterSpec, with_preset
 from terrainprop.scenario.statistics import Statistics
-from terrainprop.scenario.terrain import EarthSpec, GroundSpec, Terrain
+from terrainprop.scenario.terrain import NEEDS_ENDS, EarthSpec, GroundSpec, Terrain
 
 Density = Annotated[
     Annotated[Literal["auto"], Tag("<auto>")] | Annotated[Positive, Tag("<number>")],
     Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
 ]
-
-_SCATTER_HZ = (30e6, 50e9)
 
 
 def _list_methods(schema: dict[str, Any]) -> None:
@@ -27,9 +32,42 @@ def _list_methods(schema: dict[str, Any]) -> None:
 
 
 def _able(pulse: bool, option: str | None = None) -> str:
-    methods = {name: method_named(name) for name in method_names() if name != "auto"}
+    methods = {name: key_rules(name) for name in method_names() if name != "auto"}
     suited = (n for n, m in methods.items() if m.takes(pulse) and option in (None, *m.reads))
     return ", ".join(suited)
+
+
+def _check_extent(scenario: "Scenario") -> None:
+    """A scenario is a route or an area, and has the keys of only one of them."""
+    terrain, transmitter, area = scenario.terrain, scenario.transmitter, scenario.area
+    if (scenario.receivers is None) == (area is None):
+        raise ValueError("give exactly one of receivers (along a route) and area (a map)")
+    if area is None:
+        ends = {"transmitter": transmitter, "receivers": scenario.grid}
+        for name in (name for name, end in ends.items() if end.azimuth_pattern):
+            if not (scenario.terrain_scatter and (terrain.dem or terrain.sample)):
+                raise ValueError(
+                    f"{name}.azimuth_pattern: it applies to an area, or to `terrain_scatter` on an "
+                    "elevation model, and this route has neither. Remove it"
+                )
+        keys = [f"transmitter.{key}" for key in OF_AN_AREA if getattr(transmitter, key) is not None]
+        for key in keys:
+            raise ValueError(f"{key}: it applies to an area, and this is a route. Remove it")
+        if terrain.dem and not terrain.start:
+            raise ValueError(f"terrain: {NEEDS_ENDS}")
+        return
+    if not (terrain.dem or terrain.sample) or terrain.start:
+        raise ValueError("terrain: an area needs `dem`, with no start and no end")
+    if transmitter.position is None and transmitter.latitude_deg is None:
+        raise ValueError("transmitter.position: an area needs it, as [latitude, longitude]")
+    if scenario.measurements:
+        raise ValueError("measurements: they are compared along a route only. Remove them")
+    if scenario.pulse:
+        raise ValueError("area: a map is of a continuous wave. Give frequency_hz, not pulse")
+    if area.threshold_dbm is not None and transmitter.power_dbm is None:
+        raise ValueError("area.threshold_dbm: it needs transmitter.power_dbm. Or use threshold_db")
+    if transmitter.mechanical_tilt_deg and transmitter.pattern == "isotropic":
+        raise ValueError("transmitter.mechanical_tilt_deg: it needs a vertical `pattern` to tilt")
 
 
 class Scenario(Model):
@@ -46,6 +84,8 @@ class Scenario(Model):
     0.1
     """
 
+    preset: Literal["real_world", "none"] | None = None
+    """`real_world` fills in the keys that are left out, to predict what would be measured."""
     terrain: Terrain
     transmitter: Transmitter
     receivers: ReceiverGrid | None = None
@@ -66,7 +106,8 @@ class Scenario(Model):
     earth: EarthSpec = "flat"
     atmosphere: AtmosphereSpec | None = None
     """In place of `earth`."""
-    troposcatter: Troposcatter | None = None
+    troposcatter: TroposcatterSpec | None = None
+    terrain_scatter: TerrainScatterSpec | None = None
     clutter: ClutterSpec | None = None
     backscatter: bool = False
     max_iterations: Annotated[Count, Field(ge=1, le=500)] = 50
@@ -87,6 +128,10 @@ class Scenario(Model):
         return (self.area or self.grid).gain_dbi
 
     @property
+    def average_m(self) -> float | None:
+        return self.receivers.average_m if self.receivers else None
+
+    @property
     def ideal_ground(self) -> bool:
         if isinstance(self.ground, tuple):
             return all(stretch.ground == "ideal" for stretch in self.ground)
@@ -101,8 +146,8 @@ class Scenario(Model):
         """Whether an optional key has a value that a method must know of to honour."""
         if option == "ground":
             return not self.ideal_ground
-        if option == "clutter":
-            return bool(self.clutter)
+        if option in ("clutter", "troposcatter", "terrain_scatter"):
+            return bool(getattr(self, option))
         if option == "solver":  # to sum every pair is what a method does anyway
             return self.solver == "fast"
         if option == "max_iterations":  # it only qualifies `backscatter`
@@ -111,6 +156,15 @@ class Scenario(Model):
 
     def with_defaults(self, *keys: str) -> Self:
         return self.model_copy(update={key: _DEFAULTS[key] for key in keys})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _filled_in(cls, keys: Any) -> Any:
+        return (
+            with_preset(keys)
+            if isinstance(keys, dict) and keys.get("preset") == "real_world"
+            else keys
+        )
 
     @field_validator("method")
     @classmethod
@@ -130,7 +184,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _one_extent(self) -> Self:
-        check_extent(self)
+        _check_extent(self)
         return self
 
     @model_validator(mode="after")
@@ -138,13 +192,15 @@ class Scenario(Model):
         if (self.frequency_hz is None) == (self.pulse is None):
             raise ValueError("give exactly one of frequency_hz (a continuous wave) and pulse")
         pulse = self.pulse is not None
-        if not method_named(self.method).takes(pulse):
+        if not key_rules(self.method).takes(pulse):
             raise ValueError(
                 f"method: {self.method} does not take {'a pulse' if pulse else 'frequency_hz'}. "
                 f"Use one of {_able(pulse)}"
             )
         if self.measurements and pulse:
             raise ValueError("measurements: they are compared with a continuous wave only")
+        if pulse and self.average_m:
+            raise ValueError("receivers.average_m: it averages a continuous wave only. Remove it")
         if self.atmosphere and self.earth != "flat":
             raise ValueError(
                 "earth: M units include the curvature, so with atmosphere, remove earth"
@@ -156,7 +212,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _honoured(self) -> Self:
-        method = method_named(self.method)
+        method = key_rules(self.method)
         for option in OPTIONS:
             if option not in method.reads | method.tolerates and self.asks_for(option):
                 raise ValueError(
@@ -166,14 +222,22 @@ class Scenario(Model):
         if self.troposcatter and not method.includes_scatter:
             if self.earth == "flat" and not self.atmosphere:
                 raise ValueError("troposcatter: it needs a horizon. Add earth: {k_factor: 1.333}")
-            if not _SCATTER_HZ[0] <= (self.frequency_hz or 0) <= _SCATTER_HZ[1]:
+            if not TROPOSCATTER_HZ[0] <= (self.frequency_hz or 0) <= TROPOSCATTER_HZ[1]:
                 raise ValueError("troposcatter: it holds from 30 MHz to 50 GHz. Remove it")
         method.check(self)
         return self
 
 
 _DEFAULTS = {key: f.default for key, f in Scenario.model_fields.items() if not f.is_required()}
-_OF_EVERY_METHOD = ("method", "receivers", "frequency_hz", "pulse", "polarization", "measurements")
+_OF_EVERY_METHOD = (
+    "preset",
+    "method",
+    "receivers",
+    "frequency_hz",
+    "pulse",
+    "polarization",
+    "measurements",
+)
 
 # A new key joins these by itself, so a method that does not know of it refuses it.
 OPTIONS = tuple(key for key in _DEFAULTS if key not in _OF_EVERY_METHOD)

@@ -41,6 +41,14 @@ def horizons(profile: Profile, source_z_m: float, x_m: Floats, z_m: Floats) -> H
     return Horizons(np.maximum(horizon, direct), arriving, horizon > direct)
 
 
+def edge_parameter(seen: Horizons, direct: Floats, x_m: Floats, wavelength_m: float) -> Floats:
+    """ν of the one edge that stands where the two horizon rays cross, and 0 in sight. `direct` is
+    the slope of the straight line."""
+    return np.sqrt(
+        2 * x_m / wavelength_m * np.abs((seen.leaving - direct) * (direct - seen.arriving))
+    )
+
+
 def taut_string(x_m: Floats, z_m: Floats, source_z_m: float) -> tuple[Floats, Floats]:
     """The length of the shortest path from (0, source_z_m) to each point of the ground, and the
     elevation angle at which it arrives. The distances increase and are not negative."""

@@ -11,8 +11,8 @@ from cases import link, span
 from terrainprop import InputError, open_result, simulate, to_table, write_result
 from terrainprop.mechanisms.contract import Mechanism
 from terrainprop.mechanisms.table import MECHANISMS
-from terrainprop.methods import table
 from terrainprop.methods.table import method_named
+from terrainprop.scenario import methods as table
 from terrainprop.variables import DECLARED, declare
 
 ROUTE = link([[0, 7], [900, 7]], 10, span(100, 900, 100), 2, frequency_hz=3e8)
@@ -26,7 +26,7 @@ def rainy(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "methods")
     yield method_named("rainy")
     del DECLARED["wet_db"], sys.modules["rainy"]
-    method_named.cache_clear()
+    table.key_rules.cache_clear()
 
 
 def test_a_declared_variable_reaches_files_and_tables(rainy):

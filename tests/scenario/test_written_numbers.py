@@ -4,9 +4,9 @@ import pytest
 from cases import link
 
 from terrainprop import InputError
+from terrainprop.problem.slips import threshold_warnings
 from terrainprop.scenario import parse_scenario
 from terrainprop.scenario.antennas import Transmitter
-from terrainprop.scenario.area import threshold_warnings
 
 ROUTE = link([[0, 0], [900, 0]], 9, 900, 2, frequency_hz=1e8, method="knife_edge")
 

@@ -28,7 +28,16 @@ _LOOSEST_DB = 6.0
 class Parabolic(Method):
     floor_db = -200.0
     reads = frozenset(
-        {"tolerance_db", "ground", "earth", "atmosphere", "clutter", "troposcatter", "area"}
+        {
+            "tolerance_db",
+            "ground",
+            "earth",
+            "atmosphere",
+            "clutter",
+            "troposcatter",
+            "terrain_scatter",
+            "area",
+        }
     )
     tolerates = frozenset({"segments_per_wavelength"})
 
@@ -94,7 +103,7 @@ class ParabolicPulse(Parabolic):
     """A march at each harmonic that the response needs."""
 
     pulse = True
-    reads = Parabolic.reads - {"troposcatter", "area"}
+    reads = Parabolic.reads - {"troposcatter", "terrain_scatter", "area"}
 
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
         pulse, window_s = problem.pulse, _window_s(problem, receivers)

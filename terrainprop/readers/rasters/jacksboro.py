@@ -49,3 +49,11 @@ def sample_profile() -> Profile:
     height_m = _arrays()["elevation"][_ROWS, _COLUMN].copy()
     note = "Cut from the Jacksboro fault elevation sample that matplotlib ships."
     return Profile(_STEP_M * np.arange(height_m.size, dtype=float), height_m, (note,))
+
+
+def sample_ends() -> tuple[tuple[float, float], tuple[float, float]]:
+    """The latitude and the longitude of that profile's first point, and of its last."""
+    west, north, step = (float(_arrays()[name]) for name in ("xmin", "ymin", "dx"))
+    first, last = (north - (row + 0.5) * step for row in (_ROWS.start, _ROWS.stop - 1))
+    longitude = west + (_COLUMN + 0.5) * step
+    return (first, longitude), (last, longitude)

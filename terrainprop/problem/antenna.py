@@ -1,26 +1,18 @@
-"""The transmitter's gain in azimuth, and the tilt that it has toward each bearing."""
+"""An antenna's gain in azimuth, and the tilt that it has toward each bearing."""
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.problem.inputs import Inputs
+from terrainprop.problem.model import Antenna
 from terrainprop.readers.antennas.patterns import PatternCut
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import Sector
+from terrainprop.scenario.antennas import ReceiverGrid, Sector, Transmitter
 
 _DEEPEST_NULL_DB = -100.0
-
-
-class Antenna(NamedTuple):
-    """Both functions take bearings in degrees, clockwise from north."""
-
-    gain_db: Callable[[Floats], Floats]  # relative to the peak
-    tilt_rad: Callable[[float], float]  # upward, beyond that of the vertical pattern
-    notes: tuple[str, ...]
 
 
 def _tabulated(cut: PatternCut, off_axis_deg: Floats) -> Floats:
@@ -29,20 +21,37 @@ def _tabulated(cut: PatternCut, off_axis_deg: Floats) -> Floats:
 
 
 def _horizontal(
-    scenario: Scenario, inputs: Inputs
+    end: Transmitter | ReceiverGrid, scenario: Scenario, inputs: Inputs
 ) -> tuple[Callable[[Floats], Floats] | None, tuple[str, ...]]:
-    spec, vertical = scenario.transmitter.azimuth_pattern, scenario.transmitter.pattern
+    spec, vertical = end.azimuth_pattern, end.pattern
     if isinstance(spec, Sector):
         width, floor_db = spec.beamwidth_deg, -spec.front_to_back_db
         return lambda off: np.maximum(-40 * np.log10(2) * (off / width) ** 2, floor_db), ()
     if spec is None and vertical == "short_dipole" and scenario.polarization == "horizontal":
         return lambda off: 20 * np.log10(np.abs(np.cos(np.radians(off)))), ()
-    cut = inputs.azimuth_cut(scenario.transmitter, scenario.polarization == "vertical")
+    cut = inputs.azimuth_cut(end, scenario.polarization == "vertical")
     return (functools.partial(_tabulated, cut), cut.notes) if cut else (None, ())
 
 
+def _gain_db(
+    horizontal: Callable[[Floats], Floats] | None, front_deg: float, bearing_deg: Floats
+) -> Floats:
+    off_axis = (bearing_deg - front_deg + 180) % 360 - 180
+    return np.maximum(horizontal(off_axis), _DEEPEST_NULL_DB) if horizontal else 0 * off_axis
+
+
+def facing(
+    end: Transmitter | ReceiverGrid, front_deg: float, scenario: Scenario, inputs: Inputs
+) -> Antenna:
+    """One end of a route, which faces the other."""
+    horizontal, notes = _horizontal(end, scenario, inputs)
+    return Antenna(functools.partial(_gain_db, horizontal, front_deg), np.zeros_like, notes)
+
+
 def antenna_of(scenario: Scenario, inputs: Inputs) -> Antenna:
-    transmitter, (horizontal, notes) = scenario.transmitter, _horizontal(scenario, inputs)
+    """The transmitter of an area."""
+    transmitter = scenario.transmitter
+    horizontal, notes = _horizontal(transmitter, scenario, inputs)
     front_deg, leaning_deg = transmitter.bearing_deg or 0.0, transmitter.mechanical_tilt_deg or 0.0
     elevation = inputs.pattern(transmitter.pattern, scenario.polarization == "vertical")
     own_deg, toward_deg = elevation.mechanical_tilt_deg
@@ -52,13 +61,9 @@ def antenna_of(scenario: Scenario, inputs: Inputs) -> Antenna:
     if transmitter.bearing_deg is not None and not (horizontal or leaning_deg or own_deg):
         notes += ("The antenna is the same all round, so its bearing changes nothing.",)
 
-    def gain_db(bearing_deg: Floats) -> Floats:
-        off_axis = (bearing_deg - front_deg + 180) % 360 - 180
-        return np.maximum(horizontal(off_axis), _DEEPEST_NULL_DB) if horizontal else 0 * off_axis
-
-    def tilt_rad(bearing_deg: float) -> float:
+    def tilt_rad(bearing_deg: Floats) -> Floats:
         off_axis = np.radians(bearing_deg - front_deg)
         own = own_deg * (np.cos(off_axis - np.radians(toward_deg)) - 1)
-        return float(np.radians(leaning_deg * np.cos(off_axis) + own))
+        return np.radians(leaning_deg * np.cos(off_axis) + own)
 
-    return Antenna(gain_db, tilt_rad, notes)
+    return Antenna(functools.partial(_gain_db, horizontal, front_deg), tilt_rad, notes)

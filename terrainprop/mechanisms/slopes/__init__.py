@@ -1,0 +1,1 @@
+"""Lambertian scatter from the slopes of an elevation model. docs/real_world.md derives it."""

@@ -102,6 +102,7 @@ function find(text) {
     return;
   }
   Object.assign(probe, { mouse: null, hasCross: false });
+  byId("readout").focus();  // a phone then puts its keyboard away
   pinAt(place);
   centreOn(place);
 }

@@ -74,7 +74,8 @@ function pinAt(place) {
   byId("copy").disabled = !probe.pin;
   byId("found").textContent = "";
   showReadout();
-  if (probe.pin) byId("readout").scrollIntoView({ block: "nearest" });
+  // At the next frame, since Firefox first scrolls to the box whose text has changed.
+  if (probe.pin) requestAnimationFrame(() => byId("readout").scrollIntoView({ block: "nearest" }));
   redraw();
 }
 

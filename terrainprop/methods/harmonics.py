@@ -23,7 +23,9 @@ from terrainprop.terrain.paths import shortest_path_m
 Solver = Callable[[float, float], tuple[Complexes, Floats]]
 
 _PROBES = 8  # frequencies at which an interpolation is tested
+_BETWEEN = 0.25 + (np.arange(1, _PROBES + 1) * 0.618_034 % 1) / 2  # of the way to the next harmonic
 _MOST_WEIGHTS = 1_000_000  # of an interpolation, in memory at once
+_MOST_INTERPOLATED = 2e-3  # of a waveform, whatever the tolerance: the error of unsolved harmonics
 _MARGIN = 0.7  # so that the probes seldom refuse; from the thesis's pulse over 4.7 km of the sample
 _WEAKEST = 0.01  # of the spectrum's peak: a weaker part is not solved still more loosely
 
@@ -91,9 +93,9 @@ class _Harmonics:
         self._pulse, self._delay_s, self._solver, self._workers = pulse, delay_s, solver, workers
         self._known: dict[float, tuple[Complexes, Floats]] = {}
 
-    def solved(self, period_s: float, picks: slice | Integers = slice(None)) -> _Response:
-        frequency_hz, sent = self._pulse.harmonics(period_s)
-        frequency_hz, looser, sent = frequency_hz[picks], relaxation(sent)[picks], sent[picks, None]
+    def _at(
+        self, frequency_hz: Floats, sent: Complexes, looser: Floats
+    ) -> tuple[Complexes, Floats]:
         keys = [float(f"{each:.11g}") for each in frequency_hz]
         new = [n for n in reversed(range(len(keys))) if keys[n] not in self._known]
 
@@ -103,15 +105,25 @@ class _Harmonics:
         self._workers.each("frequencies", work, len(new))
         fields, errors = map(np.array, zip(*(self._known[key] for key in keys), strict=True))
         advance = np.exp(2j * np.pi * np.outer(frequency_hz, self._delay_s))
-        return _Response(period_s, fields * advance * sent, errors * np.abs(sent))
+        return fields * advance * sent[:, None], errors * np.abs(sent[:, None])
+
+    def solved(self, period_s: float, picks: slice | Integers = slice(None)) -> _Response:
+        frequency_hz, sent = self._pulse.harmonics(period_s)
+        spectra = self._at(frequency_hz[picks], sent[picks], relaxation(sent)[picks])
+        return _Response(period_s, *spectra)
 
     def aliasing(self, response: _Response) -> Floats:
-        """How far each response is from ending within the period: the misfit between harmonics."""
+        """How far each response is from ending within the period: the misfit between harmonics.
+
+        The probes lie on no grid. On that of a longer period, they would miss an echo that comes
+        a whole number of those periods late.
+        """
         period_s, values, _ = response
-        below = _by_power(values)
-        picks = np.unique(3 * below + 2 * (np.arange(_PROBES) % 2) * (below < len(values) - 1))
-        true = self.solved(3 * period_s, picks).values
-        return _over(true - resample(values, period_s, (picks + 0.5) / (3 * period_s)), true)
+        below, sent = _by_power(values).clip(0, len(values) - 2), self._pulse.harmonics(period_s)[1]
+        frequency_hz = (below + 0.5 + _BETWEEN) / period_s
+        between = resample(sent[:, None], period_s, frequency_hz)[:, 0]
+        true = self._at(frequency_hz, between, relaxation(sent)[below])[0]
+        return _over(true - resample(values, period_s, frequency_hz), true)
 
     def trebled(self, response: _Response, aliasing: Floats, allowed: float) -> _Response:
         """At three times the period, which keeps the harmonics. The weakest new ones are only
@@ -153,7 +165,8 @@ def _whole_response(
         error, aliasing = _over(response.errors, response.values), harmonics.aliasing(response)
         if not trebles or (aliasing <= np.maximum(allowed, error)).all():
             return response, np.hypot(error, aliasing) + PULSE_BIAS
-        response, trebles = harmonics.trebled(response, aliasing, allowed / 2), trebles - 1
+        response = harmonics.trebled(response, aliasing, min(allowed / 2, _MOST_INTERPOLATED))
+        trebles -= 1
 
 
 def synthesise(

@@ -113,11 +113,37 @@ def test_links(page):
             assert anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
 
 
-def test_every_key_is_documented():
-    words = set(re.findall(r"\w+", "".join(page.read_text() for page in PAGES)))
-    schema = json.loads((REPOSITORY / "config/schema.json").read_text())
-    models = [schema, *schema["$defs"].values()]
-    assert {key for model in models for key in model.get("properties", ())} <= words
+def keys_of(node, models, above=""):
+    """Each key of a schema, with the one that it stands under. A study's own stand under none."""
+    if isinstance(node, dict):
+        for key, part in node.get("properties", {}).items():
+            yield above, key
+            yield from keys_of(part, models, "" if key == "studies" else key)
+        named = [models[node["$ref"].split("/")[-1]]] if "$ref" in node else []
+        node = named + [part for name, part in node.items() if name not in ("properties", "$defs")]
+    for part in node if isinstance(node, list) else ():
+        yield from keys_of(part, models, above)
+
+
+def undocumented(schema, pages):
+    """The keys that no page sets as code, together with the key above them."""
+    code = (re.findall(r"^```yaml\n(.*?)^```|^```.*?^```|`([^`]+)`", p, re.M | re.S) for p in pages)
+    words = [{"", *re.findall(r"\w+", " ".join(map("".join, spans)))} for spans in code]
+    keys = set(keys_of(schema, schema["$defs"]))
+    return sorted(".".join(pair) for pair in keys if not any(set(pair) <= page for page in words))
+
+
+def test_every_key_is_documented(capsys):
+    assert main(["schema"]) == 0
+    written = [page.read_text() for page in PAGES if page.name != "python.md"]
+    assert undocumented(json.loads(capsys.readouterr().out), written) == []
+
+
+def test_a_key_in_prose_or_on_another_page_is_not_documented():
+    pulse = {"properties": {"width": {}, "order": {}, "shape": {}}}
+    schema = {"properties": {"pulse": {"$ref": "#/$defs/Pulse"}}, "$defs": {"Pulse": pulse}}
+    pages = ["A `pulse` has a width and a `shape`.", "The `order` of something else."]
+    assert undocumented(schema, pages) == ["pulse.order", "pulse.width"]
 
 
 def test_the_validation_table_names_real_tests():

@@ -55,7 +55,10 @@ def _in_pixels(
     loss_db, error, cause = at_points(LOSS), None, None
     if ERROR in means:
         worst = (shares * means[ERROR].take(corners)).argmax(axis=0)
-        error, cause = at_points(ERROR), means[CAUSE].take(np.choose(worst, corners)).astype(int)
+        error, cause = (
+            at_points(ERROR),
+            np.asarray(means[CAUSE].take(np.choose(worst, corners)), np.int64),
+        )
     outputs = {name: at_points(name) for name in means if name in DECLARED and name != LOSS}
     points = Levels(loss_db, loss_db, error, cause, None, outputs)
     pixels = points.averaged(lambda values: values.mean(axis=0), len(_ACROSS) // 2)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +55,10 @@ def _interpolated(levels: Levels, solved_m: Floats, x_m: Floats) -> Levels:
         excess_db = np.minimum(loss_db, FAINTEST_DB) - 20 * np.log10(solved_m)
         return np.interp(np.log(x_m), np.log(solved_m), excess_db) + 20 * np.log10(x_m)
 
-    linear, error = partial(np.interp, x_m, solved_m), levels.relative_error
+    def linear(values: Floats) -> Floats:
+        return np.interp(x_m, solved_m, values)
+
+    error = levels.relative_error
     return replace(
         levels.taken(np.searchsorted(solved_m, x_m).clip(max=len(solved_m) - 1)),
         loss_db=of_loss(levels.loss_db),

@@ -10,6 +10,7 @@ from terrainprop.problem import clutter
 from terrainprop.problem.model import Problem
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
+from terrainprop.scenario.methods import key_rules
 from terrainprop.scenario.pulse import ThesisPulse
 from terrainprop.scenario.terrain import RoundEarth
 from terrainprop.terrain.ground import NAMED, Soil
@@ -61,6 +62,8 @@ def _of_the_earth(problem: Problem, reach_m: float) -> list[str]:
         if 0.3 <= earth.k_factor <= 100 or earth.k_factor >= _FLAT_ENOUGH_K:
             return []
         return [f"`earth.k_factor` is {earth.k_factor:g}; a standard atmosphere has 1.333."]
+    if key_rules(problem.scenario.method).includes_scatter:  # such a model has its own round earth
+        return []
     bulge_m = reach_m**2 / (8 * STANDARD_K * EARTH_RADIUS_M)
     if bulge_m < _BULGE_SHARE * math.sqrt(problem.wavelength_m * reach_m) / 2:
         return []

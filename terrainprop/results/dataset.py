@@ -67,7 +67,9 @@ def _continuous(case: Case, levels: Levels) -> Entries:
     if field is None and case.scenario.method in _RELEASED_WITH_A_FIELD:
         own_db = levels.outputs.get("solved_loss_db", levels.loss_db)
         own_db = own_db + levels.outputs.get("gas_loss_db", 0.0)
-        field = problem.free_field(receivers) * 10 ** ((levels.free_space_db - own_db) / 20) + 0j
+        field = np.asarray(
+            problem.free_field(receivers) * 10 ** ((levels.free_space_db - own_db) / 20), complex
+        )
     if field is not None:
         direct_m = problem.range_to(receivers.x_m, receivers.z_m)
         field = field * np.exp(-2j * np.pi * direct_m / problem.wavelength_m)

@@ -70,12 +70,14 @@ def _of_an_area(result: "Record | xr.Dataset") -> list[str]:
         value["path_loss_db"],
         f"a loss of at most {about.get('threshold_db', USUAL_THRESHOLD_DB):g} dB",
     )
+    km2 = float(value["covered_area_km2"])
+    covered = f"{km2:,.2f} km²" if km2 >= 0.1 else f"{km2 * 1e6:,.0f} m²"
     if "threshold_dbm" in about:
         threshold = f"at least {about['threshold_dbm']:g} dBm"
     return [
         f"{about['method']}: {np.isfinite(loss_db).sum():,} pixels, {about['radials']:,} radials, "
         f"{about['solve_seconds']:.3g} s",
-        f"Median path loss {np.nanmedian(loss_db):.1f} dB; {value['covered_area_km2']:,.2f} km² "
+        f"Median path loss {np.nanmedian(loss_db):.1f} dB; {covered} "
         f"({value['covered_percent']:.1f} %) with {threshold}",
     ]
 

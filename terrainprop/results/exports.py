@@ -8,6 +8,7 @@ import numpy as np
 
 from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
 from terrainprop.errors import InputError
+from terrainprop.results.aliasing import delay_aliasing
 from terrainprop.results.taps import fit_taps
 from terrainprop.runtime.files import write_text
 
@@ -71,6 +72,7 @@ def _touchstone(result: "xr.Dataset") -> list[str]:
     return [
         f"! terrainprop {result.attrs['terrainprop_version']}: a path of {direct_m:.6f} m",
         f"! S21 and S12 include free space, its delay, and {gain_db:z.2f} dBi of antenna gain",
+        *(f"! {line}" for line in delay_aliasing(result)),
         "# Hz S RI R 50",
         *(
             f"{hz:.12g} 0 0 {f'{s.real:.9e} {s.imag:.9e} ' * 2}0 0"

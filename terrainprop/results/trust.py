@@ -7,8 +7,6 @@ from terrainprop.arrays import Floats, Integers
 from terrainprop.flags import MEANINGS, Flag
 from terrainprop.methods.contract import FLOOR_ERROR, misses
 
-GOOD, MISSES_TOLERANCE, FLOOR, NO_RAY = range(4)
-
 
 def flags(
     relative_error: Floats | None, cause: Integers | None, tolerance_db: float

@@ -43,8 +43,11 @@ def _check_extent(scenario: "Scenario") -> None:
     if (scenario.receivers is None) == (area is None):
         raise ValueError("give exactly one of receivers (along a route) and area (a map)")
     if area is None:
-        ends = {"transmitter": transmitter, "receivers": scenario.grid}
-        for name in (name for name, end in ends.items() if end.azimuth_pattern):
+        cuts = {
+            "transmitter": transmitter.azimuth_pattern,
+            "receivers": scenario.grid.azimuth_pattern,
+        }
+        for name in (name for name, cut in cuts.items() if cut):
             if not (scenario.terrain_scatter and (terrain.dem or terrain.sample)):
                 raise ValueError(
                     f"{name}.azimuth_pattern: it applies to an area, or to `terrain_scatter` on an "

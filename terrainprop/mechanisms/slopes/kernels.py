@@ -17,7 +17,8 @@ Singles = NDArray[np.float32]
 PATTERN_STEPS = 4000  # of a table of gains, evenly from −1 to 1 in slope / (1 + |slope|)
 SHELL_EDGE = 0.6  # a shell of distances fades out from this share of its radius
 
-_GROUND, _LEAVING, _ARRIVING, _PASSED, _HULL_AT, _HULL_Z = range(6)  # the rows of a ray
+_ROWS = 7  # of a ray
+_STEPS, _GROUND, _LEAVING, _ARRIVING, _PASSED, _HULL_AT, _HULL_Z = range(_ROWS)
 _LOSS_STEPS = 1024
 
 
@@ -51,6 +52,15 @@ def _steps_within(start: float, step: float, size: int) -> float:
     return ((size - 1.001 if step > 0 else 0.0) - start) / step if abs(step) > 1e-9 else 1e9
 
 
+@inline
+def _new_ray(size: int, growth: float) -> Floats:
+    """Its points lie one step apart, or this share of their distance if that is more."""
+    ray = np.zeros((_ROWS, 3 * size))
+    for i in range(1, 3 * size):
+        ray[_STEPS, i] = min(ray[_STEPS, i - 1] + max(ray[_STEPS, i - 1] * growth, 1.0), 1e9)
+    return ray
+
+
 @helper
 def _trace(
     height: Singles,
@@ -61,21 +71,24 @@ def _trace(
     air: tuple[float, float],
     ray: Floats,
 ) -> int:
-    """Fill `ray` from 1 to the count returned, for points `lift_m` above the ground.
+    """Fill `ray` from 1 to the count returned, for points `lift_m` above the ground. Its first row
+    has how many steps away each point lies, and is given.
 
     `start` is a position and an altitude, `step` a move and its length in metres, and `air` the
     wavelength and the earth's curvature. Slopes are against the horizontal at the start.
     """
     (x, y, z), (dx, dy, step_m), (wavelength_m, curvature) = start, step, air
     size = len(height)
-    count = int(min(most, _steps_within(x, dx, size), _steps_within(y, dy, size)))
+    most = min(most, _steps_within(x, dx, size), _steps_within(y, dy, size))
     drop_m = 0.5 * curvature * step_m * step_m
+    count = int(np.searchsorted(ray[_STEPS], most, side="right")) - 1
     for i in range(1, count + 1):
-        ray[_GROUND, i] = _height_at(height, x + i * dx, y + i * dy) - z - drop_m * i * i
+        away = ray[_STEPS, i]
+        ray[_GROUND, i] = _height_at(height, x + away * dx, y + away * dy) - z - drop_m * away**2
     at, hull, top, horizon = ray[_HULL_AT], ray[_HULL_Z], 0, -np.inf
     at[0] = hull[0] = 0.0
     for i in range(1, count + 1):
-        ground, run_m = ray[_GROUND, i], i * step_m
+        ground, run_m = ray[_GROUND, i], ray[_STEPS, i] * step_m
         if np.isnan(ground):
             ray[_PASSED, i] = ray[_LEAVING, i] = ray[_ARRIVING, i] = 0.0
             continue
@@ -109,10 +122,11 @@ def _facing(rise: float, arriving: float) -> float:
     return max(rise - arriving, 0.0) / math.sqrt(1 + arriving * arriving)
 
 
+_GRID = "f4[:, ::1], f4[:, :, ::1], f8"
 _AIR, _POINT = "UniTuple(f8, 2)", "UniTuple(f8, 3)"
 
 
-@kernel(f"void(f4[:, ::1], f4[:, :, ::1], f8, {_POINT}, {_AIR}, f8[:, :, ::1])")
+@kernel(f"void({_GRID}, {_POINT}, {_AIR}, f8[:, :, ::1])")
 def illuminate(
     height: Singles,
     gradient: Singles,
@@ -125,7 +139,7 @@ def illuminate(
     `_facing`, and that times the slope at which its ray leaves. The rays miss no cell."""
     size, (x, y, _), spacing = len(height), start, 0.7
     reach = math.hypot(max(x, size - x), max(y, size - y)) / spacing
-    rays, ray = int(2 * np.pi * reach), np.empty((6, int(reach) + 2))
+    rays, ray = int(2 * np.pi * reach), _new_ray(size, 0.0)
     for n in range(rays):
         east, north = math.sin(2 * np.pi * n / rays), math.cos(2 * np.pi * n / rays)
         step = east * spacing, north * spacing, cell_m * spacing
@@ -138,7 +152,7 @@ def illuminate(
             sums[row, column, 2] += power * ray[_LEAVING, i]
 
 
-@kernel(f"{_POINT}(f4[:, ::1], f4[:, :, ::1], f8, {_POINT}, {_AIR}, f8, f8[::1], f8[::1])")
+@kernel(f"{_POINT}({_GRID}, {_POINT}, {_AIR}, f8, f8[::1], f8[::1], f8[:, :, ::1])")
 def gather(
     height: Singles,
     cells: Singles,
@@ -148,32 +162,39 @@ def gather(
     core_m: float,
     by_ray: Floats,
     by_slope: Floats,
+    by_cell: Floats,
 ) -> tuple[float, float, float]:
     """The integral of lit · cos θ / r² over the ground round a receiver, in polar coordinates, and
     its first two moments of path length.
 
     `cells` has the two gradients, what is lit, and the range from the transmitter. The receiver's
-    power gains are `by_ray`, clockwise from north, and `by_slope`.
+    power gains are `by_ray`, clockwise from north, and `by_slope`. Unless `by_cell` is empty, it
+    gets what each cell adds to the first two sums.
     """
     size, (x, y, _), rays = len(height), start, len(by_ray)
-    ray, total, first, second = np.empty((6, 2 * size)), 0.0, 0.0, 0.0
+    ray, total, first, second = _new_ray(size, 2 * np.pi / rays), 0.0, 0.0, 0.0
     for n in range(rays):
         east, north = math.sin(2 * np.pi * n / rays), math.cos(2 * np.pi * n / rays)
-        area_m2 = by_ray[n] * cell_m * cell_m * 2 * np.pi / rays  # at the first step
-        for i in range(1, _trace(height, start, (east, north, cell_m), 1e9, 0.0, air, ray) + 1):
-            row, column = np.uint64(y + i * north + 0.5), np.uint64(x + i * east + 0.5)
-            lit, run_m, arriving = cells[row, column, 2], i * cell_m, ray[_ARRIVING, i]
+        area_m2 = by_ray[n] * cell_m * cell_m * 2 * np.pi / rays  # for a step at one step
+        for i in range(1, _trace(height, start, (east, north, cell_m), 1e8, 0.0, air, ray) + 1):
+            away = ray[_STEPS, i]
+            row, column = np.uint64(y + away * north + 0.5), np.uint64(x + away * east + 0.5)
+            lit, run_m, arriving = cells[row, column, 2], away * cell_m, ray[_ARRIVING, i]
             rise = cells[row, column, 0] * east + cells[row, column, 1] * north - air[1] * run_m
             if lit == 0 or rise <= arriving or ray[_PASSED, i] == 0:
                 continue
             leaving, squared = ray[_LEAVING, i], run_m**2 + ray[_GROUND, i] ** 2
             index = (leaving / (1 + abs(leaving)) + 1) * (PATTERN_STEPS / 2) + 0.5
             power = lit * ray[_PASSED, i] * by_slope[np.uint64(index)] * _facing(rise, arriving)
-            power *= area_m2 * i / (squared + core_m**2)
+            power *= area_m2 * away * (ray[_STEPS, i + 1] - ray[_STEPS, i - 1]) / 2
+            power /= squared + core_m**2
             length_m = cells[row, column, 3] + math.sqrt(squared)
             total += power
             first += power * length_m
             second += power * length_m**2
+            if len(by_cell):
+                by_cell[row, column, 0] += power
+                by_cell[row, column, 1] += power * length_m
     return total, first, second
 
 
@@ -182,7 +203,7 @@ def _within(share: float) -> float:
     return min(max((1 - share) * (1 / (1 - SHELL_EDGE)), 0.0), 1.0)
 
 
-@kernel(f"void(f4[:, ::1], f4[:, :, ::1], f8, f8[:, ::1], {_AIR}, {_POINT}, f8[:, :, ::1])")
+@kernel(f"void({_GRID}, f8[:, ::1], {_AIR}, {_POINT}, f8[:, :, ::1])")
 def spread(
     height: Singles,
     cells: Singles,
@@ -200,7 +221,7 @@ def spread(
     that no other ray passes more closely.
     """
     size, (radius, lift_m, core_m) = len(height), area
-    ray, middle = np.empty((6, 2 * size)), size // 2
+    ray, middle = _new_ray(size, 0.0), size // 2
     for x, y, weight, inner, outer in sources:
         row, column = int(y), int(x)
         start, first_m = (x, y, np.float64(height[row, column])), cells[row, column, 3]

@@ -36,8 +36,9 @@ class Slopes:
     def __init__(self, ground: Surroundings, wavelength_m: float, curvature_per_m: float) -> None:
         self.height_m, self.cell_m, self.axis_m = ground.height_m, ground.cell_m, ground.axis_m
         self.air = wavelength_m, curvature_per_m
-        gradient = np.stack(np.gradient(self.height_m, self.cell_m)[::-1], axis=-1)
+        gradient = np.dstack([np.gradient(self.height_m, self.cell_m, axis=n) for n in (1, 0)])
         self._is_known = ~np.isnan(gradient.sum(axis=-1) + self.height_m)
+        self._is_known[[0, -1]] = self._is_known[:, [0, -1]] = False  # no ray starts on the edge
         self.gradient = np.nan_to_num(gradient)
 
     def start(self, place: Place) -> tuple[float, float, float]:
@@ -60,12 +61,8 @@ class Slopes:
         count, power, slope = sums[where].T
         bearing = np.arctan2(*(each[where] for each in np.broadcast_arrays(east_m, north_m)))
         lit[where] = power / count * gain(np.arctan(slope / power), bearing)
-        return lit / (self.area_ratio * (squared + CORE_M**2)), np.sqrt(squared)
-
-    @property
-    def area_ratio(self) -> Floats:
-        """Of each cell's slope to its plan."""
-        return np.sqrt(1 + self.gradient[..., 0] ** 2 + self.gradient[..., 1] ** 2, dtype=float)
+        area_ratio = np.sqrt(1 + (self.gradient**2).sum(axis=-1))  # of a slope to its plan
+        return lit / (area_ratio * (squared + CORE_M**2)), np.sqrt(squared)
 
     def cells(self, lit: Floats, range_m: Floats) -> kernels.Singles:
         """What the kernels read of each."""

@@ -12,23 +12,30 @@ from terrainprop.runtime.workers import Workers
 _VIEWS = 96  # a route with more receivers is interpolated between this many
 _FEWEST_HEIGHTS = 3
 _RAYS, _MOST_RAYS = 240, 1440  # of a view: the more, the fewer the views
+_NO_CELLS = np.zeros((0, 0, 2))
 _PICTURE_CELLS, _PICTURE_SLOPES, _PICTURED_SHARE = 81, 600, 0.95
 
 
 def _views(
-    slopes: Slopes, cells: kernels.Singles, places: list[Place], gain: Gain, workers: Workers
+    slopes: Slopes,
+    cells: kernels.Singles,
+    places: list[Place],
+    gain: Gain,
+    workers: Workers,
+    by_cell: Floats = _NO_CELLS,
 ) -> Floats:
     """The sums of `kernels.gather`, as [place, 3]. The gain is a product of two cuts."""
     rays = int(np.clip(_RAYS * _VIEWS / len(places), _RAYS, _MOST_RAYS))
     squeezed = np.linspace(-1, 1, kernels.PATTERN_STEPS + 1)
     elevation = np.arctan2(squeezed, 1 - np.abs(squeezed))
-    gains = gain(elevation[:, None], np.arange(rays) * (2 * np.pi / rays))
-    by_ray, by_slope = gains.max(axis=0), gains.max(axis=1) / max(gains.max(), 1e-300)
+    bearing = np.linspace(0, 2 * np.pi, rays, endpoint=False)
+    by_slope = gain(elevation, np.array(bearing[gain(np.zeros(1), bearing).argmax()]))
+    by_ray = gain(np.array(elevation[by_slope.argmax()]), bearing) / max(by_slope.max(), 1e-300)
     sums = np.empty((len(places), 3))
 
     def view(at: int) -> None:
         ground = slopes.height_m, cells, slopes.cell_m, slopes.start(places[at]), slopes.air
-        sums[at] = kernels.gather(*ground, CORE_M, by_ray, by_slope)
+        sums[at] = kernels.gather(*ground, CORE_M, by_ray, by_slope, by_cell)
 
     workers.each("slopes", view, len(places))
     return sums
@@ -68,9 +75,15 @@ def sums_along(
     return np.where(between[0] > -600, np.exp(between), 0).T
 
 
-def picture(slopes: Slopes, power: Floats, length_m: Floats, ends: list[Place]) -> Series:
-    """The slopes that carry the power between two places, and the ground round them. `power` and
-    the path's `length_m` are for each cell. Positions are from the first place."""
+def picture(
+    slopes: Slopes, cells: kernels.Singles, source: Place, receiver: Place, gain: Gain
+) -> Series:
+    """The slopes that carry the power between two places, and the ground round them. Positions are
+    from the source."""
+    by_cell, ends = np.zeros((*slopes.height_m.shape, 2)), np.array([source[:2], receiver[:2]])
+    _views(slopes, cells, [receiver], gain, Workers(), by_cell)
+    power, direct_m = by_cell[..., 0], float(np.hypot(*(ends[1] - ends[0])))
+    length_m = by_cell[..., 1] / np.maximum(power, 1e-300)
     block = max(len(power) // 60, 1)
     starts = np.arange(0, len(power), block)
 
@@ -87,15 +100,13 @@ def picture(slopes: Slopes, power: Floats, length_m: Floats, ends: list[Place]) 
         for each in (slopes.axis_m, slopes.axis_m[:, None], length_m)
     )
     axes = []
-    for own, of_ends in zip((east_m, north_m), np.array(ends).T, strict=False):
+    for own, of_ends in zip((east_m, north_m), ends.T, strict=True):
         low, high = np.append(own, of_ends).min(), np.append(own, of_ends).max()
-        margin_m = 0.08 * np.abs(np.subtract(*ends)[:2]).max() + 0.08 * (high - low) + 500
-        limits = np.clip([low - margin_m, high + margin_m], *slopes.axis_m[[0, -1]])
-        axes.append(np.linspace(*limits, _PICTURE_CELLS))
+        margin_m = 0.08 * direct_m + 0.08 * (high - low) + 500
+        low, high = max(low - margin_m, slopes.axis_m[0]), min(high + margin_m, slopes.axis_m[-1])
+        axes.append(np.linspace(low, high, _PICTURE_CELLS))
     at = np.meshgrid(*((axis - slopes.axis_m[0]) / slopes.cell_m for axis in axes))[::-1]
     ground_m = ndimage.map_coordinates(slopes.height_m, at, order=1, mode="nearest")
-    source, receiver = ends
-    direct_m = np.hypot(*np.subtract(receiver, source)[:2])
     return {
         "slope_east_m": (("slope",), east_m - source.east_m),
         "slope_north_m": (("slope",), north_m - source.north_m),

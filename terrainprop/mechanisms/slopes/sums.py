@@ -31,7 +31,7 @@ def _lit(problem: Problem) -> tuple[Slopes, Place, Floats, Floats]:
     assert landscape
     curvature = 1 / (STANDARD_K * EARTH_RADIUS_M) if problem.airs else problem.curvature_per_m
     slopes = Slopes(landscape.ground, problem.wavelength_m, curvature)
-    source = Place(*landscape.source_m, problem.source_height_m)
+    source = Place(landscape.source_m[0], landscape.source_m[1], problem.source_height_m)
     return slopes, source, *slopes.lit_by(source, _gain(problem.pattern, landscape.transmitter))
 
 
@@ -45,11 +45,8 @@ def along_route(path: Path, gamma_db: float) -> tuple[Scatter, Series]:
     line, cells = (landscape.source_m, landscape.direction), slopes.cells(lit, range_m)
     sums = routes.sums_along(slopes, cells, line, x_m, height_m, gain, path.workers)
     last = np.lexsort([height_m, -x_m])[0]
-    end = Place(*(line[0] + line[1] * x_m[last]), height_m[last])
-    seen, onward_m = slopes.lit_by(end, gain)
-    series = routes.picture(
-        slopes, lit * seen * slopes.area_ratio, range_m + onward_m, [source, end]
-    )
+    east_m, north_m = line[0] + line[1] * x_m[last]
+    series = routes.picture(slopes, cells, source, Place(east_m, north_m, height_m[last]), gain)
     return slopes.scatter(sums, gamma_db), series
 
 

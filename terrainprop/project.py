@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from terrainprop.errors import InputError
+from terrainprop.runtime.cache import PACKAGE
 from terrainprop.runtime.files import write_text
-from terrainprop.runtime.fingerprint import PACKAGE
 
 # A wheel carries the workflow and its configs inside the package; a checkout, beside it.
 TEMPLATE = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parent

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 from pathlib import Path
@@ -64,7 +63,7 @@ def gathered(planned):
         for batch in schedule.add(study.plan, "none", study.needs_currents):
             written = as_json(part_of(study, batch, "0", currents.places, 0)._asdict())
             failed = {}
-            work(Part(**json.loads(written)), layout, 1, failed, lambda *_: None)
+            work(Part.from_json(written), layout, 1, failed, lambda *_: None)
             assert failed == {}
         gather_study(layout, study.outline)
         return study

@@ -101,7 +101,7 @@ def without_signal(flags: Floats) -> Floats:
 def share_without_signal(study: Study, gathered: Gathered) -> Floats:
     """[*position]: the same for each case, read a block at a time."""
     shares = np.zeros(study.present.shape)
-    for where, flags in gathered._by_case("flag") if "flag" in gathered else ():
+    for where, flags in gathered.by_case("flag") if "flag" in gathered else ():
         shares[where] = without_signal(flags)
     return shares
 

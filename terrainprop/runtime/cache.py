@@ -5,11 +5,39 @@ import hashlib
 import importlib.metadata
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
 
-from terrainprop.runtime.fingerprint import code_at, code_of
+PACKAGE = Path(__file__).parents[1]
+
+# What a kernel may be compiled from, beside its own package.
+KERNEL_BASICS = ("arrays", *(f"runtime/{m}" for m in ("alignment", "jit", "simd", "transforms")))
+
+
+def _digest(files: Iterable[tuple[str, Path]]) -> str:
+    digest = hashlib.sha256()
+    for name, path in sorted(files):
+        digest.update(name.encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def home_of(module: Path) -> Path:
+    """The package that a module's file is in, or the file itself if it is in none."""
+    home = module.parent if module.with_name("__init__.py").exists() else module
+    families = PACKAGE / "methods"  # a family is one, with its subpackages
+    return next((each for each in home.parents if each.parent == families), home)
+
+
+@functools.cache
+def code_at(*homes: Path) -> str:
+    """A hash of every byte of these packages or files."""
+    return _digest(
+        (path.relative_to(home.parent).as_posix(), path)
+        for home in homes
+        for path in (home.rglob("*.py") if home.is_dir() else [home])
+    )
 
 
 @functools.cache
@@ -27,19 +55,24 @@ def _target() -> str:
     return hashlib.sha256(repr((name, features, forced, compiler)).encode()).hexdigest()[:12]
 
 
+@functools.cache
 def kernel_code(home: Path) -> str:
     """A hash of all that the kernels of a package, or of a lone module, are compiled from."""
-    return code_of("kernels")[:8] + code_at(home)[:8]
+    basics = _digest((f"{name}.py", PACKAGE / f"{name}.py") for name in KERNEL_BASICS)
+    return basics[:8] + code_at(home)[:8]
 
 
-@functools.cache
-def _place(home: Path) -> Path:
-    root = (
+def cache_root() -> Path:
+    return Path(
         os.environ.get("TERRAINPROP_CACHE_DIR")
         or os.environ.get("NUMBA_CACHE_DIR")
         or platformdirs.user_cache_dir("terrainprop")
     )
-    return Path(root) / kernel_code(home) / _target()
+
+
+@functools.cache
+def _place(home: Path) -> Path:
+    return cache_root() / kernel_code(home) / _target()
 
 
 @functools.cache

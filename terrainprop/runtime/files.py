@@ -1,14 +1,21 @@
 """Write a file whole or not at all."""
 
 import errno
+import functools
 import os
+import re
 import shutil
+import socket
+import time
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PARTIAL = re.compile(r"\.(?P<host>[0-9a-f]{8})-(?P<process>\d+)-[0-9a-f]{32}\.partial")
+_ABANDONED_S = 24 * 3600  # on another host, where a cluster job may outlive the run that sent it
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -22,13 +29,41 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise OSError(f"{path} cannot be written, since {folder} is not a writable folder.")
 
 
+@functools.cache
+def _host() -> str:
+    """Names the processes whose numbers mean the same as here. A container may have its own."""
+    namespace = 0
+    with suppress(OSError):
+        namespace = Path("/proc/self/ns/pid").stat().st_ino
+    return f"{zlib.crc32(f'{socket.gethostname()}{namespace}'.encode()):08x}"
+
+
+def remove_abandoned(partials: Iterable[Path]) -> None:
+    """Delete those of the files that `written_aside` began in a process that is gone."""
+    for path in partials:
+        if not (writer := _PARTIAL.fullmatch(path.name)):
+            continue
+        import psutil
+
+        with suppress(OSError):
+            is_dead = writer["host"] == _host() and not psutil.pid_exists(int(writer["process"]))
+            if is_dead or time.time() - path.stat().st_mtime > _ABANDONED_S:
+                path.unlink()
+
+
+@functools.cache
+def _clean_once(folder: Path) -> None:
+    remove_abandoned(folder.glob(".*.partial"))
+
+
 @contextmanager
 def written_aside(path: Path) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and rename it into place once it is on the disk."""
     require_writable(path)
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    aside = path.with_name(f".{uuid.uuid4().hex}.partial")
+    _clean_once(path.parent)
+    aside = path.with_name(f".{_host()}-{os.getpid()}-{uuid.uuid4().hex}.partial")
     try:
         yield aside
         with aside.open("rb+") as stream:

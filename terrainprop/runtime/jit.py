@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core.caching import UserProvidedCacheLocator
 
-from terrainprop.runtime.cache import cache_folder
-from terrainprop.runtime.fingerprint import home_of
+from terrainprop.runtime.cache import cache_folder, home_of
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Result = TypeVar("_Result")

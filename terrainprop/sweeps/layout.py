@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 RESULTS = "results"
+PROGRESS = ".progress"
 
 
 class Outline(NamedTuple):
@@ -48,8 +49,12 @@ class Layout(NamedTuple):
         return self.plans(study) / f"{run}.json"
 
     def drawn(self, study: str) -> Path:
-        """Holds the hash of the code that drew the study."""
+        """The manifest of its figures."""
         return self.plans(study) / "drawn"
+
+    def gathered(self, study: str) -> Path:
+        """The manifest of its sweep.nc, its tables and its maps."""
+        return self.plans(study) / "gathered"
 
     def run(self, run: str) -> Path:
         return self.cache / "runs" / run
@@ -58,7 +63,7 @@ class Layout(NamedTuple):
         return self.run(run) / f"{batch}.json"
 
     def progress(self, run: str, batch: int | str) -> Path:
-        return self.run(run) / f"{batch}.progress"
+        return self.run(run) / f"{batch}{PROGRESS}"
 
     def outlines(self) -> dict[str, tuple[Path, Outline]]:
         """The sound outline of each study that has one."""

@@ -22,3 +22,11 @@ class Needs(NamedTuple):
     def minutes(self, attempt: int) -> int:
         # Threads are not counted on: the cluster may grant fewer than were asked for.
         return math.ceil((_START_S + _TIME_MARGIN * self.seconds) / 60) * 2 ** (attempt - 1)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(round(seconds), 1)} s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 2 * 86400 else f"{seconds / 86400:,.0f} days"

@@ -10,6 +10,7 @@ SENSITIVITY, PERCENTILES = "sensitivity.png", "percentiles.csv"
 MAPS, BEST_SERVER, DIFFERENCE = "maps", "best_server", "difference"  # of a study of areas
 
 _COMMON = {"comparison.png": "comparison", "summary.png": "summary", "timings.png": "timings"}
+_ALSO_AS_PDF = ("comparison", "summary", "sensitivity")
 
 
 class FigureSet(NamedTuple):
@@ -34,6 +35,7 @@ def files_of(
     """What is drawn for a study in which so many keys vary, each with its caption."""
     files = _COMMON | {f"{kind}.png": kind for kind in maps}
     files |= {SENSITIVITY: "sensitivity"} if keys > 1 else {}
+    files |= {f"{name}.pdf": name for name in _ALSO_AS_PDF if f"{name}.png" in files}
     files |= {PERCENTILES: "percentiles_table"} if has_draws else {}
     return files | {name: caption for each in sets for name, caption in each.files.items()}
 

@@ -71,12 +71,15 @@ def test_a_dry_run_changes_nothing_and_others_locks_stay(project):
 
 def test_the_workflow_loads_without_fcntl():
     hide = "import sys; sys.modules['fcntl'] = None"
-    use = "from terrainprop.sweeps.running import main; main.recover_from_kill(main.Layout())"
+    use = "from terrainprop.sweeps.running import main; main.recover_from_kill(main.Layout(), list)"
     assert subprocess.run([sys.executable, "-c", f"{hide}; {use}"]).returncode == 0
 
 
-def test_killed_again_and_again_then_finished_on_one_core(finished, tmp_path):
+@pytest.mark.parametrize("backend", ["file", "db"])
+def test_killed_again_and_again_then_finished_on_one_core(backend, finished, tmp_path):
     project = Project(tmp_path / "project", {"pulse": PULSE_STUDY})
+    with (project.folder / "profiles/default/config.yaml").open("a") as profile:
+        profile.write(f"persistence-backend: {backend}\n")
     for sign in ("_logs/batches/*solved.log", "_cache/cases/*.zip", "pulse/sweep.nc"):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         run = psutil.Popen(project.command(), cwd=project.folder, env=project.environment, **quiet)
@@ -91,6 +94,7 @@ def test_killed_again_and_again_then_finished_on_one_core(finished, tmp_path):
         for path in project.folder.rglob("[!.]*.nc"):
             assert xr.load_dataset(path).format_version == 1
     assert project.run("--cores", 1).keys() <= gathering("pulse").keys()
+    assert not any(project.folder.rglob(".*.partial"))
     xr.testing.assert_equal(project.numbers("pulse"), finished.numbers("pulse"))
 
 

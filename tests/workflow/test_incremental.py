@@ -105,7 +105,8 @@ def test_editing_a_plot_redraws_and_editing_a_family_solves_only_its_cases(proje
         assert old in path.read_text()
         path.write_text(path.read_text().replace(old, new))
 
-    edit("plots/style.py", "_DPI = 130", "_DPI = 60")
+    edit("methods/time_domain/corrected/pairs.py", "\nimport ", "\n# A comment.\nimport ")
+    edit("plots/overview.py", "\ndef timings(", "\n@(lambda draw: draw)\ndef timings(")
     assert project.run("--cores", 2, "--rerun-triggers", "mtime") == {
         "draw_pulse": 1,
         "draw_route": 1,

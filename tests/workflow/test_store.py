@@ -34,6 +34,14 @@ def test_damaged_and_deleted_files_are_solved_again(project, finished):
         xr.testing.assert_equal(project.numbers(study), finished.numbers(study))
 
 
+def test_a_damaged_sweep_or_figure_is_made_again(project, finished):
+    for name in ("route/sweep.nc", "pulse/summary.png"):
+        path = project.folder / "results" / name
+        path.write_bytes(path.read_bytes()[:1000])
+    assert project.run() == gathering("route") | {"draw_pulse": 1}
+    xr.testing.assert_equal(project.numbers("route"), finished.numbers("route"))
+
+
 def test_pruning_keeps_what_is_used(project, capsys, monkeypatch):
     project.studies["pulse"]["sweep"]["receivers.height_m"] = [3]
     del project.studies["route"]

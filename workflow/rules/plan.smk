@@ -7,29 +7,29 @@ from pathlib import Path
 from terrainprop.errors import InputError
 from terrainprop.sweeps.layout import RESULTS, Layout
 from terrainprop.sweeps.planning.config import STUDY_NAME, Config, Settings, read_config
+from terrainprop.sweeps.running.snakemake_internals import Snakemake
 from terrainprop.thesis.catalogue import FIGURE_SETS
 
 # As a module, the workflow has a Snakefile of its own, and its paths may get a prefix.
-SNAKEFILE = Path(workflow.included_stack[-2].get_path_or_uri(secret_free=True))
-IS_MODULE = not workflow.modifier.is_main_snakefile()
-LAYOUT = Layout(Path(workflow.modifier.path_modifier.replace_prefix(f"{RESULTS}/")))
+SNAKEMAKE = Snakemake(workflow, logger)
+SNAKEFILE, IS_MODULE = SNAKEMAKE.snakefile, SNAKEMAKE.is_module
+LAYOUT = Layout(Path(SNAKEMAKE.with_prefix(f"{RESULTS}/")))
 
 
 def read_settings():
     given = {k: v for k, v in config.items() if k in Config.model_fields or not IS_MODULE}
     shipped = SNAKEFILE.parent / "config"
     if not shipped.is_dir():
-        shipped = Path(workflow.main_snakefile).parent / "config"
-    files = workflow.config_settings.configfiles if given or not IS_MODULE else []
-    return read_config(given, files, shipped)
+        shipped = SNAKEMAKE.main_snakefile.parent / "config"
+    return read_config(given, SNAKEMAKE.config_files if given or not IS_MODULE else [], shipped)
 
 
-if workflow.is_main_process:
+if SNAKEMAKE.is_main_process:
     from terrainprop.sweeps.running.main import MainRun
 
     try:
         SETTINGS = read_settings()
-        PLAN = MainRun(LAYOUT, SETTINGS, FIGURE_SETS, workflow, logger)
+        PLAN = MainRun(LAYOUT, SETTINGS, FIGURE_SETS, SNAKEMAKE)
     except (InputError, OSError) as error:
         print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
         raise SystemExit(2) from None

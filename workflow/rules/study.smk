@@ -22,6 +22,14 @@ def table(name):
     )
 
 
+def figure(study, name, caption):
+    """The report shows a figure once, as its PNG."""
+    path = f"results/{study}/{name}"
+    if name.endswith(".pdf"):
+        return path
+    return report(path, caption=f"../report/{caption}.rst", category=study, labels={"item": name})
+
+
 rule list_cases:
     """Runs first when a study has changed, and removes its outdated figures and tables."""
     localrule: True
@@ -86,15 +94,7 @@ for study in PLAN.studies.values():
             f"results/{study.name}/sweep.nc",
             outline=lambda wildcards, name=study.name: PLAN.to_draw(name),
         output:
-            [
-                report(
-                    f"results/{study.name}/{name}",
-                    caption=f"../report/{caption}.rst",
-                    category=study.name,
-                    labels={"item": name},
-                )
-                for name, caption in study.files.items()
-            ],
+            [figure(study.name, name, caption) for name, caption in study.files.items()],
         log:
             f"results/_logs/studies/{study.name}/draw.log",
         benchmark:
@@ -109,7 +109,7 @@ for study in PLAN.studies.values():
 
 
 # `snakemake STUDY` runs one study, unless a rule has that name: then `snakemake draw_STUDY` does.
-TAKEN = {rule.name for rule in workflow.rules} | {"all"}
+TAKEN = SNAKEMAKE.rule_names() | {"all"}
 TAKEN.update(re.findall(r"^\s*(?:rule|checkpoint) +(\w+)", SNAKEFILE.read_text("utf-8"), re.M))
 
 for study in PLAN.studies.values():

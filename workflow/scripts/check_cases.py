@@ -1,11 +1,10 @@
 from pathlib import Path
-from typing import Any
 
 from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.running.checking import check_cases
 from terrainprop.sweeps.running.logs import logged
 
-job: Any = globals()["snakemake"]
+job = globals()["snakemake"]
 with logged(job.log[0]):
     layout, outline = Layout(Path(job.params.root)), Outline(*job.params.outline)
     check_cases(layout, outline, map(Path, job.input.batches), Path(job.output[0]), job.log[0])

@@ -1,11 +1,10 @@
 from pathlib import Path
-from typing import Any
 
 from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.running.logs import logged
-from terrainprop.sweeps.running.upkeep import remove_outdated
+from terrainprop.sweeps.running.manifests import remove_outdated
 
-job: Any = globals()["snakemake"]
+job = globals()["snakemake"]
 with logged(job.log[0]):
     outline = Outline(*job.params.outline)
     remove_outdated(Layout(Path(job.params.root)), outline.name, outline.plan, job.params.drawn)

@@ -1,11 +1,10 @@
 from pathlib import Path
-from typing import Any
 
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.running.logs import logged
 from terrainprop.sweeps.running.supervising import run_batch
 
-job: Any = globals()["snakemake"]
+job = globals()["snakemake"]
 with logged(job.log[0]):
     layout = Layout(Path(job.params.root))
     part = layout.part(job.wildcards.run, job.wildcards.batch)

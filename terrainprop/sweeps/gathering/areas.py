@@ -1,8 +1,6 @@
 """Gather a study of areas: put each case's sectors together, and compare the cases."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +8,42 @@ import numpy as np
 from terrainprop.areas.combining import best_server, difference
 from terrainprop.areas.disc import Disc
 from terrainprop.areas.pixels import assemble
+from terrainprop.methods.table import method_named
 from terrainprop.problem.inputs import Inputs
 from terrainprop.results.netcdf import read_record, write_record
 from terrainprop.scenario import parse_scenario
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.packs import RecordStore
 from terrainprop.store.records import Record
-from terrainprop.sweeps.gathering.tables import TIMINGS, Labels, line_of, write_lines
+from terrainprop.sweeps.gathering.tables import TIMINGS, Cell, Labels, line_of, write_lines
 from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, MAPS
-from terrainprop.sweeps.planning.axes import site_axes
+from terrainprop.sweeps.planning.axes import method_axes, site_axes
+from terrainprop.sweeps.planning.identity import essential, files_read
 from terrainprop.sweeps.planning.plan import Plan
+from terrainprop.sweeps.planning.signatures import InputFiles
 from terrainprop.sweeps.planning.values import text_of
+from terrainprop.variables import PIXELS, summary_columns
+
+
+def _summary(record: Record) -> dict[str, Cell]:
+    """Its coverage, and each variable that is declared for a summary; of a layer, the median."""
+    variables, about = record
+    flag = variables["flag"].values if "flag" in variables else np.full(1, np.nan)
+    by_power = "threshold_dbm" in about
+    cells: dict[str, Cell] = {
+        "threshold_db": np.nan if by_power else about.get("threshold_db", USUAL_THRESHOLD_DB),
+        "threshold_dbm": about.get("threshold_dbm", np.nan),
+        **{key: variables[key].values.item() for key in ("covered_area_km2", "covered_percent")},
+        "median_path_loss_db": np.nan,  # it keeps this place
+        "flagged_percent": 100 * (flag > 0).sum() / ((flag >= 0).sum() or np.nan),
+    }
+    for name in summary_columns(variables.keys() - {"flag"}):
+        dims, values, _ = variables[name]
+        if dims == PIXELS and not np.isnan(values).all():
+            cells[f"median_{name}"] = float(np.nanmedian(values))
+        elif values.size == 1:
+            cells[name] = values.item()
+    return cells
 
 
 class Maps:
@@ -46,80 +69,73 @@ class Maps:
         return Record(variables, about)
 
     def assemble(self, cases: RecordStore) -> None:
-        inputs, sectors = Inputs(), self._sectors
-        for name, content, position in zip(
-            self.plan.cases, sectors.areas, self.plan.positions, strict=True
-        ):
-            rows = sectors.rows[tuple(position)]
-            records = [cases.read(sectors.cases[row]) for row in rows[rows >= 0]]
-            disc = Disc(parse_scenario(json.loads(content)), inputs)
-            write_record(assemble(disc, records), self.path(name))
+        """The pixels need the files again: the ground under each, and the pattern in azimuth."""
+        inputs, sectors, files = Inputs(), self._sectors, InputFiles(self._sectors.read_by_jobs)
+        for row, content in enumerate(sectors.areas):
+            rows = sectors.rows[tuple(self.plan.positions[row])]
+            records = [cases.read(sectors.cases[each]) for each in rows[rows >= 0]]
+            scenario = parse_scenario(json.loads(content))
+            with files.unchanged(set(files_read(essential(scenario)))):
+                record = assemble(Disc(scenario, inputs), records)
+            write_record(record, self.path(self.plan.cases[row]))
 
     def _values(self, row: int, along: list[int]) -> str:
         labels = list(self.plan.labels(row).items())
         return ", ".join(f"{labels[n][0]}: {text_of(labels[n][1]):.60}" for n in along)
 
-    def _groups(self, along: list[int]) -> Iterator[tuple[str, list[int]]]:
-        """The cases that differ only along some axes, with what they have in common."""
-        plan, groups = self.plan, defaultdict(list)
-        others = [n for n, axis in enumerate(plan.axes) if n not in along and len(axis.labels) > 1]
-        for row, position in enumerate(plan.positions):
-            groups[tuple(position[others])].append(row)
-        for rows in groups.values():
-            yield self._values(rows[0], others), rows
+    def _common(self, row: int, along: list[int]) -> str:
+        """Its values along the other axes. A combined map itself names its sites and methods."""
+        axes = enumerate(self.plan.axes)
+        return self._values(row, [n for n, axis in axes if n not in along and len(axis.labels) > 1])
 
-    def combine(self) -> None:
-        plan, along = self.plan, site_axes(self.plan.axes)
-        for number, (common, rows) in enumerate(self._groups(along) if along else (), 1):
+    def write_best_servers(self) -> None:
+        along = site_axes(self.plan.axes)
+        for number, rows in enumerate(self.plan.groups(along) if along else (), 1):
             names = {row: self._values(row, along) for row in rows}
-            record = best_server(self.whole, names, common)
-            write_record(record, self.path(f"{BEST_SERVER}-{number}"))
-        along, number = [n for n, axis in enumerate(plan.axes) if axis.name == "method"], 0
-        for common, rows in self._groups(along) if along else ():
-            # The others are set against the first that estimates its error.
-            rows.sort(
-                key=lambda row: (
-                    "flag" not in self.whole(row).variables,
-                    plan.labels(row)["method"] != "pe",
-                )
+            record = best_server(
+                self.whole, names, self._common(rows[0], along + method_axes(self.plan.axes))
             )
-            for row in rows[1:]:
-                first, second, number = self.whole(rows[0]), self.whole(row), number + 1
-                text = "; ".join(
-                    filter(
-                        None,
-                        [f"{second.attrs['method']} less {first.attrs['description']}", common],
-                    )
-                )
-                write_record(difference(first, second, text), self.path(f"{DIFFERENCE}-{number}"))
+            write_record(record, self.path(f"{BEST_SERVER}-{number}"))
+
+    def _rank(self, row: int) -> tuple[bool, float]:
+        """First come the methods that estimate their error, and of those the deepest floor."""
+        floor_db = method_named(str(self.plan.labels(row)["method"])).floor_db
+        return "flag" not in self.whole(row).variables, floor_db if np.isfinite(
+            floor_db
+        ) else np.inf
+
+    def write_differences(self) -> None:
+        along = method_axes(self.plan.axes)
+        groups = [sorted(rows, key=self._rank) for rows in self.plan.groups(along) if along]
+        pairs = ((rows[0], row) for rows in groups for row in rows[1:])
+        for number, (reference, row) in enumerate(pairs, 1):
+            first, second = self.whole(reference), self.whole(row)
+            compared = f"{second.attrs['method']} less {first.attrs['description']}"
+            text = "; ".join(
+                filter(None, [compared, self._common(row, along + site_axes(self.plan.axes))])
+            )
+            write_record(difference(first, second, text), self.path(f"{DIFFERENCE}-{number}"))
+
+    def _write_table(self, name: str, rows: list[dict[str, Cell]]) -> None:
+        labels, header = (
+            Labels(self.plan.axes),
+            [*dict.fromkeys(key for row in rows for key in row)],
+        )
+        lines = (
+            labels.at(position) + line_of(row.get(key, "") for key in header)
+            for position, row in zip(self.plan.positions, rows, strict=True)
+        )
+        write_lines(self.folder.parent / name, [*labels.header, *header], lines)
 
     def write_tables(self) -> int:
         """Return how many cases have warnings."""
-        labels, lines, warned = Labels(self.plan.axes), defaultdict(list), 0
-        for row, position in enumerate(self.plan.positions):
-            variables, about = self.whole(row)
-            by_power = "threshold_dbm" in about
-            flag = variables["flag"].values if "flag" in variables else np.full(1, np.nan)
-            columns = {
-                "summary.csv": {
-                    "threshold_db": np.nan
-                    if by_power
-                    else about.get("threshold_db", USUAL_THRESHOLD_DB),
-                    "threshold_dbm": about.get("threshold_dbm", np.nan),
-                    **{
-                        key: variables[key].values.item()
-                        for key in ("covered_area_km2", "covered_percent")
-                    },
-                    "median_path_loss_db": np.nanmedian(variables["path_loss_db"].values),
-                    "flagged_percent": 100 * (flag > 0).sum() / ((flag >= 0).sum() or np.nan),
-                },
-                "timings.csv": {key: about[key] for key in TIMINGS},
-                "cases.csv": {"result": str(self.path(self.plan.cases[row]))}
-                | {key: about[key].replace("\n", " ") for key in ("notes", "warnings")},
-            }
-            for name, cells in columns.items():
-                lines[name].append(labels.at(position) + line_of(cells.values()))
-            warned += bool(about["warnings"])
-        for name, cells in columns.items():
-            write_lines(self.folder.parent / name, [*labels.header, *cells], lines[name])
-        return warned
+        summary, timings, listing = [], [], list[dict[str, Cell]]()
+        for name in self.plan.cases:
+            record = read_record(self.path(name))
+            texts = {key: record.attrs[key].replace("\n", " ") for key in ("notes", "warnings")}
+            summary.append(_summary(record) | {"map": name})
+            timings.append({key: record.attrs[key] for key in TIMINGS} | {"map": name})
+            listing.append({"result": str(self.path(name)), **texts, "map": name})
+        for name, rows in {"summary": summary, "timings": timings, "cases": listing}.items():
+            self._write_table(f"{name}.csv", rows)
+        return sum(bool(row["warnings"]) for row in listing)

@@ -8,7 +8,6 @@ import json
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import dask
 import netCDF4
@@ -29,6 +28,7 @@ from terrainprop.sweeps.gathering.union import OWN_VALUES, Union
 from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of, units_of
+from terrainprop.variables import GRID
 
 _BLOCKS_PER_GRAPH = 16
 _CHUNK_FROM = 4096  # values of a variable in the whole study
@@ -44,9 +44,8 @@ def _describe(target: netCDF4.Dataset, plan: Plan, union: Union) -> None:
         "swept_keys": json.dumps([axis.name for axis in plan.axes]),
     }
     for axis in plan.axes:
-        for key, labels in (
-            {axis.name: axis.labels} | columns_of(axis.name, axis.settings)
-        ).items():
+        coordinates = {axis.name: axis.labels} | columns_of(axis.name, axis.settings)
+        for key, labels in coordinates.items():
             described = {"units": units_of(key), "long_name": key}
             add_variable(target, key, Variable((axis.name,), np.array(labels), described))
     if columns := [name for name in target.variables if name not in target.dimensions]:
@@ -58,22 +57,28 @@ def _describe(target: netCDF4.Dataset, plan: Plan, union: Union) -> None:
 
 def _declare(
     target: netCDF4.Dataset, plan: Plan, union: Union, block: tuple[int, ...]
-) -> dict[str, Any]:
+) -> dict[str, netCDF4.Variable]:
     """Add the variables, which stay NaN until a case fills them."""
     for dim in sorted(union.sizes.keys() - union.axes.keys()):
         target.createDimension(dim, union.sizes[dim])
     variables, swept = {}, [axis.name for axis in plan.axes]
     for name, shape in union.shapes().items():
         dims, about = union.variables[name]
-        count, packing = math.prod(shape), dict[str, Any]()
-        if shape and (total := count * math.prod(plan.shape)) >= _CHUNK_FROM:
+        count, chunks = math.prod(shape), None
+        total = count * math.prod(plan.shape)
+        if shape and total >= _CHUNK_FROM:
             rows = int(np.clip(shape[0] * _LARGEST_CHUNK // count, 1, shape[0]))
-            # Each chunk is written once, and whole: a cache would only fill the memory.
-            packing = {"chunksizes": [*block, rows, *shape[1:]], "chunk_cache": 1}
-            packing |= {"zlib": union.filled[name] < _SPARSE * total, "complevel": 1}
+            chunks = [*block, rows, *shape[1:]]
         label = OWN_VALUES[name] if name in union.counted else name
         variables[name] = target.createVariable(
-            label, "f8", (*swept, *dims), fill_value=np.nan, **packing
+            label,
+            "f8",
+            (*swept, *dims),
+            fill_value=np.nan,
+            chunksizes=chunks,
+            chunk_cache=1 if chunks else None,  # each chunk is written once, and whole
+            zlib=bool(chunks) and union.filled[name] < _SPARSE * total,
+            complevel=1,
         )
         variables[name].setncatts(variable_attributes(label, about))
         variables[name].set_auto_maskandscale(False)
@@ -81,7 +86,7 @@ def _declare(
 
 
 def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[str]:
-    """Return the names of the variables that any case has."""
+    """Return the names of the variables that have a value for a case, or for each receiver."""
     union = Union(plan)
     for name in plan.cases:
         union.include(read_case(name))
@@ -109,21 +114,28 @@ def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[s
         while some := list(itertools.islice(waiting, _BLOCKS_PER_GRAPH)):
             writes = [storing(where, reading(where)) for where in some]
             dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
-    return list(union.variables)
+    return [name for name, (dims, _) in union.variables.items() if {*dims} <= {*GRID}]
 
 
-def gather_study(layout: Layout, outline: Outline) -> int:
-    """Write sweep.nc and the tables. Return how many cases have warnings."""
-    plan, folder = Plan.load(layout.plans(outline.name) / outline.plan), layout.root / outline.name
-    for name in plan.methods:
-        method_named(name)  # one of another package declares its variables when it is imported
-    cases = RecordStore(layout.cases, only=set(plan.cases))
-    if not plan.areas:
-        return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)
+def gather_routes(plan: Plan, cases: RecordStore, folder: Path) -> int:
+    return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)
+
+
+def gather_areas(plan: Plan, cases: RecordStore, folder: Path) -> int:
     from terrainprop.sweeps.gathering.areas import Maps  # GDAL is slow to load
 
     maps = Maps(plan, folder)
     maps.assemble(cases)
-    maps.combine()
+    maps.write_best_servers()
+    maps.write_differences()
     _write(maps.plan, maps.read, folder / "sweep.nc")
     return maps.write_tables()
+
+
+def gather_study(layout: Layout, outline: Outline) -> int:
+    """Write sweep.nc and the tables. Return how many cases have warnings."""
+    plan = Plan.load(layout.plans(outline.name) / outline.plan)
+    for name in plan.methods:
+        method_named(name)  # one of another package declares its variables when it is imported
+    cases = RecordStore(layout.cases, only=set(plan.cases))
+    return (gather_areas if plan.areas else gather_routes)(plan, cases, layout.root / outline.name)

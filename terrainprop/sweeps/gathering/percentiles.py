@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import netCDF4
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.sweeps.gathering.blocks import block_shape, blocks
+from terrainprop.sweeps.gathering.blocks import Block, block_shape, blocks
 from terrainprop.sweeps.gathering.tables import Labels, lines_of, write_lines
 from terrainprop.sweeps.gathering.union import OWN_VALUES
 from terrainprop.sweeps.planning.plan import Plan
@@ -41,7 +40,8 @@ class Gathered:
     def __contains__(self, name: str) -> bool:
         return name in self._dataset.variables
 
-    def _by_case(self, name: str) -> Iterator[tuple[Any, Floats]]:
+    def by_case(self, name: str) -> Iterator[tuple[Block, Floats]]:
+        """Each block of cases, with its values as [*position, value]."""
         variable, shape = self._dataset[name], self._plan.shape
         count = math.prod(variable.shape[len(shape) :])
         for where in blocks(shape, block_shape(shape, 8 * count)):
@@ -51,15 +51,9 @@ class Gathered:
     def over_receivers(self, name: str, levels: Sequence[float]) -> Floats:
         """Percentiles of each case's values, as [*position, level]."""
         found = np.empty((*self._plan.shape, len(levels)))
-        for where, values in self._by_case(name):
+        for where, values in self.by_case(name):
             found[where] = percentiles(values, levels)
         return found
-
-    def share_flagged(self, flag: int) -> float:
-        counts = np.zeros(2)
-        for _, values in self._by_case("flag") if "flag" in self else ():
-            counts += (values == flag).sum(), (values >= 0).sum()
-        return float(counts[0] / max(counts[1], 1))
 
     def over_draws(self, name: str, position: tuple[int, ...], levels: Sequence[float]) -> Floats:
         """Percentiles at a position along the other axes, as [distance, height, level]."""

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic_core import to_json
@@ -14,6 +13,7 @@ from pydantic_core import to_json
 from terrainprop.arrays import Floats
 from terrainprop.runtime.files import written_aside
 from terrainprop.store.packs import SUFFIX, RecordStore
+from terrainprop.store.records import Record
 from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of, text_of
@@ -22,22 +22,24 @@ from terrainprop.variables import GRID, summary_columns
 TIMINGS = ("segments", "currents_seconds", "solve_seconds", "threads", "hardware")
 _ROWS_AT_ONCE = 4096
 
+Cell = str | float
 
-def _cell(value: Any) -> str:
+
+def _cell(value: Cell) -> str:
     if not isinstance(value, str):
         return "" if math.isnan(value) else text_of(value)
     # A spreadsheet would run this as a formula.
     return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
-def _cells(values: Iterable[Any]) -> bytes:
+def _cells(values: Iterable[Cell]) -> bytes:
     """Each value as CSV, with a comma after it."""
     stream = io.StringIO()
     csv.writer(stream).writerow([*map(_cell, values), "end"])
     return stream.getvalue().removesuffix("end\r\n").encode("utf-8", "backslashreplace")
 
 
-def line_of(values: Iterable[Any]) -> bytes:
+def line_of(values: Iterable[Cell]) -> bytes:
     return _cells(values)[:-1] + b"\n"
 
 
@@ -59,7 +61,7 @@ def write_lines(path: Path, header: Sequence[str], lines: Iterable[bytes]) -> No
         stream.writelines(lines)
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     write_lines(path, header, map(line_of, rows))
 
 
@@ -76,6 +78,21 @@ class Labels:
 
     def at(self, position: Iterable[int]) -> bytes:
         return b"".join(cells[at] for cells, at in zip(self._cells, position, strict=True))
+
+
+def _summary_table(case: Record, names: list[str]) -> Floats:
+    """A row for each receiver: its distance and height, then the named values."""
+    variables = case.variables
+    sizes = [len(variables[axis].values) for axis in GRID]
+    table = np.full((*sizes, len(GRID) + len(names)), np.nan)
+    for column, name in enumerate([*GRID, *names]):
+        if name in variables:
+            dims, values, _ = variables[name]
+            shape = [size if axis in dims else 1 for axis, size in zip(GRID, sizes, strict=True)]
+            table[..., column] = values.reshape(shape)
+        elif name in case.attrs:
+            table[..., column] = case.attrs[name]
+    return table.reshape(-1, table.shape[2])
 
 
 def write_tables(plan: Plan, cases: RecordStore, held: Iterable[str], folder: Path) -> int:
@@ -95,15 +112,10 @@ def write_tables(plan: Plan, cases: RecordStore, held: Iterable[str], folder: Pa
         for stream, header in zip(streams, headers.values(), strict=True):
             stream.write(line_of([*labels.header, *header]))
         for position, name in zip(plan.positions, plan.cases, strict=True):
-            (variables, about), start = cases.read(name), labels.at(position)
-            distance, height = (variables[axis].values for axis in GRID)
-            table = np.empty((len(distance), len(height), 2 + len(names)))
-            table[..., 0], table[..., 1] = distance[:, None], height
-            for column, key in enumerate(names, start=2):
-                table[..., column] = variables[key].values if key in variables else np.nan
-            summary.writelines(lines_of(start, table.reshape(-1, table.shape[2])))
-            timings.write(start + line_of(about[key] for key in TIMINGS))
-            texts = [about[key].replace("\n", " ") for key in ("notes", "warnings")]
+            case, start = cases.read(name), labels.at(position)
+            summary.writelines(lines_of(start, _summary_table(case, names)))
+            timings.write(start + line_of(case.attrs[key] for key in TIMINGS))
+            texts = [case.attrs[key].replace("\n", " ") for key in ("notes", "warnings")]
             listing.write(start + line_of([f"{cases.folder / name}{SUFFIX}", *texts]))
-            warned += bool(about["warnings"])
+            warned += bool(case.attrs["warnings"])
     return warned

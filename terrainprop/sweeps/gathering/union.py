@@ -7,14 +7,13 @@ whose union would be mostly empty only counts, and a variable holds each case's 
 
 import math
 from collections import Counter
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from terrainprop.arrays import Floats, Integers
 from terrainprop.store.records import Record
 from terrainprop.sweeps.planning.plan import Plan
-from terrainprop.variables import described
+from terrainprop.variables import DECLARED, described
 
 OWN_VALUES = {
     "distance": "distance_m",
@@ -24,17 +23,13 @@ OWN_VALUES = {
     "frequency": "transfer_frequency_hz",
 }
 _RECEIVER_KEYS = {"receivers.distance_m": "distance", "receivers.height_m": "height"}
-_FROM_ATTRIBUTES = {
-    *("segments", "solve_seconds", "currents_seconds", "threads"),
-    *("backscatter_residual", "backscatter_iterations"),
-}
 _SLACK = 1.25  # how much longer than the longest case's axis a ragged study's union may be
 
 
 class Union:
     def __init__(self, plan: Plan) -> None:
         self.variables: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {}
-        self.axes: dict[str, NDArray[Any]] = {}
+        self.axes: dict[str, Floats] = {}
         self.counted: set[str] = set()  # the axes that each case keeps for itself
         self.filled: Counter[str] = Counter()  # how many values the cases give to each variable
         self._longest: dict[str, int] = {}
@@ -48,19 +43,21 @@ class Union:
 
     def include(self, case: Record) -> None:
         for name, (dims, values, attrs) in case.variables.items():
-            if name in self.swept:
+            if name in self.swept or values.dtype.kind in "UO":  # text stays in the store
                 continue
             if name not in self.variables:
                 self.variables[name] = tuple(d for d in dims if d not in self.swept), attrs
             self.filled[name] += values.size
-            if len(dims) == 1 and dims[0] not in self.swept:  # every dimension has such a variable
-                self._longest[dims[0]] = max(self._longest.get(dims[0], 0), len(values))
+            for dim, size in zip(dims, values.shape, strict=True):
+                if size > self._longest.get(dim, -1) and dim not in self.swept:
+                    self._longest[dim] = size
             if dims == (name,) and name not in self.counted:
                 self._extend(name, values)
-        for name in _FROM_ATTRIBUTES.intersection(case.attrs) - self.variables.keys():
-            self.variables[name] = (), described(name, (), 0).attrs
+        for name in DECLARED.keys() & case.attrs.keys() - self.variables.keys():
+            if not isinstance(case.attrs[name], str):
+                self.variables[name] = (), described(name, (), 0).attrs
 
-    def _extend(self, name: str, values: NDArray[Any]) -> None:
+    def _extend(self, name: str, values: Floats) -> None:
         known = self.axes.get(name, np.empty(0))
         if not np.array_equal(known[: len(values)], values):
             self.axes[name] = np.union1d(known, values)
@@ -81,7 +78,7 @@ class Union:
     def case_bytes(self) -> int:
         return 8 * sum(map(math.prod, self.shapes().values()))
 
-    def place(self, case: Record, into: dict[str, NDArray[Any]], at: tuple[int, ...]) -> None:
+    def place(self, case: Record, into: dict[str, Floats], at: tuple[int, ...]) -> None:
         """Spread a case's variables along the common axes, at one position of a block."""
         spread = {}
         for name in self.axes.keys() & case.variables.keys():
@@ -93,7 +90,7 @@ class Union:
         for name in into.keys() & case.variables.keys():
             dims, values, _ = case.variables[name]
             sizes = {d: n for d, n in zip(dims, values.shape, strict=True) if d not in self.swept}
-            index: tuple[Any, ...] = tuple(map(slice, sizes.values()))
+            index: tuple[slice | Integers, ...] = tuple(map(slice, sizes.values()))
             if spread.keys() & sizes.keys():
                 index = np.ix_(*(spread.get(dim, np.arange(n)) for dim, n in sizes.items()))
             into[name][(*at, *index)] = values.reshape(tuple(sizes.values()))

@@ -6,10 +6,13 @@ import itertools
 import math
 import random
 import statistics
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+
+from terrainprop.arrays import Integers
 from terrainprop.errors import InputError
 from terrainprop.scenario.keys import PATH_KEYS, dotted_keys, is_dotted_key
 from terrainprop.scenario.quantities import in_key_units
@@ -28,7 +31,7 @@ class Axis(NamedTuple):
 
     name: str
     labels: list[Label]
-    settings: list[dict[str, Any]]
+    settings: list[dict[str, object]]
     origins: tuple[str, ...] = ()  # where each row of a table was read
     notes: tuple[str, ...] = ()
 
@@ -47,6 +50,10 @@ class Axis(NamedTuple):
 def site_axes(axes: list[Axis]) -> list[int]:
     """Which axes of a study of areas go from one site to another."""
     return [n for n, axis in enumerate(axes) if len(axis.labels) > 1 and _SITE_KEYS & {*axis.keys}]
+
+
+def method_axes(axes: list[Axis]) -> list[int]:
+    return [number for number, axis in enumerate(axes) if axis.name == "method"]
 
 
 def _rounded(value: float) -> float:
@@ -86,7 +93,7 @@ def _globbed(key: str, pattern: str, folder: Path) -> list[str]:
     return found
 
 
-def _swept(key: str, values: list[Any] | Span | Glob, folder: Path) -> Axis:
+def _swept(key: str, values: Sequence[object] | Span | Glob, folder: Path) -> Axis:
     if isinstance(values, Span):
         values = _spanned(key, values)
     elif isinstance(values, Glob):
@@ -124,15 +131,15 @@ def _column_fault(name: str) -> str:
     return f"unknown column {name!r}. {cure} A column named `{CASE}` may label the rows."
 
 
-def _beside_table(key: str, value: Any, table: Path, folder: Path) -> Any:
+def _beside_table(key: str, value: object, table: Path, folder: Path) -> object:
     """A path in a table is relative to the table, unless only the config's folder holds it."""
-    if key.rpartition(".")[2] not in PATH_KEYS or value.startswith("~"):
+    if key.rpartition(".")[2] not in PATH_KEYS or not isinstance(value, str) or value[:1] == "~":
         return value
     own = table.parent / value
     return value if (folder / value).exists() and not (folder / own).exists() else str(own)
 
 
-def _in_units(row: dict[str, Any], origin: str) -> dict[str, Any]:
+def _in_units(row: dict[str, object], origin: str) -> dict[str, object]:
     try:
         return {key: in_key_units(key, value) for key, value in row.items()}
     except ValueError as error:
@@ -202,7 +209,7 @@ def axes_of(options: StudyOptions, folder: Path) -> list[Axis]:
     return axes
 
 
-def excluded_by(rule: Mapping[str, Any], axes: list[Axis]) -> dict[int, set[int]]:
+def _excluded_by(rule: Mapping[str, object], axes: list[Axis]) -> dict[int, set[int]]:
     """For each axis that a rule of `exclude` names, the indices that it matches."""
     matches: dict[int, set[int]] = {}
     for key, wanted in rule.items():
@@ -215,3 +222,15 @@ def excluded_by(rule: Mapping[str, Any], axes: list[Axis]) -> dict[int, set[int]
         else:
             raise InputError(f"exclude: {key}: {text_of(wanted)} is not in the sweep.")
     return matches
+
+
+def kept_positions(axes: list[Axis], exclude: Sequence[Mapping[str, object]]) -> Integers:
+    """As [case, axis], in C order."""
+    kept = np.ones([len(axis.labels) for axis in axes], bool)
+    for rule in exclude:
+        matches = _excluded_by(rule, axes)
+        picks = (sorted(matches.get(n, range(size))) for n, size in enumerate(kept.shape))
+        kept[np.ix_(*(np.array(pick, int) for pick in picks))] = False
+    if not kept.any():
+        raise InputError("exclude: it leaves no case. Remove an entry.")
+    return np.argwhere(kept)

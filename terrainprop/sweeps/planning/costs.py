@@ -1,7 +1,6 @@
 """Turn what a method says that a case will cost into what a job must ask for."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def _needs(case: Case) -> tuple[Needs, Needs]:
     return Needs(*cost.shared, solving), Needs(held, cost.field.seconds + _RESULT_S, receiving)
 
 
-def _likeness(case: Case) -> tuple[Any, ...]:
+def _likeness(case: Case) -> tuple[object, ...]:
     """Equal for cases whose sizes are all within a factor of 1.4."""
     scenario, problem, terrain = case.scenario, case.problem, case.terrain
     relief = np.abs(np.diff(terrain.height_m)).sum() / terrain.length_m + 1e-3
@@ -43,7 +42,7 @@ def _likeness(case: Case) -> tuple[Any, ...]:
         pulse = problem.pulse
         sizes += [pulse.sampling_rate_hz, pulse.duration_s, pulse.top_frequency_hz]
         sizes += [abs(case.height_m[-1]) + 1, case.distance_m[0]]
-    kinds: list[Any] = [scenario.method]
+    kinds: list[object] = [scenario.method]
     for key in OPTIONS:
         value = getattr(scenario, key)
         sizes += [value] if isinstance(value, float) and value > 0 else []
@@ -55,7 +54,7 @@ class Costs:
     """Estimating takes a good share of a quick case's time, so like quick cases share one."""
 
     def __init__(self) -> None:
-        self._quick: dict[tuple[Any, ...], tuple[Needs, Needs]] = {}
+        self._quick: dict[tuple[object, ...], tuple[Needs, Needs]] = {}
 
     def of(self, case: Case) -> tuple[Needs, Needs]:
         """To solve what its receivers share, and to evaluate them."""

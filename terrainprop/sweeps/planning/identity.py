@@ -1,37 +1,33 @@
 """Name each result, and each set of currents, by what it depends on, and by nothing else.
 
-Equal work gets equal names, so cases and studies share it, and a changed input can never be served
-an old result.
+That is its scenario, the values that were read for it, and the code that solves it. Equal work gets
+equal names, so cases and studies share it, and a changed input can never be served an old result.
 """
 
 import functools
-import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
 from terrainprop.errors import InputError
-from terrainprop.methods.sources import code_of_method
+from terrainprop.mechanisms.table import MECHANISMS
 from terrainprop.methods.table import method_named
+from terrainprop.problem.building import Case, build_problem
 from terrainprop.problem.inputs import Inputs
-from terrainprop.runtime.fingerprint import code_of
+from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import PatternFile
 from terrainprop.scenario.files import named_files, portable_path
-from terrainprop.scenario.terrain import Terrain
+from terrainprop.sweeps.code import CURRENTS, RECEIVERS, SECTORS, solving_code
+from terrainprop.sweeps.contents import Contents
+from terrainprop.sweeps.planning.signatures import InputFiles
 
 if TYPE_CHECKING:
     from terrainprop.areas.disc import Sector
-
-_RASTERS = ("terrain", "clutter")  # these count by what is cut from them
-
-
-def digest_of(text: str) -> str:
-    return hashlib.sha256(text.encode("utf-8", "surrogateescape")).hexdigest()[:16]
 
 
 def essential(scenario: Scenario) -> Scenario:
@@ -45,12 +41,17 @@ def essential(scenario: Scenario) -> Scenario:
 
 
 def files_read(scenario: Scenario) -> Iterator[Path]:
-    """The files that a job reads for itself: all but a route's terrain."""
-    yield from named_files(
-        tuple(part for key, part in scenario if key != "terrain" or scenario.area)
-    )
-    if scenario.area and isinstance(spec := scenario.transmitter.pattern, PatternFile):
-        yield from [spec.file.with_suffix(".az")] * (spec.file.suffix == ".el")
+    """The files that a job reads for itself. It is given a route's profile."""
+    yield from named_files(tuple(part for key, part in scenario if key != "terrain"))
+    if scenario.terrain.dem and (scenario.area or scenario.terrain_scatter):
+        yield scenario.terrain.dem
+    for end in (scenario.transmitter, scenario.receivers):
+        if (
+            end
+            and isinstance(end.pattern, PatternFile)
+            and end.pattern.file.suffix.lower() == ".el"
+        ):
+            yield from (end.pattern.file.with_suffix(suffix) for suffix in (".az", ".AZ"))
 
 
 def as_text(model: BaseModel, *without: str) -> str:
@@ -58,62 +59,77 @@ def as_text(model: BaseModel, *without: str) -> str:
     return json.dumps(content, sort_keys=True, default=portable_path)
 
 
+def _sections(value: object) -> Iterator[type]:
+    """The classes of a scenario and of its parts."""
+    if isinstance(value, BaseModel):
+        yield type(value)
+        value = tuple(part for key, part in vars(value).items() if key != "points")
+    for part in value if isinstance(value, tuple) else ():
+        if isinstance(part, BaseModel | tuple):
+            yield from _sections(part)
+
+
+def _before_pixels(scenario: Scenario) -> Scenario:
+    """An area's scenario without what only enters with its pixels."""
+    assert scenario.area
+    gain = ["gain_dbi"] * (not scenario.troposcatter)
+    of_the_mast = dict.fromkeys(["power_dbm", "name", "bearing_deg", "azimuth_pattern", *gain])
+    of_the_area = dict.fromkeys(["threshold_db", "threshold_dbm", *gain])
+    changes = {
+        "transmitter": scenario.transmitter.model_copy(update=of_the_mast),
+        "area": scenario.area.model_copy(update=of_the_area),
+    }
+    return scenario.model_copy(update=changes)
+
+
 class Namer:
-    """Names come from what the files of a scenario hold. A file's date plays no part."""
+    """Names the cases of one study. Work that is timed with the machine to itself, as `exclusive`
+    says, is not the same as work that is not."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        self._inputs = inputs
-        self._terrain = functools.cache(self._read_terrain)
-        self._file = functools.cache(self._read_file)
+    def __init__(self, inputs: Inputs, files: InputFiles, exclusive: str) -> None:
+        self._inputs, self._files, self._exclusive = inputs, files, exclusive
+        self._terrain_digest = functools.cache(lambda spec: digest_of(as_text(spec)))
+        self.read_while_solving: set[Path] = set()
 
-    def _read_terrain(self, spec: Terrain) -> str:
-        # The profile, not its source: a folder of tiles may be far too large to hash.
-        return digest_of(as_text(spec) + self._inputs.terrain(spec).digest)
+    def _digest(self, step: tuple[str, ...], scenario: Scenario, given: object) -> str:
+        acting = [each for each in MECHANISMS if step is not CURRENTS and each.applies(scenario)]
+        contents = Contents((given, acting))
+        for section in _sections(scenario):
+            contents.include_class(section)
+        self.read_while_solving |= contents.paths
+        parts = [
+            as_text(scenario, "terrain"),
+            self._terrain_digest(scenario.terrain),
+            contents.digest,
+            *map(self._files.signature, sorted(contents.paths)),
+            solving_code(step, scenario.method, contents),
+        ]
+        return digest_of("".join(parts))
 
-    @staticmethod
-    def _read_file(path: Path) -> str:
+    def of_sector(self, sector: "Sector") -> str:
+        """Its first radial stands for what they all have beside their ground."""
+        scenario, (problem, receivers) = essential(sector.disc.solved), sector.radial(0)
+        problem = problem if scenario.troposcatter else replace(problem, gain_dbi=0.0)
+        ground = replace(sector, disc=None)  # type: ignore[arg-type]
+        given = sector.digest, ground, problem, receivers, self._exclusive == "all"
+        return _readable(scenario, self._digest(SECTORS, _before_pixels(scenario), given))
+
+    def of_currents(self, case: Case) -> str:
+        """Empty if its method shares nothing."""
+        method = method_named(case.scenario.method)
+        if not method.shares:
+            return ""
+        scenario = method.shared_part(case.scenario)
         try:
-            return hashlib.sha256(path.read_bytes()).hexdigest()
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+            problem = build_problem(scenario, self._inputs)
+        except InputError:  # the values that stand for any need not make a sound problem
+            problem = case.problem
+        given = problem, self._exclusive != "none"
+        return f"{scenario.method}-{self._digest(CURRENTS, scenario, given)}"
 
-    def _digest(self, scenario: Scenario, *salt: object) -> str:
-        files = list(
-            map(self._file, named_files(tuple(p for k, p in scenario if k not in _RASTERS)))
-        )
-        if not scenario.area:
-            files.append(self._terrain(scenario.terrain))
-            if isinstance(spec := scenario.clutter, LandCover):
-                arrays = self._inputs.land_cover(spec.land_cover, scenario.terrain)
-                files.append(hashlib.sha256(b"".join(a.tobytes() for a in arrays[:2])).hexdigest())
-        return digest_of(f"{as_text(scenario, 'terrain')}{files}{salt}")
-
-    def of_sector(self, sector: "Sector", exclusive: str) -> str:
-        """It leaves out what only enters with the pixels, so that cases share their sectors."""
-        scenario, area = essential(sector.disc.solved), sector.disc.area
-        gain = ["gain_dbi"] * (not scenario.troposcatter)
-        unused = dict.fromkeys(["power_dbm", "name", "bearing_deg", "azimuth_pattern", *gain])
-        changes = {
-            "transmitter": scenario.transmitter.model_copy(update=unused),
-            "area": area.model_copy(update=dict.fromkeys(["threshold_db", "threshold_dbm", *gain])),
-        }
-        salt = (
-            exclusive == "all",
-            code_of_method(sector.disc.solved.method),
-            code_of("receivers"),
-            sector.digest,
-        )
-        return _readable(scenario, self._digest(scenario.model_copy(update=changes), *salt))
-
-    def of(self, scenario: Scenario, exclusive: str) -> tuple[str, str]:
-        """The names of a case's result and of its currents, if its method has any. Work that is
-        timed with the machine to itself is not the same as work that is not."""
-        method, scenario, currents = method_named(scenario.method), essential(scenario), ""
-        if method.shares:
-            salt = exclusive != "none", code_of_method(scenario.method), code_of("currents")
-            currents = f"{scenario.method}-{self._digest(method.shared_part(scenario), *salt)}"
-        salt = exclusive == "all", code_of_method(scenario.method), code_of("receivers")
-        return _readable(scenario, self._digest(scenario, currents, *salt)), currents
+    def of_case(self, case: Case, currents: str) -> str:
+        given = case, currents, self._exclusive == "all"
+        return _readable(case.scenario, self._digest(RECEIVERS, case.scenario, given))
 
 
 def method_of(name: str) -> str:

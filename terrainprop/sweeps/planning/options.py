@@ -1,6 +1,6 @@
 """The keys of a study that are not its scenario's."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
@@ -8,7 +8,7 @@ from terrainprop.scenario.base import Count, Model, Number, Positive
 from terrainprop.scenario.quantities import in_key_units
 
 
-def _by_key(values: Any) -> Any:
+def _by_key(values: object) -> object:
     """Quantities under dotted keys as numbers, so that 1 km and 1000 m are one value."""
     if isinstance(values, list):
         return list(map(_by_key, values))
@@ -45,19 +45,19 @@ class Glob(Model):
     """A pattern of file names, such as routes/*.csv."""
 
 
-def _values_kind(value: Any) -> str:
+def _values_kind(value: object) -> str:
     return "<list>" if not isinstance(value, dict) else "<glob>" if "glob" in value else "<span>"
 
 
 Values = Annotated[
-    Annotated[list[Any], Field(min_length=1), Tag("<list>")]
+    Annotated[list[object], Field(min_length=1), Tag("<list>")]
     | Annotated[Span, Tag("<span>")]
     | Annotated[Glob, Tag("<glob>")],
     Discriminator(_values_kind),
 ]
 Table = Annotated[
     Annotated[str, Tag("<file>")]
-    | Annotated[list[dict[str, Any]], Field(min_length=1), Tag("<list>")],
+    | Annotated[list[dict[str, object]], Field(min_length=1), Tag("<list>")],
     Discriminator(lambda value: "<file>" if isinstance(value, str) else "<list>"),
 ]
 
@@ -95,7 +95,7 @@ class StudyOptions(Model):
     """A CSV or xlsx file, or a list of mappings: one case a row, by dotted scenario keys."""
     draws: Draws | None = None
     """Random values. Raising `count` keeps the draws already made."""
-    exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] = Field(default_factory=list)
+    exclude: list[Annotated[dict[str, object], Field(min_length=1)]] = Field(default_factory=list)
     """Combinations to leave out: swept keys, each with a value or a list of values."""
     exclusive: Literal["none", "currents", "all"] = "none"
     """Which jobs take every local core, so that no other job distorts their times."""

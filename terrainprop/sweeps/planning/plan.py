@@ -2,10 +2,11 @@
 
 import json
 import zipfile
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import written_aside
 from terrainprop.sweeps.planning.axes import Axis
+from terrainprop.sweeps.planning.values import Label
 from terrainprop.terrain.profile import Profile
 
 _ARRAYS = ("positions", "terrains", "solving", "receiving")
@@ -35,10 +37,10 @@ class Plan:
     receiving: Floats
     profiles: list[Profile]
     files: dict[str, str]  # the signature of each file that was read
-    read_by_jobs: dict[str, str]  # the same, for the files beside the terrain's
-    methods: dict[str, str]  # the hash of each method's code
+    read_by_jobs: dict[str, str]  # the same, for those that the jobs read too
+    methods: dict[str, str]  # the hash of the code that reads and solves each one's cases
     config: str  # the file that defines the study, if any
-    ragged: bool  # whether a case may keep receivers or times of its own in sweep.nc
+    ragged: bool = False  # whether a case may keep receivers or times of its own in sweep.nc
     # In a study of areas a row is a sector, along a last axis, and this has each whole scenario.
     areas: list[str] = field(default_factory=list)
 
@@ -59,7 +61,14 @@ class Plan:
         rows[tuple(self.positions.T)] = np.arange(len(self.cases)).squeeze()
         return rows
 
-    def labels(self, row: int) -> dict[str, Any]:
+    def groups(self, along: list[int]) -> list[list[int]]:
+        """The rows of the cases that differ only along these axes."""
+        groups = defaultdict(list)
+        for row, others in enumerate(np.delete(self.positions, along, axis=1).tolist()):
+            groups[tuple(others)].append(row)
+        return list(groups.values())
+
+    def labels(self, row: int) -> dict[str, Label]:
         return {a.name: a.labels[at] for a, at in zip(self.axes, self.positions[row], strict=True)}
 
     def describe(self, row: int) -> str:
@@ -67,10 +76,10 @@ class Plan:
 
     def save(self, path: Path) -> None:
         details = {name: getattr(self, name) for name in _DETAILS}
-        details |= {"axes": self.axes, "notes": [(p.notes, p.warnings) for p in self.profiles]}
+        details |= {"axes": self.axes, "notes": [fields_of(p)[2:] for p in self.profiles]}
         texts = {name: "\n".join(getattr(self, name)) for name in _NAMES}
         texts["details"] = as_json(details)
-        arrays: dict[str, Any] = {name: getattr(self, name) for name in _ARRAYS}
+        arrays = {name: getattr(self, name) for name in _ARRAYS}
         arrays |= {name: np.frombuffer(text.encode(), np.uint8) for name, text in texts.items()}
         arrays["ends"] = np.cumsum([len(profile.distance_m) for profile in self.profiles])
         arrays["points"] = np.hstack([[p.distance_m, p.height_m] for p in self.profiles])
@@ -82,21 +91,36 @@ class Plan:
         try:
             with path.open("rb") as stream, np.load(stream) as stored:
                 details = json.loads(stored["details"].tobytes())
-                fields = {name: stored[name] for name in _ARRAYS}
-                fields |= {name: stored[name].tobytes().decode().split("\n") for name in _NAMES}
+                rows = {name: stored[name] for name in _ARRAYS}
+                rows |= {name: stored[name].tobytes().decode().split("\n") for name in _NAMES}
                 points = np.split(stored["points"], stored["ends"][:-1], axis=1)
         except (OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile):
             raise InputError(f"{path} is missing or damaged. Run snakemake again.") from None
         pairs = zip(points, details.pop("notes"), strict=True)
-        profiles = [Profile(x, z, tuple(said), tuple(warned)) for (x, z), (said, warned) in pairs]
+        profiles = [profile_from([*arrays, *rest]) for arrays, rest in pairs]
         axes = [Axis(*axis) for axis in details.pop("axes")]
-        return cls(axes=axes, profiles=profiles, **details, **fields)
+        return cls(axes=axes, profiles=profiles, **details, **rows)
 
 
-def describe(axes: list[Axis], position: Any) -> str:
+def fields_of(profile: Profile) -> list[object]:
+    return [getattr(profile, each.name) for each in fields(profile)]
+
+
+def _as_tuples(value: object) -> object:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
+def profile_from(values: Sequence[object]) -> Profile:
+    """From its fields, once they have been through JSON."""
+    distance_m, height_m, *rest = values
+    others = {each.name: _as_tuples(v) for each, v in zip(fields(Profile)[2:], rest, strict=False)}
+    return Profile(np.array(distance_m), np.array(height_m), **others)  # type: ignore[arg-type]
+
+
+def describe(axes: list[Axis], position: Iterable[int]) -> str:
     return ", ".join(axis.describe(at) for axis, at in zip(axes, position, strict=True))
 
 
-def as_json(content: Any) -> str:
+def as_json(content: object) -> str:
     """A config that a Snakefile built may hold paths and arrays."""
     return json.dumps(content, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
 
 from terrainprop.errors import InputError
 
@@ -15,7 +15,7 @@ _UNITS = {"m": "m", "hz": "Hz", "s": "s", "db": "dB", "dbm": "dBm", "dbi": "dBi"
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
-def _as_label(value: Any) -> Label:
+def _as_label(value: object) -> Label:
     if isinstance(value, bool):
         return value
     if isinstance(value, int | float) or (isinstance(value, str) and re.match(NUMBER, value)):
@@ -23,7 +23,7 @@ def _as_label(value: Any) -> Label:
     return text_of(value)
 
 
-def text_of(value: Any) -> str:
+def text_of(value: object) -> str:
     """The value in YAML's flow style, the same however it was spelled."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{k}: {text_of(value[k])}" for k in sorted(value, key=str)) + "}"
@@ -40,7 +40,7 @@ def units_of(key: str) -> str:
     return "S/m" if key.endswith("_s_per_m") else _UNITS.get(key.rpartition("_")[2], "1")
 
 
-def labelled(key: str, values: list[Any]) -> dict[Label, Any]:
+def labelled(key: str, values: Sequence[object]) -> dict[Label, object]:
     """The values by label, in order. Labels are all numbers, all flags or all text."""
     labels = [_as_label(value) for value in values]
     if len({type(label) for label in labels}) > 1:
@@ -52,7 +52,7 @@ def labelled(key: str, values: list[Any]) -> dict[Label, Any]:
     return dict(sorted(found.items(), key=lambda item: item[0]))
 
 
-def columns_of(axis: str, settings: list[dict[str, Any]]) -> dict[str, list[Label]]:
+def columns_of(axis: str, settings: list[dict[str, object]]) -> dict[str, list[Label]]:
     """The values that the table or the draws give to each key: all numbers, or else all text."""
     columns: dict[str, list[Label]] = {}
     for key in sorted({key for row in settings for key in row}) if axis in (CASE, DRAW) else ():
@@ -65,7 +65,7 @@ def columns_of(axis: str, settings: list[dict[str, Any]]) -> dict[str, list[Labe
     return columns
 
 
-def holds(content: Any, key: str) -> bool:
+def holds(content: object, key: str) -> bool:
     """Whether the mappings in `content` give the dotted `key` a value."""
     head, _, rest = key.partition(".")
     return (

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -66,7 +66,7 @@ def _task(plan: Plan, row: int, rows: list[int], solves: bool) -> Task:
     return Task(row, rows, solves, Needs(max(sizes), sum(seconds), int(max(threads))))
 
 
-def _cut(plan: Plan, rows: list[int], length_s: float) -> list[Task]:
+def _in_pieces(plan: Plan, rows: list[int], length_s: float) -> list[Task]:
     """The receivers of one solve, in pieces that are small enough to deal out evenly."""
     each_s = plan.receiving[rows, 1].mean()
     size = int(min(max(length_s / 4 / each_s, 1), _MOST_CASES))
@@ -84,13 +84,13 @@ def _deal(tasks: list[Task], length_s: float, rounds_of: int) -> list[list[Task]
     count = max(count, math.ceil(sum(len(task.rows) or 1 for task in short) / _MOST_CASES))
     if count > rounds_of:
         count += -count % rounds_of  # no core idles through the last round
-    hands: list[list[Task]] = [[] for _ in range(min(count, len(short)))]
-    loads = [(0.0, number) for number in range(len(hands))]
+    dealt: list[list[Task]] = [[] for _ in range(min(count, len(short)))]
+    loads = [(0.0, number) for number in range(len(dealt))]
     for task in short:
         load, number = loads[0]
-        hands[number].append(task)
+        dealt[number].append(task)
         heapq.heapreplace(loads, (load + task.needs.seconds, number))
-    return alone + [sorted(hand, key=lambda task: task.row) for hand in hands]
+    return alone + [sorted(batch, key=lambda task: task.row) for batch in dealt]
 
 
 class Schedule:
@@ -121,34 +121,39 @@ class Schedule:
     def _lacks(self, currents: str) -> bool:
         return bool(currents) and currents not in self._currents and currents not in self._makers
 
-    def add(self, plan: Plan, exclusive: str, all_currents: bool = False) -> list[Batch]:
-        """The batches that this study waits for. With `all_currents`, it needs those stored too."""
-        machine = self.machine
-        groups = self._wanted(plan, all_currents)
-        tasks = [_task(plan, row, rows, self._lacks(plan.currents[row])) for row, rows in groups]
-        total_s = sum(task.needs.seconds for task in tasks)
-        length_s = machine.length_s(total_s, machine.slots)
-
-        apart = machine.receivers_apart or (exclusive == "currents" and not machine.is_cluster)
+    def _by_rule(
+        self, plan: Plan, tasks: list[Task], length_s: float, apart: bool
+    ) -> dict[str, list[Task]]:
+        """Receivers follow their solve in its job, unless they must be `apart` from it, or would
+        fill several jobs."""
         by_rule: dict[str, list[Task]] = {SOLVE: [], EVALUATE: []}
         for task in tasks:
-            # Receivers follow their solve in its job, unless they would fill several jobs.
             many = len(task.rows) > 1 and plan.receiving[task.rows, 1].sum() > 2 * length_s
             if task.solves and not (task.rows and (many or apart)):
                 by_rule[SOLVE].append(task)
-                continue
-            by_rule[SOLVE] += [_task(plan, task.row, [], True)] * task.solves
-            by_rule[EVALUATE] += _cut(plan, task.rows, length_s)
+            else:
+                by_rule[SOLVE] += [_task(plan, task.row, [], True)] * task.solves
+                by_rule[EVALUATE] += _in_pieces(plan, task.rows, length_s)
+        return by_rule
 
-        for rule, own in by_rule.items():
-            alone = exclusive == "all" or (exclusive == "currents" and rule == SOLVE)
-            alone &= not machine.is_cluster
-            rounds_of = 1 if alone or machine.is_cluster or machine.batch_seconds else machine.slots
-            for hand in _deal(own, machine.length_s(total_s, 1) if alone else length_s, rounds_of):
-                self._append(plan, rule, hand, alone)
-        needed = (*plan.cases, *(plan.currents if all_currents else ()))
-        makers = {self._makers[name] for name in needed if name in self._makers}
+    def _makers_of(self, names: Iterable[str]) -> list[Batch]:
+        makers = {self._makers[name] for name in names if name in self._makers}
         return sorted(makers, key=lambda batch: batch.number)
+
+    def add(self, plan: Plan, exclusive: str, all_currents: bool = False) -> list[Batch]:
+        """The batches that this study waits for. With `all_currents`, it needs those stored too."""
+        machine, groups = self.machine, self._wanted(plan, all_currents)
+        exclusive = "none" if machine.is_cluster else exclusive
+        tasks = [_task(plan, row, rows, self._lacks(plan.currents[row])) for row, rows in groups]
+        total_s = sum(task.needs.seconds for task in tasks)
+        length_s = machine.length_s(total_s, machine.slots)
+        apart = machine.receivers_apart or exclusive == "currents"
+        for rule, own in self._by_rule(plan, tasks, length_s, apart).items():
+            alone = exclusive == "all" or (exclusive == "currents" and rule == SOLVE)
+            rounds_of = 1 if alone or machine.is_cluster or machine.batch_seconds else machine.slots
+            for some in _deal(own, machine.length_s(total_s, 1) if alone else length_s, rounds_of):
+                self._append(plan, rule, some, alone)
+        return self._makers_of([*plan.cases, *(plan.currents if all_currents else ())])
 
     def _append(self, plan: Plan, rule: str, tasks: list[Task], exclusive: bool) -> None:
         methods = {method_of(plan.cases[task.row]) for task in tasks}

@@ -3,28 +3,29 @@
 import atexit
 import contextlib
 import functools
-import logging
 import secrets
 import shutil
 import time
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from terrainprop.runtime.files import write_text
-from terrainprop.runtime.fingerprint import code_of
 from terrainprop.store.packs import RecordStore
+from terrainprop.sweeps.code import drawing_code
 from terrainprop.sweeps.layout import Layout
 from terrainprop.sweeps.needs import Needs
 from terrainprop.sweeps.outputs import GATHERED, FigureSets
 from terrainprop.sweeps.planning.config import Settings
 from terrainprop.sweeps.planning.plan import as_json
-from terrainprop.sweeps.planning.planner import plan_studies
+from terrainprop.sweeps.planning.planner import Study, plan_studies
 from terrainprop.sweeps.running.batches import EVALUATE, SOLVE, Batch, Machine, Schedule
 from terrainprop.sweeps.running.compiling import needs_compiling
-from terrainprop.sweeps.running.node import NodeRun
+from terrainprop.sweeps.running.console import Console
+from terrainprop.sweeps.running.manifests import is_intact
+from terrainprop.sweeps.running.node import NodeRun, Wildcards
 from terrainprop.sweeps.running.parts import part_of
-from terrainprop.sweeps.running.progress import Console
-from terrainprop.sweeps.running.upkeep import recover_from_kill
+from terrainprop.sweeps.running.recovery import recover_from_kill
+from terrainprop.sweeps.running.snakemake_internals import Snakemake
 
 _OUTPUTS = {SOLVE: "solved", EVALUATE: "evaluated"}
 
@@ -37,26 +38,22 @@ class MainRun(NodeRun):
     """
 
     def __init__(
-        self,
-        layout: Layout,
-        settings: Settings,
-        figure_sets: FigureSets,
-        workflow: Any,
-        logger: logging.Logger,
+        self, layout: Layout, settings: Settings, figure_sets: FigureSets, snakemake: Snakemake
     ) -> None:
         super().__init__(layout, [])
         self.token = f"{time.time_ns() // 10**6:012x}{secrets.token_hex(2)}"
-        self._settings, self._workflow = settings, workflow
+        self._settings, self._snakemake = settings, snakemake
         self._planned = plan_studies(settings.studies, layout, figure_sets)
         self.studies = {name: study.outline for name, study in self._planned.items()}
         self._waits: dict[str, list[Batch]] = {}
-        self._console = Console(logger, workflow.output_settings, layout, self.token)
-        if not workflow.output_settings.dryrun:
-            recover_from_kill(layout)
+        self._outlines: dict[str, Path] = {}
+        self._console = Console(snakemake, layout, self.token)
+        if not snakemake.is_dry_run:
+            recover_from_kill(layout, snakemake.locks)
             for study in self._planned.values():
                 if not study.is_saved:
                     study.plan.save(study.path)
-            atexit.register(self._tidy, layout.run(self.token).absolute())
+            atexit.register(self._clean_up, layout.run(self.token).absolute())
 
     @property
     def notes(self) -> list[str]:
@@ -68,109 +65,111 @@ class MainRun(NodeRun):
                 notes.append(f"{self.layout.root / name} is from a study that is not in this run.")
         return notes
 
-    @property
-    def _executes(self) -> bool:
-        return self._workflow.executor_plugin is not None and not self._workflow.dryrun
-
-    def _force(self, *paths: Path) -> None:
-        self._workflow.dag.forcefiles.update(path.as_posix() for path in paths)
-
-    def _machine(self) -> Machine:
-        workflow, given = self._workflow, self._workflow.resource_settings
-        cluster = workflow.non_local_exec
-        if workflow.dryrun:  # its executor stands in for the cluster's, which asks for threads
-            cluster = bool(given.nodes and workflow.execution_settings.use_threads)
-        overridden = {*given.overwrite_resources, *given.overwrite_threads}
-        return Machine(
-            (given.nodes if cluster else given.cores) or 1,
-            cluster,
-            self._settings.batch_seconds,
-            any(name.endswith(EVALUATE) for name in overridden),
-        )
-
-    def _store(self, folder: Path, *rules: str) -> RecordStore:
+    def _open_store(self, folder: Path, *rules: str) -> RecordStore:
         """What the store holds; nothing, if the user has forced one of these rules."""
-        forced = any(rule.name.endswith(rules) for rule in self._workflow.dag.forcerules)
-        return RecordStore(folder, [] if forced else [""])
+        forced = any(name.endswith(rules) for name in self._snakemake.forced_rules())
+        store = RecordStore(folder, [] if forced else [""])
+        for name in store.damaged:
+            self._snakemake.logger.warning(f"{folder / name} is damaged: what it held is redone.")
+        if self._snakemake.executes:
+            store.repair()
+        return store
 
     @functools.cached_property
     def _currents(self) -> RecordStore:
-        return self._store(self.layout.currents, SOLVE)
+        return self._open_store(self.layout.currents, SOLVE)
 
     @functools.cached_property
     def _schedule(self) -> Schedule:
-        cases = self._store(self.layout.cases, SOLVE, EVALUATE)
-        for store in (cases, self._currents):
-            for name in store.damaged:
-                self._console.tell(f"{store.folder / name} is damaged: what it held is redone.")
-            if self._executes:
-                store.repair()
-        self._console.schedule = Schedule(self._machine(), cases, self._currents)
+        snakemake, cases = self._snakemake, self._open_store(self.layout.cases, SOLVE, EVALUATE)
+        apart = any(name.endswith(EVALUATE) for name in snakemake.overridden_rules())
+        machine = Machine(
+            snakemake.slots, snakemake.is_cluster, self._settings.batch_seconds, apart
+        )
+        self._console.schedule = Schedule(machine, cases, self._currents)
         return self._console.schedule
+
+    def _write_parts(self, study: Study, batches: list[Batch]) -> None:
+        for batch in batches:
+            part = part_of(study, batch, self.token, self._currents.places, self._snakemake.retries)
+            write_text(self.layout.part(self.token, batch.number), as_json(part._asdict()))
 
     def _batches(self, name: str) -> list[Batch]:
         if name not in self._waits:
             study, schedule = self._planned[name], self._schedule
-            first = len(schedule.batches)
-            waits = schedule.add(study.plan, study.options.exclusive, study.needs_currents)
-            self._waits[name] = waits
-            for batch in schedule.batches[first:] if self._executes else ():
-                retries = self._workflow.execution_settings.retries
-                part = part_of(study, batch, self.token, self._currents.places, retries)
-                write_text(self.layout.part(self.token, batch.number), as_json(part._asdict()))
+            first, exclusive = len(schedule.batches), study.definition.options.exclusive
+            self._waits[name] = schedule.add(study.plan, exclusive, study.needs_currents)
+            if self._snakemake.executes:
+                self._write_parts(study, schedule.batches[first:])
         return self._waits[name]
+
+    def _batch(self, wildcards: Wildcards) -> Batch:
+        return self._schedule.batches[int(wildcards.batch)]
 
     def _output(self, batch: Batch) -> Path:
         return self.layout.run(self.token) / f"{batch.number}.{_OUTPUTS[batch.rule]}"
 
-    def batch_needs(self, wildcards: Any) -> Needs:
-        schedule = self._schedule
-        batch = schedule.batches[int(wildcards.batch)]
-        return batch.needs._replace(threads=schedule.threads(batch))
+    def batch_needs(self, wildcards: Wildcards) -> Needs:
+        batch = self._batch(wildcards)
+        return batch.needs._replace(threads=self._schedule.threads(batch))
 
-    def batch_priority(self, wildcards: Any) -> int:
+    def batch_priority(self, wildcards: Wildcards) -> int:
         """Those that take every core go first, so that no core idles while they wait for it."""
-        return 1 + 2 * self._schedule.batches[int(wildcards.batch)].exclusive
+        return 1 + 2 * self._batch(wildcards).exclusive
 
-    def batch_inputs(self, wildcards: Any) -> list[str]:
-        batch = self._schedule.batches[int(wildcards.batch)]
+    def _to_compile(self, batch: Batch) -> list[Path]:
         stamps = {kernels: self.layout.compiled(kernels) for kernels in sorted(batch.kernels)}
         cluster = self._schedule.machine.is_cluster
         wanted = [path for name, path in stamps.items() if needs_compiling(name, path, cluster)]
-        self._force(*wanted)
+        self._snakemake.force(wanted)
         self._console.compiles |= bool(wanted)
-        part = [self.layout.part(self.token, batch.number)] * self._executes
-        return list(map(self._declared, [*wanted, *part, *sorted(map(self._output, batch.after))]))
+        return wanted
+
+    def batch_inputs(self, wildcards: Wildcards) -> list[str]:
+        batch = self._batch(wildcards)
+        part = [self.layout.part(self.token, batch.number)] * self._snakemake.executes
+        earlier = sorted(map(self._output, batch.after))
+        return list(map(self._declared, [*self._to_compile(batch), *part, *earlier]))
 
     def batches_of(self, name: str) -> list[str]:
         return [self._declared(self._output(batch)) for batch in self._batches(name)]
 
+    def _force(self, study: str, files: Iterable[str]) -> None:
+        self._snakemake.force(self.layout.root / study / file for file in files)
+
+    def _is_gathered(self, name: str) -> bool:
+        if self._batches(name) or name not in self._written:
+            return False
+        written = self._written[name][1]
+        return (
+            written.digest == self.studies[name].digest
+            and (self.layout.plans(name) / written.plan).exists()
+            and is_intact(self.layout.gathered(name), self.layout.root / name)
+        )
+
     def to_gather(self, name: str) -> list[str]:
         if name not in self.studies:
             return []
-        path, written = self._written.get(name, (None, None))
-        digest, plans = self.studies[name].digest, self.layout.plans(name)
-        waits = self._batches(name)
-        if waits or not written or written.digest != digest or not (plans / written.plan).exists():
-            path = self.layout.outline(name, self.token)
-            self._force(*(self.layout.root / name / file for file in GATHERED))
-        assert path is not None
-        self._console.expect(name, len(self._planned[name].plan.cases), path.stem == self.token)
-        return [self._declared(path)]
+        if name not in self._outlines:
+            is_gathered = self._is_gathered(name)
+            self._console.expect(name, len(self._planned[name].plan.cases), not is_gathered)
+            self._force(name, () if is_gathered else GATHERED)
+            new = self.layout.outline(name, self.token)
+            self._outlines[name] = self._written[name][0] if is_gathered else new
+        return [self._declared(self._outlines[name])]
 
     def to_draw(self, name: str) -> list[str]:
-        stamp = self.layout.drawn(name)
-        if not stamp.exists() or stamp.read_bytes() != code_of("plots").encode():
-            self._force(*(self.layout.root / name / file for file in self.studies[name].files))
+        outline, folder = self.studies[name], self.layout.root / name
+        if not is_intact(self.layout.drawn(name), folder, drawing_code(outline.figures)):
+            self._force(name, outline.files)
         return self.to_gather(name)
 
-    def _tidy(self, folder: Path) -> None:
+    def _clean_up(self, folder: Path) -> None:
         """The parts, and Snakemake's records of the batches, are of no use to a later run."""
         self._console.close()
-        if not self._executes or self._workflow.remote_execution_settings.immediate_submit:
+        if not self._snakemake.executes or self._snakemake.leaves_jobs_queued:
             return
         with contextlib.suppress(OSError):
-            for job in self._workflow.dag.jobs if self._waits else ():
-                if any(self.token in path for path in job.output):
-                    self._workflow.persistence.cleanup(job)
+            if self._waits:
+                self._snakemake.forget_jobs(self.token)
         shutil.rmtree(folder, ignore_errors=True)

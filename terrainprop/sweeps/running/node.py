@@ -5,11 +5,18 @@ Nothing is planned there: a job looks up its own part of what `run` has written 
 
 import functools
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 from terrainprop.sweeps.layout import RESULTS, Layout, Outline
 from terrainprop.sweeps.needs import Needs
 from terrainprop.sweeps.running.parts import Part
+
+
+class Wildcards(Protocol):
+    """Those of a batch's job."""
+
+    run: str
+    batch: str
 
 
 class NodeRun:
@@ -27,16 +34,16 @@ class NodeRun:
         """As the rules spell it: Snakemake itself adds a module's prefix."""
         return (RESULTS / path.relative_to(self.layout.root)).as_posix()
 
-    def batch_needs(self, wildcards: Any) -> Needs:
+    def batch_needs(self, wildcards: Wildcards) -> Needs:
         return Needs(*self._part(self.layout.part(wildcards.run, wildcards.batch)).needs)
 
     def study_needs(self, name: str) -> Needs:
         return Needs(*self.studies[name].needs)
 
-    def batch_priority(self, wildcards: Any) -> int:
+    def batch_priority(self, wildcards: Wildcards) -> int:
         return 1
 
-    def batch_inputs(self, wildcards: Any) -> list[str]:
+    def batch_inputs(self, wildcards: Wildcards) -> list[str]:
         return []
 
     def batches_of(self, name: str) -> list[str]:

@@ -12,7 +12,7 @@ from terrainprop.scenario.documents import read_yaml
 from terrainprop.store.packs import DamagedError, RecordStore
 from terrainprop.sweeps.layout import RESULTS, Layout
 from terrainprop.sweeps.planning.plan import Plan
-from terrainprop.sweeps.running.upkeep import no_run_in
+from terrainprop.sweeps.running.recovery import no_run_in
 
 
 def _size(count: float) -> str:
@@ -66,7 +66,7 @@ class Store:
         return [
             *(path for path in singles if path.name not in named),
             *(store.folder / name for store in self._stores.values() for name in store.damaged),
-            *layout.cache.glob("*/.*.partial"),
+            *layout.root.rglob(".*.partial"),
             *layout.cache.glob("runs/*/*"),
             *layout.root.glob("_logs/batches/*"),
             *(path for plans in self._gone for path in plans.iterdir()),

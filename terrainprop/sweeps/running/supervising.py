@@ -6,11 +6,10 @@ after it. Its output lists the failures, and the studies that have those cases f
 
 import json
 import signal
-import subprocess
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from subprocess import PIPE, Popen
 
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import write_text
@@ -28,11 +27,10 @@ def failures_in(outputs: Iterable[Path]) -> dict[str, str]:
     return found
 
 
-def _run_worker(order: dict[str, Any], failed: dict[str, str]) -> tuple[int, str]:
+def _run_worker(order: dict[str, object], failed: dict[str, str]) -> tuple[int, str]:
     """Add to `failed`. Return the exit status, and the name that was being worked on."""
     command, current = [sys.executable, "-P", "-m", "terrainprop.sweeps.running.worker"], ""
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen(command, stderr=sys.stderr, text=True, **pipes) as child:
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=sys.stderr, text=True) as child:
         assert child.stdin
         assert child.stdout
         with child.stdin:
@@ -47,22 +45,27 @@ def _run_worker(order: dict[str, Any], failed: dict[str, str]) -> tuple[int, str
     return child.returncode, current
 
 
-def run_batch(layout: Layout, path: Path, threads: int, attempt: int, output: Path) -> None:
-    part = Part.load(path)
-    order = {"part": str(path), "root": str(layout.root), "threads": threads}
-    inherited = failures_in(path.with_name(f"{number}.solved") for number in part.after)
-    failed, suspects = dict(inherited), set()
+def _run_to_the_end(order: dict[str, object], failed: dict[str, str]) -> None:
+    """Start the worker again after each crash. A name fails once it has crashed twice."""
+    suspects = set()
     while (ending := _run_worker(order, failed))[0]:
         status, name = ending
         if status in _INTERRUPTED:
             raise KeyboardInterrupt
-        cause = f"signal {-status}" if status < 0 else f"status {status}"
-        if name in suspects:  # once may be chance
+        if name in suspects:
+            cause = f"signal {-status}" if status < 0 else f"status {status}"
             message = f"the solver's process ended with {cause}. It may have run out of memory."
             if not name:
                 raise InputError(message)
             failed[name] = message
         suspects.add(name)
+
+
+def run_batch(layout: Layout, path: Path, threads: int, attempt: int, output: Path) -> None:
+    part = Part.load(path)
+    inherited = failures_in(path.with_name(f"{number}.solved") for number in part.after)
+    failed = dict(inherited)
+    _run_to_the_end({"part": str(path), "root": str(layout.root), "threads": threads}, failed)
     own = {name: message for name, message in failed.items() if name not in inherited}
     if attempt <= part.retries and not set(own.values()) <= set(inherited.values()):
         raise InputError(

@@ -11,34 +11,32 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from terrainprop.errors import ConvergenceError, InputError
-from terrainprop.methods.sources import code_of_method
 from terrainprop.problem.building import Case, prepare
 from terrainprop.problem.inputs import Inputs
 from terrainprop.results.solution import Solution
-from terrainprop.runtime.fingerprint import code_of
 from terrainprop.runtime.startup import start_lean
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.files import portable_path
+from terrainprop.scenario.files import named_files, portable_path
 from terrainprop.simulation import receive, solve
 from terrainprop.store.packs import DamagedError, RecordStore
 from terrainprop.store.records import Record
+from terrainprop.sweeps.code import job_code
 from terrainprop.sweeps.layout import Layout, pack_prefix
 from terrainprop.sweeps.planning.identity import essential, files_read
+from terrainprop.sweeps.planning.plan import profile_from
 from terrainprop.sweeps.planning.scenarios import Scenarios
-from terrainprop.sweeps.planning.watching import signature
+from terrainprop.sweeps.planning.signatures import InputFiles
 from terrainprop.sweeps.running.parts import Item, Part
-from terrainprop.terrain.profile import Profile
+from terrainprop.sweeps.running.progress import Done
 
 if TYPE_CHECKING:
-    from terrainprop.areas.disc import Disc
+    from terrainprop.areas.disc import Disc, Sector
 
 _SAVE_EVERY_S = 3.0
 _MOST_UNSAVED_BYTES = 64e6
@@ -51,73 +49,77 @@ class _Saver:
 
     def __init__(self, part: Part, layout: Layout) -> None:
         self._prefix = pack_prefix(part.run, part.number)
-        self._progress = layout.progress(part.run, part.number)
+        self._progress, self._done = layout.progress(part.run, part.number), Done()
         # An earlier attempt at this batch may have finished some of it.
         self.cases = RecordStore(layout.cases, [self._prefix])
         self.currents = RecordStore(layout.currents, [self._prefix, *part.packs])
         self._unsaved: dict[RecordStore, dict[str, Record]] = {self.currents: {}, self.cases: {}}
-        self._bytes, self._saved_at = 0, time.monotonic()
-        self.count, self.seconds = 0, 0.0
+        self._bytes, self._saved_at = 0, -_SAVE_EVERY_S
 
     def keep(self, store: RecordStore, name: str, record: Record) -> None:
         self._unsaved[store][name] = record
         self._bytes += record.nbytes
 
-    def save_if_due(self) -> None:
-        if time.monotonic() - self._saved_at > _SAVE_EVERY_S or self._bytes > _MOST_UNSAVED_BYTES:
-            self.save()
+    @contextmanager
+    def counting(self, seconds: float, cases: int = 0, currents: int = 0) -> Iterator[None]:
+        """Save first, if finished work would otherwise wait too long for this to end."""
+        waited_s = time.monotonic() - self._saved_at
+        if waited_s + seconds > _SAVE_EVERY_S or self._bytes > _MOST_UNSAVED_BYTES:
+            self.save(seconds)
+        yield
+        done = self._done
+        self._done = Done(done.cases + cases, done.currents + currents, done.seconds + seconds)
 
-    def save(self) -> None:
+    def save(self, next_seconds: float = 0.0) -> None:
         for store, records in self._unsaved.items():
             if records:
                 store.add(self._prefix, records)
                 records.clear()
-        with suppress(OSError):
-            self._progress.write_text(json.dumps([self.count, self.seconds]))
+        self._done._replace(next_seconds=next_seconds).save(self._progress)
         self._bytes, self._saved_at = 0, time.monotonic()
+
+
+class _Reader:
+    """Prepares the cases of a batch, from the files that they were named by and from no others."""
+
+    def __init__(self, part: Part) -> None:
+        self._part, self._inputs, self._files = part, Inputs(), InputFiles(part.files)
+        axes = [{int(at): settings for at, settings in axis.items()} for axis in part.axes]
+        own_axes = axes[:-1] if part.is_of_areas else axes
+        self._scenarios = Scenarios(part.base, Path(part.folder), own_axes)
+        self._profiles = {int(n): profile_from(fields) for n, fields in part.profiles.items()}
+        self._disc = functools.lru_cache(maxsize=2)(self._read_disc)
+
+    def unchanged(self, scenario: Scenario) -> AbstractContextManager[None]:
+        """A route's terrain counts only if it is read while the case is solved."""
+        if not self._part.files:
+            return nullcontext()
+        terrain = (p for p in named_files(scenario.terrain) if portable_path(p) in self._part.files)
+        return self._files.unchanged({*files_read(scenario), *terrain})
+
+    def case(self, item: Item) -> Case:
+        """The profile is the planner's, since another processor may cut it a little differently."""
+        with self.unchanged(scenario := essential(self._scenarios.at(item.position))):
+            return prepare(scenario, self._inputs.with_terrain(self._profiles[item.profile]))
+
+    def _read_disc(self, position: tuple[int, ...]) -> "Disc":
+        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+
+        with self.unchanged(scenario := essential(self._scenarios.at(position))):
+            return Disc(scenario, self._inputs)
+
+    def sector(self, item: Item) -> "Sector":
+        disc = self._disc(tuple(item.position[:-1]))
+        with self.unchanged(disc.scenario):
+            return disc.sector(item.position[-1])
 
 
 class _Batch:
     def __init__(
         self, part: Part, layout: Layout, threads: int, failed: dict[str, str], report: Report
     ) -> None:
-        self._part, self._failed, self._report = part, failed, report
-        self._workers, self._inputs = Workers(threads), Inputs()
-        axes = [{int(at): settings for at, settings in axis.items()} for axis in part.axes]
-        self._scenarios = Scenarios(
-            part.base, Path(part.folder), axes[:-1] if part.is_of_areas else axes
-        )
-        self._profiles = {
-            int(number): Profile(np.array(x), np.array(z), tuple(notes), tuple(warnings))
-            for number, (x, z, notes, warnings) in part.profiles.items()
-        }
-        self._signature = functools.cache(signature)
-        self._disc = functools.lru_cache(maxsize=2)(self._read_disc)
-        self.saver = _Saver(part, layout)
-
-    def _read_disc(self, position: tuple[int, ...]) -> "Disc":
-        from terrainprop.areas.disc import Disc  # GDAL is slow to load
-
-        return Disc(essential(self._scenarios.at(position)), self._inputs)
-
-    def _sector(self, item: Item) -> Record:
-        from terrainprop.areas.radials import solve_sectors
-
-        sector = self._disc(tuple(item.position[:-1])).sector(item.position[-1])
-        self._require_unchanged(sector.disc.scenario)
-        return solve_sectors([sector], self._workers)[0]
-
-    def _case(self, item: Item) -> Case:
-        """The profile is the planner's, since another processor may cut it a little differently."""
-        scenario = essential(self._scenarios.at(item.position))
-        case = prepare(scenario, self._inputs.with_terrain(self._profiles[item.profile]))
-        self._require_unchanged(scenario)
-        return case
-
-    def _require_unchanged(self, scenario: Scenario) -> None:
-        for path in files_read(scenario):
-            if self._signature(path) != self._part.files.get(portable_path(path)):
-                raise InputError(f"{path} changed during the run. Run it again.")
+        self._failed, self._report, self._workers = failed, report, Workers(threads)
+        self._reader, self.saver = _Reader(part), _Saver(part, layout)
 
     def _fail(self, name: str, message: str) -> None:
         self._failed[name] = message
@@ -137,50 +139,64 @@ class _Batch:
             self._fail(name, f"{type(error).__name__}: {error}")
         self._report("", None)
 
+    def _is_left(self, item: Item) -> bool:
+        return item.name not in self.saver.cases and item.name not in self._failed
+
+    def _store(self, cases: list[Item], evaluate: Callable[[Item], Record]) -> None:
+        for item in cases:
+            with self.saver.counting(item.seconds, cases=1):
+                if self._is_left(item):
+                    with self._attempt(item.name):
+                        self.saver.keep(self.saver.cases, item.name, evaluate(item))
+
     def _solution(self, name: str, case: Case) -> Solution:
         with suppress(DamagedError):
             return Solution.from_record(self.saver.currents.read(name))
-        solution = solve(case, self._workers, for_others=True)
+        with self._reader.unchanged(case.scenario):
+            solution = solve(case, self._workers, for_others=True)
         if name:
             self.saver.keep(self.saver.currents, name, solution.to_record())
         return solution
 
-    def run(self, currents: Item, cases: list[Item]) -> None:
-        saver = self.saver
-        left = [c.name for c in cases if c.name not in saver.cases and c.name not in self._failed]
-        first = next((case for case in cases if case.name in left[:1]), currents)
-        if (left or not cases) and not self._part.is_of_areas and currents.name not in self._failed:
-            with self._attempt(currents.name or first.name):
-                prepared = self._case(first)
-                solution = self._solution(currents.name, prepared)
-        saver.seconds += currents.seconds
-        for item in cases:
-            saver.save_if_due()
-            if item.name in saver.cases or item.name in self._failed:
-                pass
-            elif currents.name in self._failed:
-                self._fail(item.name, self._failed[currents.name])
-            else:
-                with self._attempt(item.name):
-                    if self._part.is_of_areas:
-                        record = self._sector(item)
-                    else:
-                        case = prepared if item is first else self._case(item)
-                        record = receive(case, solution, self._workers)
-                    saver.keep(saver.cases, item.name, record)
-            saver.count, saver.seconds = saver.count + 1, saver.seconds + item.seconds
-        saver.save_if_due()
+    def run_route(self, currents: Item, cases: list[Item]) -> None:
+        """A case of a method that shares nothing comes alone, and its currents have no name."""
+        first = next(filter(self._is_left, cases), currents)
+        name = currents.name or first.name
+        with self.saver.counting(currents.seconds, currents=int(currents.seconds > 0)):
+            if (first is not currents or not cases) and name not in self._failed:
+                with self._attempt(name):
+                    prepared = self._reader.case(first)
+                    solution = self._solution(currents.name, prepared)
+
+        def evaluate(item: Item) -> Record:
+            if currents.name in self._failed:
+                raise InputError(self._failed[currents.name])
+            case = prepared if item is first else self._reader.case(item)
+            with self._reader.unchanged(case.scenario):
+                return receive(case, solution, self._workers)
+
+        self._store(cases, evaluate)
+
+    def run_sectors(self, _: Item, cases: list[Item]) -> None:
+        from terrainprop.areas.radials import solve_sectors
+
+        def evaluate(item: Item) -> Record:
+            sector = self._reader.sector(item)
+            with self._reader.unchanged(sector.disc.scenario):
+                return solve_sectors([sector], self._workers)[0]
+
+        self._store(cases, evaluate)
 
 
 def work(part: Part, layout: Layout, threads: int, failed: dict[str, str], report: Report) -> None:
     """`failed` has a message for each name that is not to be tried."""
-    methods = {name: code_of_method(name) for name in part.methods}
-    if (part.code, part.methods) != (code_of("receivers"), methods):
+    if part.methods != {name: job_code(name) for name in part.methods}:
         raise InputError("terrainprop has changed since this run began. Run it again.")
     batch = _Batch(part, layout, threads, failed, report)
+    run = batch.run_sectors if part.is_of_areas else batch.run_route
     try:
         for currents, cases in part.tasks:
-            batch.run(Item(*currents), [Item(*case) for case in cases])
+            run(currents, cases)
     finally:
         batch.saver.save()
 

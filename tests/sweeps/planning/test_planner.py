@@ -9,7 +9,10 @@ from projects import REPOSITORY
 
 from terrainprop import InputError
 from terrainprop.scenario.keys import with_value
+from terrainprop.sweeps.contents import Contents
 from terrainprop.sweeps.planning.config import Source, read_config
+from terrainprop.sweeps.planning.plan import as_json, fields_of, profile_from
+from terrainprop.terrain.profile import Profile
 
 
 def plan_of(study):
@@ -134,3 +137,12 @@ def test_the_command_line_amends_a_study_or_gives_a_whole_one():
     assert studies(route=route_case()) == {"route": Source(route_case(), Path())}
     with pytest.raises(InputError, match="varies frequency_hz"):
         studies(wedge={"frequency_hz": "435e6"})
+
+
+def test_a_job_gets_every_field_of_a_profile():
+    profile = Profile(
+        np.arange(3.0), np.ones(3), ("A note.",), ("A warning.",), ((0.0, 1), (1.5, 4))
+    )
+    again = profile_from(json.loads(as_json(fields_of(profile))))
+    assert (Contents(again).digest, again.notes) == (Contents(profile).digest, profile.notes)
+    assert again.zones == profile.zones

@@ -1,0 +1,234 @@
+"""Validate, name and cost every case of a study."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from terrainprop.errors import InputError
+from terrainprop.methods.table import method_named
+from terrainprop.problem.building import prepare
+from terrainprop.problem.inputs import Inputs
+from terrainprop.runtime.fingerprint import digest_of
+from terrainprop.scenario import Scenario
+from terrainprop.scenario.antennas import follows_profile
+from terrainprop.scenario.files import portable_path
+from terrainprop.scenario.terrain import Terrain
+from terrainprop.sweeps.code import gathering_code, job_code
+from terrainprop.sweeps.needs import Needs, duration
+from terrainprop.sweeps.outputs import FigureSets, require_suits
+from terrainprop.sweeps.planning.axes import Axis, kept_positions, site_axes
+from terrainprop.sweeps.planning.config import Source
+from terrainprop.sweeps.planning.costs import Costs
+from terrainprop.sweeps.planning.identity import Namer, as_text, essential, files_read
+from terrainprop.sweeps.planning.options import StudyOptions
+from terrainprop.sweeps.planning.plan import Plan, as_json, describe
+from terrainprop.sweeps.planning.scenarios import Scenarios
+from terrainprop.sweeps.planning.signatures import InputFiles
+from terrainprop.sweeps.planning.values import CASE, DRAW, columns_of
+from terrainprop.terrain.profile import Profile
+
+_LONG_MAP_S = 3600.0  # even to read the ground for such a map keeps the user waiting
+
+
+@dataclass(frozen=True)
+class Caches:
+    """What the studies of a run share, so that each file is read once."""
+
+    inputs: Inputs = field(default_factory=Inputs)
+    files: InputFiles = field(default_factory=InputFiles)
+    costs: Costs = field(default_factory=Costs)
+
+
+class _Row(NamedTuple):
+    """A case, or a sector of an area."""
+
+    position: list[int]
+    name: str
+    receiving: Needs
+    currents: str = ""
+    solving: Needs = Needs(0, 0)
+    terrain: int = 0
+
+
+class _Builder(ABC):
+    def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
+        self._name, self._axes, self._caches = name, axes, caches
+        self._namer = Namer(caches.inputs, caches.files, exclusive)
+        self._rows: list[_Row] = []
+        self._methods: set[str] = set()
+        self._named: set[Path] = set()
+        self._read_by_jobs: set[Path] = set()
+
+    @abstractmethod
+    def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]: ...
+
+    @abstractmethod
+    def _completed(self, plan: Plan) -> Plan:
+        """With what only this kind of study has."""
+
+    def add(self, position: list[int], scenario: Scenario, named: list[Path]) -> None:
+        """`named` has the scenario's paths as they were written, before any link is followed."""
+        read = set(files_read(essential(scenario)))
+        for path in (*named, *read):  # before they are read, so that no change goes unseen
+            self._caches.files.signature(path)
+        self._named.update(named)
+        self._read_by_jobs |= read
+        self._methods.add(scenario.method)
+        self._rows += self._rows_of(position, scenario)
+
+    def _signatures(self, paths: set[Path]) -> dict[str, str]:
+        files = self._caches.files
+        files.require_unchanged(paths)
+        return {portable_path(path.absolute()): files.signature(path) for path in sorted(paths)}
+
+    def plan(self, config: str) -> Plan:
+        rows, read_by_jobs = self._rows, self._read_by_jobs | self._namer.read_while_solving
+        plan = Plan(
+            name=self._name,
+            digest="",
+            axes=self._axes,
+            positions=np.array([row.position for row in rows], int),
+            cases=[row.name for row in rows],
+            currents=[row.currents for row in rows],
+            terrains=np.array([row.terrain for row in rows]),
+            solving=np.array([row.solving for row in rows], float),
+            receiving=np.array([row.receiving for row in rows], float),
+            profiles=[],
+            files=self._signatures(self._named | read_by_jobs),
+            read_by_jobs=self._signatures(read_by_jobs),
+            methods={name: job_code(name) for name in sorted(self._methods)},
+            config=config,
+        )
+        plan = self._completed(plan)
+        return replace(plan, digest=_gathered_digest(plan))
+
+
+def _gathered_digest(plan: Plan) -> str:
+    """Of all that the gathered files depend on. A map's pixels are made from its files again."""
+    labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in plan.axes]
+    parts = [as_json(labels), str(plan.ragged), gathering_code(bool(plan.areas)), *plan.cases]
+    parts += [*plan.areas, *plan.read_by_jobs.values()] if plan.areas else []
+    return digest_of("".join(parts) + plan.positions.tobytes().hex())
+
+
+class _Routes(_Builder):
+    def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
+        super().__init__(name, axes, caches, exclusive)
+        self._terrains: dict[Terrain, int] = {}
+        self._ragged = any(axis.name in (CASE, DRAW) for axis in axes)
+
+    def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
+        case = prepare(essential(scenario), self._caches.inputs)
+        method_named(scenario.method).admit(case.problem)
+        solving, receiving = self._caches.costs.of(case)
+        currents = self._namer.of_currents(case)
+        name = self._namer.of_case(case, currents)
+        terrain = self._terrains.setdefault(scenario.terrain, len(self._terrains))
+        self._ragged |= follows_profile(scenario.grid.distance_m)
+        return [_Row(position, name, receiving, currents, solving, terrain)]
+
+    def _completed(self, plan: Plan) -> Plan:
+        profiles = list(map(self._caches.inputs.terrain, self._terrains))
+        return replace(plan, profiles=profiles, ragged=self._ragged)
+
+
+class _Areas(_Builder):
+    def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
+        super().__init__(name, axes, caches, exclusive)
+        self._scenarios: list[Scenario] = []
+        self._has_warned = False
+
+    def _warn_if_long(self, radials: int, seconds: float) -> None:
+        if seconds > _LONG_MAP_S and not self._has_warned:
+            self._has_warned = True
+            print(
+                f"study {self._name}: a map of {radials:,} radials takes about {duration(seconds)} "
+                "on one core. Its ground is being read now.",
+                file=sys.stderr,
+            )
+
+    def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
+        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+
+        disc, rows = Disc(scenario, self._caches.inputs), []
+        self._scenarios.append(scenario)
+        self._methods.add(disc.solved.method)
+        for number in range(disc.sectors):
+            sector = disc.sector(number)
+            needs = Needs(*sector.size(disc.bytes))
+            self._warn_if_long(disc.radials, needs.seconds * disc.sectors)
+            rows.append(_Row([*position, number], self._namer.of_sector(sector), needs))
+        return rows
+
+    def _require_one_grid(self, whole: Plan) -> None:
+        """The sites of each best-server map must fit on one grid."""
+        from terrainprop.areas.combining import common_axes
+
+        along = site_axes(whole.axes)
+        for rows in whole.groups(along) if along else ():
+            own = [self._scenarios[row] for row in rows]
+            radii_m, pixels_m = zip(
+                *((each.area.radius_m, each.area.pixel_m) for each in own if each.area), strict=True
+            )
+            common_axes([each.transmitter.site for each in own], radii_m, min(pixels_m))
+
+    def _completed(self, plan: Plan) -> Plan:
+        count = int(plan.positions[:, -1].max()) + 1
+        plan = replace(
+            plan,
+            axes=[*plan.axes, Axis("sector", [*range(count)], [{}] * count)],
+            profiles=[Profile(np.arange(2.0), np.zeros(2))],  # a job cuts its own radials
+            areas=list(map(as_text, self._scenarios)),
+        )
+        self._require_one_grid(plan.whole())
+        return plan
+
+
+@contextmanager
+def _in_the_case(axes: list[Axis], position: list[int]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        where = describe(axes, position)
+        raise InputError(f"{error} (In the case {where}.)" if where else error) from None
+
+
+def _require_figures_suit(figures: FigureSets, axes: list[Axis], scenario: Scenario) -> None:
+    if figures and scenario.area:
+        raise InputError("figures: these are of routes, and this is a study of areas. Remove it.")
+    for name, wanted in figures.items():
+        require_suits(name, wanted, {axis.name for axis in axes}, scenario.pulse is not None)
+
+
+class Definition(NamedTuple):
+    """A study as its config gives it."""
+
+    name: str
+    source: Source
+    base: dict[str, object]  # the scenario's keys, before any is swept
+    options: StudyOptions
+    axes: list[Axis]
+    figures: FigureSets
+
+
+def build_plan(study: Definition, caches: Caches) -> Plan:
+    axes, positions = study.axes, kept_positions(study.axes, study.options.exclude).tolist()
+    settings = [dict(enumerate(axis.settings)) for axis in axes]
+    scenarios = Scenarios(study.base, study.source.folder, settings)
+    with _in_the_case(axes, positions[0]):
+        first = scenarios.at(positions[0])
+    _require_figures_suit(study.figures, axes, first)
+    builder = (_Areas if first.area else _Routes)(study.name, axes, caches, study.options.exclusive)
+    for position in positions:
+        with _in_the_case(axes, position):
+            scenario = scenarios.at(position)
+            if bool(scenario.area) != bool(first.area):
+                raise InputError("a study is of routes or of areas, not both. Split it.")
+            builder.add(position, scenario, scenarios.take_named())
+    return builder.plan(study.source.config)

@@ -81,8 +81,8 @@ def _inverse_transform(axes: Axes) -> None:
 
 def _marching(axes: Axes) -> None:
     _path(axes)
-    source = _segment(axes, 2, r"$j$: clock $t - R_{1j}/c$" + " " * 14)
-    target = _segment(axes, 3, " " * 14 + r"$i$: clock $t - R_{1i}/c$")
+    source = _segment(axes, 2, r"$j$: time $t - R_{1j}/c$" + " " * 14)
+    target = _segment(axes, 3, " " * 14 + r"$i$: time $t - R_{1i}/c$")
     _arrow(axes, _SOURCE, source, _BLUE, "$R_{1j}$", -0.3j)
     _arrow(axes, _SOURCE, target, _BLUE, "$R_{1i}$")
     _arrow(axes, source, target, _RED, "$R_2$", 0.1 + 0.5j)

@@ -11,13 +11,13 @@ def test_wedge_against_an_independent_evaluation(within):
     for frequency_hz, level in zip((1e8, 1e9), expected, strict=True):
         field = analytic.wedge_field(frequency_hz, WEDGE_5KM, (0, 10), x, z)
         factor = 20 * np.log10(np.abs(field) * (x**2 + (z - 10) ** 2) / x)
-        within("largest difference, dB", np.abs(factor - level).max(), 0.01)
+        within("largest difference, dB", np.abs(factor - level).max(), 0.002)
 
 
-def test_wedge_pulse_against_an_independent_evaluation():
+def test_wedge_pulse_against_an_independent_evaluation(within):
     time_ns, low, *_ = reference("single_wedge_pulse")
     field = analytic.wedge_pulse(spectrum, time_ns * 1e-9, SINGLE_WEDGE, (0, 5), (200, 5), 12e9)
-    assert percent(field, low) < 0.2
+    within("error, %", percent(field, low), 0.003)
 
 
 def test_a_flat_wedge_is_the_plane():

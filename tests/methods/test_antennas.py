@@ -54,7 +54,8 @@ def test_pattern_weights_two_rays(method, pattern, within):
     result = run(scenario | {"frequency_hz": 900e6})
     x, z = receiver_points(result)
     expected = sum(a * np.exp(-2j * np.pi * 900e6 / C * r) for r, a in two_rays(weight, 20, x, z))
-    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), 0.03)
+    limit = 0.003 if method == "utd" else 0.01
+    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), limit)
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "efie_ift", "td_mfie_fft", "td_efie", "td_utd"])
@@ -68,14 +69,14 @@ def test_pattern_weights_a_pulse(method, within):
         expected.append(
             sum(a * waveform(result.time.values - (r - rays[0][0]) / C) for r, a in rays)
         )
-    within("error, %", percent(result.field[0], expected), 1)
+    within("error, %", percent(result.field[0], expected), 0.33 if "efie" in method else 0.17)
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "td_mfie", "td_mfie_fft", "td_efie_fft", "td_utd"])
 def test_horizontal_pulse_over_the_exact_wedge(method, within):
     result = run(short_case(method, polarization="horizontal"))
     expected = exact_wedge_pulses(result, SHORT_WEDGE, vertical=False)
-    within("error, %", percent(result.field[0], expected), 0.5)
+    within("error, %", percent(result.field[0], expected), 0.3 if "efie" in method else 0.19)
 
 
 def heard_rays(weight, source_m, x, z):
@@ -95,7 +96,8 @@ def test_a_receivers_pattern_weights_two_rays(method, polarization, within):
     result = run(scenario | {"frequency_hz": 900e6, "polarization": polarization})
     x, z = receiver_points(result)
     expected = sum(a * np.exp(-2j * np.pi * 900e6 / C * r) for r, a in heard_rays(beam, 20, x, z))
-    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), 0.03)
+    limit = {"utd": 1e-6, "pe": 0.015}.get(method, 0.008)
+    within("error over free space", (np.abs(complex_field(result) - expected) * x).max(), limit)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +112,7 @@ def test_a_receivers_pattern_weights_a_pulse(method, within):
         expected.append(
             sum(a * waveform(result.time.values - (r - rays[0][0]) / C) for r, a in rays)
         )
-    within("error, %", percent(result.field[0], expected), 1)
+    within("error, %", percent(result.field[0], expected), 0.15)
 
 
 @pytest.mark.parametrize("method", ["mfie", "utd", "pe", "knife_edge", "itm", "p452"])
@@ -123,7 +125,7 @@ def test_patterns_are_reciprocal_behind_a_hill(method, within):
         more = {"frequency_hz": 435e6, "polarization": "horizontal"}
         losses.append(run(scenario | more).path_loss_db.item())
     assert losses[0] > losses[2] + 1
-    within("dB", abs(losses[0] - losses[1]), 0.1)
+    within("dB", abs(losses[0] - losses[1]), 0.003)
 
 
 @pytest.mark.parametrize("end", ["transmitter", "receivers"])

@@ -21,13 +21,13 @@ from terrainprop import InputError, analytic
 RIDGE = [[0, 0], [1000, 400], [2000, 0]]
 
 
-def test_it_hands_back_no_floor():
+def test_it_hands_back_no_floor(within):
     content = link(RIDGE, 10, span(200, 2000, 50), 5, frequency_hz=1e9)
     result = run(content)
     exact = analytic.wedge_field(1e9, RIDGE, (0, 10), *receiver_points(result))
     assert (run(content | {"method": "mfie"}).flag == 2).any()
     assert (result.flag < 2).all()
-    assert np.median(db_apart(complex_field(result), exact)) < 0.1
+    within("median, dB", np.median(db_apart(complex_field(result), exact)), 0.06)
     assert "auto chose" in result.notes
 
 
@@ -63,6 +63,6 @@ def test_keys_that_no_method_takes_together_are_refused():
         run(route_case(method="auto") | keys)
 
 
-def test_it_takes_a_pulse():
+def test_it_takes_a_pulse(within):
     result = run(link(SHORT_WEDGE, 1.5, 40, [1.5, 4], pulse=PULSE))
-    assert percent(result.field[0], exact_wedge_pulses(result, SHORT_WEDGE)).max() < 1
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, SHORT_WEDGE)), 0.2)

@@ -32,7 +32,7 @@ def cliff_error(points, scenario):
 @pytest.mark.parametrize("degrees", [80, 84, 88])
 def test_cliff(degrees, method, within):
     result, error = cliff_error(*cliff(degrees, method=method, backscatter=True))
-    within("RMS, dB", error, 0.5)
+    within("RMS, dB", error, 0.02 if degrees == 88 else 0.007)
     assert 0 < result.backscatter_residual <= 1e-4
 
 
@@ -51,7 +51,7 @@ def test_a_mesh_far_finer_than_the_wavelength_still_converges(within):
     points, scenario = cliff(84, method="mfie", backscatter=True, segments_per_wavelength=2000)
     result = run(scenario | {"frequency_hz": 3e7})
     exact = wedge_field(3e7, points, (0, 5), *receiver_points(result))
-    within("median, dB", np.median(db_apart(complex_field(result), exact)), 0.5)
+    within("median, dB", np.median(db_apart(complex_field(result), exact)), 0.35)
 
 
 def test_a_steep_pulse(within):
@@ -59,4 +59,4 @@ def test_a_steep_pulse(within):
     points = [[0, 0], [25, 0.5], [50, 0]]
     pulse = {"peak_frequency_hz": 850e6, "sampling_rate_hz": 40e9}
     result = run(link(points, 1.25, 50, 22.5, method="mfie_ift", pulse=pulse, backscatter=True), 2)
-    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), 1)
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), 0.75)

@@ -28,11 +28,11 @@ def wedge_errors(frequency_hz, **more):
 @pytest.mark.parametrize(
     ("method", "density", "limits"),
     [
-        ("mfie", 0.5, [0.2, 0.2]),
-        ("mfie", "auto", [0.1, 0.1]),
-        ("efie", 2, [0.7, 0.2]),
-        ("efie", "auto", [0.2, 0.2]),
-        ("utd", "auto", [0.2, 0.2]),
+        ("mfie", 0.5, [0.004, 0.09]),
+        ("mfie", "auto", [0.004, 0.011]),
+        ("efie", 2, [0.035, 0.005]),
+        ("efie", "auto", [0.016, 0.036]),
+        ("utd", "auto", [0.002, 0.001]),
     ],
 )
 def test_wedge_5km(method, density, limits, within):
@@ -55,7 +55,8 @@ def test_image_theory_with_its_phase(method, polarization, within):
     result = run(link([[0, 0], [2000, 0]], 10, span(300, 2000, 100), [2, 30], **more))
     x, z = receiver_points(result)
     exact = plane_field(300e6, 10, x, z, polarization == "vertical")
-    within("error over free space", (np.abs(complex_field(result) - exact) * x).max(), 0.015)
+    limit = {"mfie": 0.009, "efie": 0.002, "utd": 1e-6}[method]
+    within("error over free space", (np.abs(complex_field(result) - exact) * x).max(), limit)
     free_space = 20 * np.log10(4 * np.pi * np.hypot(x, z - 10) * 300e6 / 299_792_458)
     np.testing.assert_allclose(result.path_loss_db + result.propagation_factor_db, free_space)
 
@@ -69,7 +70,7 @@ def test_the_error_estimate_covers_the_true_error(apex_m, frequency_hz, method, 
     result = run(link(points, 10, span(250, 5000, 25), 10, **more))
     exact = wedge_field(frequency_hz, points, (0, 10), *receiver_points(result))
     error = db_apart(complex_field(result), exact)
-    within("share not covered", np.mean(error > np.maximum(2 * result.error_db, 0.1)), 0.05)
+    within("share not covered", np.mean(error > np.maximum(2 * result.error_db, 0.1)), 0.01)
 
 
 @pytest.mark.parametrize("density", ["auto", 0.5])
@@ -80,7 +81,8 @@ def test_hadsund_against_a_parabolic_equation(megahertz, density, shared_data, w
     more = {"frequency_hz": FREQUENCIES[megahertz], "segments_per_wavelength": density}
     result = run(link(terrain, 10.4, x[far].tolist(), 2.4, method="mfie", **more))
     apart = np.abs(result.propagation_factor_db.values[:, 0] - expected[far])
-    within("median and 95th percentile, dB", np.percentile(apart, [50, 95]), [0.2, 1])
+    limits = {144: [0.05, 0.2], 435: [0.11, 0.45], 970: [0.06, 0.65], 1900: [0.07, 0.9]}
+    within("median and 95th percentile, dB", np.percentile(apart, [50, 95]), limits[megahertz])
 
 
 @pytest.mark.parametrize(("megahertz", "spread"), [(144, 3.2), (435, 4.8), (970, 7.3), (1900, 8.6)])
@@ -100,7 +102,7 @@ def test_x04_is_right_or_flagged(method, density, shared_data, within):
     result = run(link({"file": shared_data / "x04/X.04"}, 10.4, x.tolist(), 2.4, **more))
     apart = np.abs(result.propagation_factor_db.values[:, 0] - expected)
     if density == "auto":
-        within("median above −60 dB, dB", np.median(apart[expected > -60]), 1)
+        within("median above −60 dB, dB", np.median(apart[expected > -60]), 0.3)
     deep = expected < -100
     assert deep.any()
     assert np.all((result.flag.values[deep, 0] > 0) | (apart[deep] < 3))

@@ -20,6 +20,11 @@ from cases import (
 from terrainprop.analytic import norton_field, smooth_sphere_factor
 
 GROUNDS = {"average": (15, 0.005), "sea": (70, 5)}
+_NORTON_DB = {
+    "mfie": [0.5, 0.03, 0.02, 0.065],
+    "efie": [0.07, 0.02, 0.02, 0.06],
+    "utd": [0.002, 0.002, 0.004, 0.006],
+}
 
 
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
@@ -37,7 +42,10 @@ def test_norton(method, ground, polarization, within):
         lag = frequency_hz / C * 2 * 10 * z / x
         null = (lag > 0.5) & (np.abs(exact) * x < 0.5)
         worst.append(db_apart(complex_field(result), exact)[~null].max())
-    within("largest error at 30, 144, 600 and 2000 MHz, dB", worst, 0.5)
+    limits = np.array(_NORTON_DB[method])
+    if (ground, polarization) == ("sea", "vertical"):  # the reference leaves out water's relaxation
+        limits = np.maximum(limits, [0, 0.09 if method == "mfie" else 0.015, 0.075, 0.27])
+    within("largest error at 30, 144, 600 and 2000 MHz, dB", worst, limits)
 
 
 def test_millington_recovery(within):
@@ -57,7 +65,9 @@ def test_millington_recovery(within):
 
     forward = land(coast_m) - sea(coast_m) + sea(x)
     backward = sea(x - coast_m) - land(x - coast_m) + land(x)
-    within("from Millington's rule, dB", np.abs(level[1:] - (forward + backward) / 2)[4:].max(), 2)
+    within(
+        "from Millington's rule, dB", np.abs(level[1:] - (forward + backward) / 2)[4:].max(), 0.35
+    )
 
 
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
@@ -69,7 +79,7 @@ def test_a_pulse_over_lossy_ground(method, polarization, within):
     field = [norton_field(one, 2, 50, 4, 15, 0.005, polarization == "vertical") for one in f]
     clock = result.time.values[:, None] + np.hypot(50, 2) / C
     expected = 2e7 * (np.exp(2j * np.pi * f * clock) @ (field * spectrum(f))).real
-    within("error, %", percent(result.field[0], expected), 1)
+    within("error, %", percent(result.field[0], expected), 0.13)
 
 
 @pytest.mark.parametrize("polarization", ["vertical", "horizontal"])
@@ -82,10 +92,11 @@ def test_a_lossy_wedge_against_mfie_ift(ground, polarization, within):
     more = {"ground": ground, "polarization": polarization}
     expected = run(short_case("mfie_ift", segments_per_wavelength=1, **more)).field[0]
     for method in ("efie_ift", "td_mfie_fft", "td_efie_fft"):
-        within(f"{method}, %", percent(run(short_case(method, **more)).field[0], expected), 1)
+        limit = 0.45 if (ground, polarization) == ("sea", "vertical") else 0.2
+        within(f"{method}, %", percent(run(short_case(method, **more)).field[0], expected), limit)
     rays = run(short_case("td_utd", **more))
     print("td_utd", apart := percent(rays.field[0], expected))
-    within("td_utd, over its estimate", apart / estimated_percent(rays), 2)
+    within("td_utd, over its estimate", apart / estimated_percent(rays), 1.5)
 
 
 @pytest.mark.parametrize("method", ["mfie", "efie"])
@@ -96,7 +107,8 @@ def test_smooth_sphere(method, frequency_hz, k_factor, within):
     exact = 20 * np.log10(smooth_sphere_factor(frequency_hz, 30, result.distance, 10, k_factor))
     assert exact.min() < -60
     apart = np.abs(result.propagation_factor_db.values[:, 0] - exact)
-    within("largest error down to −60 dB, dB", apart[exact > -60].max(), 1)
+    limit = 0.015 if method == "mfie" else 0.4
+    within("largest error down to −60 dB, dB", apart[exact > -60].max(), limit)
 
 
 @pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft", "mfie_ift"])
@@ -109,4 +121,4 @@ def test_curvature_bends_a_pulse_as_a_hill_does(method, within):
     flat = run(link([[0, 0], [400, 0]], 3, 400, 3, **more))
     expected = run(link(hill, 3, 400, 3, **more))
     assert percent(flat.field[0], expected.field[0]) > 10
-    within("apart, %", percent(curved.field[0], expected.field[0]), 0.01)
+    within("apart, %", percent(curved.field[0], expected.field[0]), 0.001)

@@ -48,29 +48,31 @@ def thesis_errors(name, method, **more):
 @pytest.mark.parametrize("method", [*INTEGRAL, "td_utd"])
 def test_thesis_case(name, method, within):
     result = run(thesis_case(method, TERRAINS[name]))
-    within("error, %", errors := errors_of(result, name), 0.5)
-    within("over its estimate", errors / estimated_percent(result), 2)
+    within("error, %", errors := errors_of(result, name), [0.08, 0.1, 0.11, 0.2])
+    within("over its estimate", errors / estimated_percent(result), 1.3)
 
 
 @pytest.mark.parametrize("mesh", [0.5, "auto"])
 @pytest.mark.parametrize("method", INTEGRAL)
 def test_the_double_wedge(method, mesh, within):
     """The reference itself is good to a few tenths of a per cent."""
-    within("error, %", thesis_errors("double_wedge", method, segments_per_wavelength=mesh), 0.75)
+    errors = thesis_errors("double_wedge", method, segments_per_wavelength=mesh)
+    within("error, %", errors, [0.1, 0.13, 0.16, 0.6])
 
 
 @pytest.mark.parametrize("method", INTEGRAL)
 def test_a_higher_wedge_and_steeper_receivers(method, within):
     points, more = [[0, 0], [60, 4], [100, 0]], {"pulse": PULSE, "segments_per_wavelength": 0.5}
     result = run(link(points, 5, 100, [5, 40, 100], method=method, **more))
-    within("error, %", errors := percent(result.field[0], exact_wedge_pulses(result, points)), 0.5)
-    within("over its estimate", errors / estimated_percent(result), 2)
+    errors = percent(result.field[0], exact_wedge_pulses(result, points))
+    within("error, %", errors, [0.15, 0.14, 0.5 if "mfie" in method else 0.13])
+    within("over its estimate", errors / estimated_percent(result), 1.5)
 
 
 @pytest.mark.parametrize("method", ["td_mfie", "td_efie"])
 def test_direct_sums_against_the_exact_wedge(method, within):
     result = run(short_case(method))
-    within("error, %", percent(result.field[0], exact_wedge_pulses(result, SHORT_WEDGE)), 0.5)
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, SHORT_WEDGE)), 0.28)
 
 
 @pytest.mark.parametrize(
@@ -98,25 +100,29 @@ def test_the_current_has_no_ripple_up_to_the_last_segment(method, within):
     currents = currents_of(thesis_case(method, TERRAINS["plane"]))
     squared = currents.mesh.x_m[-1] ** 2 + 25
     expected = 10 / squared * waveform(np.arange(currents.values.shape[1]) / 40e9)
-    within("error, %", percent(currents.values[-1], expected), 1)
+    within("error, %", percent(currents.values[-1], expected), 0.16)
 
 
-@pytest.mark.parametrize("diffraction", ["double", "triple"])
-def test_td_utd_with_multiple_diffraction(diffraction, within):
-    within("error, %", thesis_errors("double_wedge", "td_utd", diffraction=diffraction), 5)
+@pytest.mark.parametrize(("diffraction", "lowest"), [("double", 0.45), ("triple", 0.08)])
+def test_td_utd_with_multiple_diffraction(diffraction, lowest, within):
+    errors = thesis_errors("double_wedge", "td_utd", diffraction=diffraction)
+    within("error, %", errors, [lowest, 0.12, 0.12, 0.6])
 
 
 def test_single_diffraction_misses_the_low_receivers():
     errors = thesis_errors("double_wedge", "td_utd")
     print(errors)
-    assert errors[:2].min() > 5 > errors[2:].max()
+    assert errors[:2].min() > 10 > 1 > errors[2:].max()
 
 
-@pytest.mark.parametrize(("method", "receiver"), [("td_mfie_fft", 3), ("td_efie_fft", 0)])
-def test_the_thesis_formulation_keeps_its_flaws(method, receiver):
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [("td_mfie_fft", [2.2, 2.3, 6.8, 17]), ("td_efie_fft", [9.9, 6.3, 4.9, 4.4])],
+)
+def test_the_thesis_formulation_keeps_its_flaws(method, expected):
     errors = thesis_errors("double_wedge", method, formulation="thesis")
     print(errors)
-    assert 5 < errors[receiver] < 25
+    assert errors == pytest.approx(expected, rel=0.05)
 
 
 @pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft"])
@@ -147,7 +153,7 @@ def test_no_late_time_growth(method, more, within):
     size = np.abs(currents_of(scenario | {"pulse": longer}).values).max(axis=0)
     _, early, middle, late = (part.max() / size.max() for part in np.array_split(size, 4))
     assert early >= middle >= late
-    within("last quarter over the peak", late, 1e-4)
+    within("last quarter over the peak", late, 7e-5 if "formulation" in more else 1e-5)
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "td_mfie_fft", "td_utd"])
@@ -156,4 +162,4 @@ def test_a_late_reflection_is_in_the_window_and_does_not_alias(method, within):
     result = run(scenario | {"segments_per_wavelength": 1})
     expected = plane_pulse(waveform, np.arange(4000) / 40e9, 8, 60, 12)
     assert np.argmin(expected) / 40e9 > 13e-9
-    within("error, %", percent(result.field[0], expected), 0.5)
+    within("error, %", percent(result.field[0], expected), 0.09)

@@ -51,7 +51,7 @@ def test_real_terrain(name, method, shared_data, within):
 @pytest.mark.parametrize(("seed", "slope"), [(0, 0.02), (1, 0.08), (2, 0.25)])
 def test_random_terrain(seed, slope, method, within):
     scenario = route(random_terrain(seed, 4000, 40, slope), 4000, method)
-    within("error over the tolerance", error_over_tolerance(scenario), 1)
+    within("error over the tolerance", error_over_tolerance(scenario), 1 if slope > 0.1 else 0.005)
 
 
 @pytest.mark.parametrize(
@@ -61,13 +61,13 @@ def test_random_terrain(seed, slope, method, within):
 )
 def test_maps_and_options(more, within):
     scenario = route(random_terrain(3, 4000, 40, 0.05), 4000, "mfie", **more)
-    within("error over the tolerance", error_over_tolerance(scenario), 1)
+    within("error over the tolerance", error_over_tolerance(scenario), 0.002)
 
 
 @pytest.mark.parametrize("method", ["mfie_ift", "efie_ift"])
 def test_pulses(method, within):
     dense, fast = (run(short_case(method, solver=s)).field[0] for s in ("dense", "fast"))
-    within("apart, %", percent(fast, dense), 0.01)
+    within("apart, %", percent(fast, dense), 1e-6)
 
 
 @pytest.mark.parametrize("solver", ["dense", "fast"])

@@ -9,10 +9,11 @@ from terrainprop.methods.frequency import synthesis
 POINTS = [[0, 0], [300, 12], [600, 0]]
 
 
-@pytest.mark.parametrize("method", ["mfie_ift", "efie_ift"])
-def test_against_the_exact_wedge(method, monkeypatch, within):
+@pytest.mark.parametrize(("method", "limit"), [("mfie_ift", 0.2), ("efie_ift", 0.4)])
+def test_against_the_exact_wedge(method, limit, monkeypatch, within):
     monkeypatch.setattr(frequency, "_LONG_S", 0.0)
     monkeypatch.setattr(synthesis, "solve", lambda *_: pytest.fail("currents were shared"))
     result = run(link(POINTS, 10, 600, [5, 30], method=method, pulse=PULSE), 2)
-    within("error, %", errors := percent(result.field[0], exact_wedge_pulses(result, POINTS)), 0.5)
-    within("over its estimate", errors / estimated_percent(result), 2)
+    errors = percent(result.field[0], exact_wedge_pulses(result, POINTS))
+    within("error, %", errors, limit)
+    within("over its estimate", errors / estimated_percent(result), 1)

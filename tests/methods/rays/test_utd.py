@@ -32,10 +32,10 @@ def test_finite_and_continuous_on_the_shadow_boundary(signal, diffraction):
     assert np.abs(field - field[1]).max() < 2e-3 * np.abs(field).max()
 
 
-def test_continuous_across_every_boundary_of_the_wedge():
+def test_continuous_across_every_boundary_of_the_wedge(within):
     result = run(link(WEDGE_5KM, 10, 5000, span(1, 150, 0.5), method="utd", frequency_hz=3e8))
     exact = wedge_field(3e8, WEDGE_5KM, (0, 10), *receiver_points(result))
-    assert np.abs(complex_field(result) - exact).max() * 5000 < 2e-3
+    within("error over free space", np.abs(complex_field(result) - exact).max() * 5000, 8e-5)
 
 
 def test_concave_edge(within):
@@ -43,10 +43,10 @@ def test_concave_edge(within):
     more = {"method": "utd", "frequency_hz": 3e8, "diffraction": "double"}
     result = run(link(points, 8, span(520, 1000, 10), [3, 20], **more))
     exact = wedge_field(3e8, points, (0, 28), *receiver_points(result))
-    within("95th percentile, dB", np.percentile(db_apart(complex_field(result), exact), 95), 0.1)
+    within("95th percentile, dB", np.percentile(db_apart(complex_field(result), exact), 95), 0.015)
 
 
-def test_time_domain_coefficients_are_the_transform_of_utd():
+def test_time_domain_coefficients_are_the_transform_of_utd(within):
     pulse = run(link(DOUBLE_WEDGE, 5, 200, 15, method="td_utd", pulse=PULSE))
     f = np.arange(1e7, 8e9, 2e7)
     field = [
@@ -55,7 +55,7 @@ def test_time_domain_coefficients_are_the_transform_of_utd():
     ]
     clock = pulse.time.values[:, None] + np.hypot(200, 10) / C
     expected = 4e7 * (np.exp(2j * np.pi * f * clock) @ (field * spectrum(f))).real
-    assert percent(pulse.field[0], expected) < 0.5
+    within("apart, %", percent(pulse.field[0], expected), 0.08)
 
 
 def test_a_point_on_a_straight_slope_changes_nothing():

@@ -17,8 +17,10 @@ from cases import (
 )
 from scipy.linalg import solve_triangular, toeplitz
 
+from terrainprop.methods.table import method_named
 from terrainprop.methods.time_domain.convolution import convolve, inverse_series
 from terrainprop.methods.time_domain.thesis.filters import filter_bank
+from terrainprop.scenario import parse_scenario
 
 SETTINGS = {"corrected": {}, "thesis": {"formulation": "thesis"}, "lossy": {"ground": "average"}}
 
@@ -73,13 +75,24 @@ def test_fft_equals_the_direct_sums(seed, rate_hz, method, settings, within):
     worst = (np.abs(fft - direct).max(axis=1) / np.abs(direct).max(axis=1)).max()
     within("currents, of each segment's own peak", worst, 1e-6)
     direct, fft = (run(scenario).field.values for scenario in pair)
-    within("fields, of the peak", np.abs(fft - direct).max() / np.abs(direct).max(), 1e-6)
+    within("fields, of the peak", np.abs(fft - direct).max() / np.abs(direct).max(), 1.5e-7)
 
 
 @pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft"])
 def test_fast_against_dense(method, within):
-    dense, fast = (run(thesis_case(method, solver=s), 2).field[0] for s in ("dense", "fast"))
-    within("apart, %", percent(fast, dense), 0.02)
+    solvers = "dense", "fast", "auto"
+    dense, fast, auto = (run(thesis_case(method, solver=s), 2).field[0] for s in solvers)
+    np.testing.assert_array_equal(auto, fast)
+    within("apart, %", percent(fast, dense), 0.001)
+
+
+def test_a_fine_tolerance_has_currents_of_its_own():
+    def part(**more):
+        scenario = parse_scenario(thesis_case("td_mfie_fft", **more))
+        return method_named("td_mfie_fft").shared_part(scenario)
+
+    assert part(tolerance_db=1) == part() != part(tolerance_db=0.01)
+    assert part(solver="dense") == part(solver="dense", tolerance_db=0.01)
 
 
 @pytest.mark.parametrize("ground", ["ideal", "average"])
@@ -87,14 +100,14 @@ def test_fast_against_dense(method, within):
 def test_the_tree_on_random_terrain(method, ground, within):
     scenario = short_case(method, random_terrain(3, 40, 7, 0.04), ground=ground)
     dense, fast = (run(scenario | {"solver": s}, 2).field[0] for s in ("dense", "fast"))
-    within("apart, %", percent(fast, dense), 0.05)
+    within("apart, %", percent(fast, dense), 0.002)
 
 
-@pytest.mark.parametrize("method", ["td_mfie_fft", "td_efie_fft"])
-def test_a_wedge_over_a_kilometre(method, within):
+@pytest.mark.parametrize(("method", "limit"), [("td_mfie_fft", 0.06), ("td_efie_fft", 0.35)])
+def test_a_wedge_over_a_kilometre(method, limit, within):
     points, more = [[0, 0], [400, 6], [1000, 0]], {"pulse": PULSE, "segments_per_wavelength": 0.5}
     result = run(link(points, 5, 1000, [5, 40], method=method, **more), 2)
-    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), 0.5)
+    within("error, %", percent(result.field[0], exact_wedge_pulses(result, points)), limit)
 
 
 @pytest.mark.parametrize("method", ["td_mfie", "td_efie_fft", "mfie_ift"])

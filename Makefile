@@ -2,13 +2,23 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run test lint docs generate report narrowing benchmark environment
+.PHONY: run test quick lint docs generate report narrowing benchmark environment
 
 run: environment
 	.venv/bin/python -m snakemake --cores all $(ARGS)
 
 test: environment
 	.venv/bin/python -m pytest -n auto --dist worksteal $(ARGS)
+
+# What `make quick` leaves out, by the start of a test's name: figures, whole runs, and long solves.
+SLOW = areas/ cli/ maps/ plots/ sweeps/gathering/ sweeps/running/ thesis/ workflow/ test_ \
+	problem/test_scatter.py::test_measured_links $(addprefix methods/,parabolic/ \
+	test_antennas test_backscatter test_ground test_pulses test_table \
+	frequency/test_fast frequency/test_long_pulses $(addprefix time_domain/test_marching.py::test_,\
+	fft_equals fast_against the_tree a_wedge threads))
+
+quick: environment
+	.venv/bin/python -m pytest -n auto --dist worksteal $(SLOW:%=--deselect tests/%) $(ARGS)
 
 lint: environment
 	.venv/bin/python -m ruff check .

@@ -60,7 +60,7 @@ def _method_code(name: str) -> tuple[str, set[str]]:
     method = method_named(name)
     classes = (each for each in type(method).__mro__ if issubclass(each, Method))
     settings = Contents(method, packages={each.__module__.partition(".")[0] for each in classes})
-    digest, uses = fingerprint(frozenset(settings.definitions), _in_solving)
+    digest, uses = fingerprint(settings.definitions, _in_solving)
     listed = code_at(*getattr(method, "sources", ()))
     return digest + settings.digest + listed, {*method.calls, *_looked_up(uses)}
 
@@ -81,7 +81,7 @@ def solving_code(step: tuple[str, ...], method: str, given: Contents) -> str:
     """Of a step, of the method, and of the classes and functions in what they are given. If that
     still holds a path, its file is read while it is solved, and the readers count too."""
     follows = _with_readers if given.paths else _in_solving
-    return _with_methods(_names([*step, *given.definitions]), follows, method)
+    return _with_methods(_names(step) | given.definitions, follows, method)
 
 
 def job_code(method: str) -> str:

@@ -99,7 +99,7 @@ def changed(before, after):
         ("methods/parabolic/*.py", {"pe", "auto", "area", "preset"}),
         ("methods/standard/knife_edge.py", {"knife_edge"}),
         ("areas/radials.py", {"area"}),
-        ("methods/standard/**/p1812*.py", {"preset"}),
+        ("methods/standard/itu/prediction.py", {"preset"}),
         ("mechanisms/troposcatter.py", {"preset"}),
         ("mechanisms/levels.py", {*METHODS, "area", "preset"}),
     ],

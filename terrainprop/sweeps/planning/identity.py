@@ -6,7 +6,7 @@ equal names, so cases and studies share it, and a changed input can never be ser
 
 import functools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -59,14 +59,14 @@ def as_text(model: BaseModel, *without: str) -> str:
     return json.dumps(content, sort_keys=True, default=portable_path)
 
 
-def _sections(value: object) -> Iterator[type]:
-    """The classes of a scenario and of its parts."""
-    if isinstance(value, BaseModel):
-        yield type(value)
-        value = tuple(part for key, part in vars(value).items() if key != "points")
-    for part in value if isinstance(value, tuple) else ():
-        if isinstance(part, BaseModel | tuple):
+def _sections(parts: Iterable[object]) -> Iterator[type]:
+    """The classes of a scenario and of its parts. A list of numbers holds none."""
+    for part in parts:
+        if isinstance(part, tuple) and part and hasattr(part[0], "model_fields_set"):
             yield from _sections(part)
+        elif hasattr(part, "model_fields_set"):  # far quicker than `isinstance`
+            yield type(part)
+            yield from _sections(vars(part).values())
 
 
 def _before_pixels(scenario: Scenario) -> Scenario:
@@ -94,8 +94,7 @@ class Namer:
     def _digest(self, step: tuple[str, ...], scenario: Scenario, given: object) -> str:
         acting = [each for each in MECHANISMS if step is not CURRENTS and each.applies(scenario)]
         contents = Contents((given, acting))
-        for section in _sections(scenario):
-            contents.include_class(section)
+        contents.code.update(_sections([scenario]))
         self.read_while_solving |= contents.paths
         parts = [
             as_text(scenario, "terrain"),

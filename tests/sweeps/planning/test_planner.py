@@ -24,7 +24,7 @@ def plan_of(study):
     [
         (short_case("mfie_ift"), "pulse.sampling_rate_hz", [20e9, 40e9]),
         (short_case("td_mfie_fft"), "polarization", ["vertical", "horizontal"]),
-        (short_case("td_mfie_fft"), "tolerance_db", [1, 0.01]),
+        (short_case("td_mfie"), "tolerance_db", [1, 0.01]),
         (route_case(), "transmitter.power_dbm", [0, 30]),
         (route_case(), "receivers.distance_m", [100, 4000]),
     ],

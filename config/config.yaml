@@ -122,18 +122,17 @@ studies:
     frequency_hz: 144e6
     tolerance_db: 0.5
 
-  # Across the Cumberland Mountains: the solver beside two standard models.
+  # Across the Cumberland Mountains: the best estimate, beside its physics and its empirical half.
   mountains:
+    preset: real_world
     terrain: {sample: jacksboro, start: [36.61, -84.17], end: [36.55, -84.31]}
     transmitter: {height_m: 30}
     receivers:
       distance_m: {start: 500, step: 25}
       height_m: 10
     frequency_hz: 435e6
-    ground: average
-    earth: {k_factor: 1.333}
     sweep:
-      method: [pe, knife_edge, p452]
+      method: [hybrid, pe, p1812]
 
   # The field in and behind two stands of trees.
   forest:
@@ -165,14 +164,11 @@ studies:
 
   # Where can a mast be heard? A map over the elevation sample that matplotlib ships.
   coverage:
+    preset: real_world
     terrain: {sample: jacksboro}
     transmitter: {position: [36.5883, -84.2467], name: Mast, height_m: 30, power_dbm: 30}
     area: {radius_m: 6000, pixel_m: 120, height_m: 2, radials: 160, threshold_dbm: -110}
     frequency_hz: 144e6
-    ground: average
-    earth: {k_factor: 1.333}
-    method: pe
-    tolerance_db: 1
 
   # How high a mast, and which band? 1,000 cases over the same route.
   masts:

@@ -90,10 +90,10 @@ DECLARED: dict[str, Declaration] = {
         "standard deviation expected between the path loss and a measurement",
         "Expected deviation",
     ),
-    "unknown_cover_db": _D(
-        "dB",
-        "loss that a forest would add, where the cover is not given",
-        "Loss to a forest",
+    "unknown_cover": _D(
+        "1",
+        "how far trees could obstruct the path, where the cover is not given",
+        "Exposure to trees",
         "plain",
     ),
     "clutter_limit_db": _column(

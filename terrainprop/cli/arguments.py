@@ -73,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     plot.add_argument(
         "--kind",
         default="auto",
-        help="route, path, map, height_gain, pulse or snapshots; for an area, a variable's name",
+        help="route, path, map, height_gain, pulse, snapshots or slopes; for an area, a variable",
     )
     plot.set_defaults(command=commands.plot)
 

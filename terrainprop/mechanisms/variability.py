@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +14,36 @@ from terrainprop.methods.table import method_named
 from terrainprop.problem.model import Problem
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.statistics import Statistics
+from terrainprop.sources.antennas import isotropic
 from terrainprop.terrain.clutter import KINDS, Stand
 from terrainprop.terrain.ground import NAMED
 from terrainprop.terrain.profile import SEA
 from terrainprop.terrain.terminals import woodland_maximum_db
 
-# Fitted to measured paths, by maximum likelihood. They add as independent deviations.
-BASE_DB = 7.4
-SHADOW_SHARE = 0.31  # of ITU-R P.833's greatest loss to woodland, which grows with frequency
-UNKNOWN_COVER_SHARE = 0.32  # of the loss that a forest on all of the land would add
+
+class Deviations(NamedTuple):
+    """They add as independent ones. The shares are of ITU-R P.833's greatest loss to woodland,
+    which grows with frequency."""
+
+    base_db: float
+    shadow_share: float
+    unknown_cover_share: float
+
+
+FITTED = Deviations(7.1, 0.29, 0.43)  # to measured paths: see benchmarks/constants.py
 
 _HALF_SHADOW_DB = 20.0  # beyond free space, where the shadow's variance is half grown
+_GRAZING_DB = 6.0  # the loss of a path that just touches an edge
 _HIGHEST_HZ = 5e9  # of the measurements
 
 
-def sigma_db(frequency_hz: float, excess_db: Floats, forest_db: Floats | float) -> Floats:
+def sigma_db(
+    parts: Deviations, frequency_hz: Floats | float, excess_db: Floats, exposure: Floats | float
+) -> Floats:
     depth = 1 - _HALF_SHADOW_DB / (_HALF_SHADOW_DB + excess_db.clip(0))
-    shadow_db = SHADOW_SHARE * woodland_maximum_db(min(frequency_hz, _HIGHEST_HZ))
-    return np.sqrt(BASE_DB**2 + shadow_db**2 * depth + (UNKNOWN_COVER_SHARE * forest_db) ** 2)
+    shares = parts.shadow_share**2 * depth + (parts.unknown_cover_share * exposure) ** 2
+    woodland_db = woodland_maximum_db(np.minimum(frequency_hz, _HIGHEST_HZ))
+    return np.sqrt(parts.base_db**2 + woodland_db**2 * shares)
 
 
 def _wooded(problem: Problem) -> Problem:
@@ -46,21 +59,16 @@ def _wooded(problem: Problem) -> Problem:
     return replace(problem, stands=tuple(stands))
 
 
-def _forest_db(path: Path, levels: Levels) -> Floats:
-    """What a forest would add, by ITU-R P.1812. It is 0 on a path that clears the trees."""
-
-    def loss_db(problem: Problem) -> Floats:
-        answer = method_named("p1812").field(problem, Shared(), path.receivers, path.workers)
-        assert isinstance(answer, Loss)
-        return answer.loss_db
-
-    outputs = levels.outputs
-    if "p1812_loss_db" in outputs and not path.problem.scenario.average_m:
-        bare_db = outputs["p1812_loss_db"] - outputs.get("gas_loss_db", 0.0)
-    else:
-        bare_db = loss_db(path.problem)
-    with np.errstate(invalid="ignore"):  # in the null of a pattern
-        return np.nan_to_num(loss_db(_wooded(path.problem)) - bare_db).clip(0)
+def _exposure(path: Path) -> Floats:
+    """From 0 for a path that would clear a forest on all of its land, to 1 for one that would
+    graze it or worse."""
+    problem, receivers = _wooded(path.problem), path.receivers
+    if not problem.stands:
+        return np.zeros(len(receivers))
+    problem = replace(problem, pattern=isotropic, receiver_pattern=None)
+    answer = method_named("p1812").field(problem, Shared(), receivers, path.workers)
+    assert isinstance(answer, Loss)
+    return ((answer.loss_db - problem.free_space_db(receivers)) / _GRAZING_DB).clip(0, 1)
 
 
 class Variability(Pointwise):
@@ -81,10 +89,12 @@ class Variability(Pointwise):
     def on_path(self, path: Path, solve: Solve) -> Levels:
         scenario, levels = path.problem.scenario, solve(path)
         if scenario.clutter is None and not scenario.terrain.surface:
-            levels = levels.naming(unknown_cover_db=_forest_db(path, levels))
+            levels = levels.naming(unknown_cover=_exposure(path))
         return super().on_path(path, lambda _: levels)
 
     def adjust(self, scenario: Scenario, levels: Levels) -> Levels:
         excess_db = levels.loss_db - levels.free_space_db
-        forest_db = levels.outputs.get("unknown_cover_db", 0.0)
-        return levels.naming(sigma_db=sigma_db(scenario.frequency_hz or 0.0, excess_db, forest_db))
+        exposure = levels.outputs.get("unknown_cover", 0.0)
+        return levels.naming(
+            sigma_db=sigma_db(FITTED, scenario.frequency_hz or 0.0, excess_db, exposure)
+        )

@@ -16,7 +16,7 @@ from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.flags import MEANINGS, Flag
 from terrainprop.graphics import use_fallback_fonts
-from terrainprop.plots import labels, parts, path, style, travel
+from terrainprop.plots import labels, parts, path, slopes, style, travel
 from terrainprop.results.digest import agreement
 
 _FEW = 4  # curves in a panel
@@ -71,6 +71,9 @@ def _along_route(axes: Axes, result: xr.Dataset, most: int = _FEW) -> None:
         parts.draw_curve(
             axes, line, x, parts.loss_of(line).values, {"color": colour, "label": label}
         )
+    if len(chosen) == 1 and "sigma_db" in line:
+        low, high = (line["path_loss_db"] + side * line["sigma_db"] for side in (-1, 1))
+        axes.fill_between(x, low, high, color=colour, alpha=0.15, lw=0, label="± sigma_db")
     parts.draw_free_space(axes, line)
     parts.draw_measurements(axes, result)
     if "rms_error_db" in result:
@@ -227,6 +230,10 @@ def animate(result: xr.Dataset, output: Path) -> None:
     travel.write_animation(result, _title(result) if "scenario" in result.attrs else "", output)
 
 
+def _slopes(result: xr.Dataset) -> Figure:
+    return slopes.slopes_figure(result, _title(result))
+
+
 KINDS = {
     "snapshots": _snapshots,
     "route": _route,
@@ -234,6 +241,7 @@ KINDS = {
     "map": _map,
     "height_gain": _height_gain,
     "pulse": _pulse,
+    "slopes": _slopes,
 }
 
 
@@ -249,7 +257,7 @@ def natural_kind(result: xr.Dataset) -> str:
 def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """Draw the dataset of one scenario, and return the matplotlib `Figure`.
 
-    `kind` is `route`, `path`, `map`, `height_gain`, `pulse` or `snapshots`.
+    `kind` is `route`, `path`, `map`, `height_gain`, `pulse`, `snapshots` or `slopes`.
     `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw. So it is
     for a study's `sweep.nc`, or a selection from it, which gives the study's summary.
 

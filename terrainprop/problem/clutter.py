@@ -15,6 +15,7 @@ from terrainprop.problem.model import Problem
 from terrainprop.readers.files import MAX_ROWS
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Cover, LandCover
+from terrainprop.scenario.methods import key_rules
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, under_surface
 from terrainprop.terrain.ground import Ground
@@ -185,7 +186,8 @@ def warnings(problem: Problem) -> list[str]:
     """On constants outside their source's range, on a mast that a map has buried, and on trees
     that may count twice."""
     found, stands, scenario = [], problem.stands, problem.scenario
-    for name in dict.fromkeys(stand.kind for stand in stands if stand.kind):
+    is_slab = not key_rules(scenario.method).includes_scatter  # P.1812 reads only the heights
+    for name in dict.fromkeys(stand.kind for stand in stands if stand.kind and is_slab):
         low, high = KINDS[name].range_hz
         if not low <= problem.frequency_hz <= high:
             found.append(

@@ -22,6 +22,7 @@ _COLUMNS = (
     "received_power_dbm",
     "rms_delay_spread_s",
     "fidelity",
+    "sigma_db",
     "error_db",
     "flag",
 )
@@ -45,6 +46,7 @@ def _budget(result: "Record | xr.Dataset") -> list[str]:
         ("Loss to the patterns", pattern_db, ".1f", "dB"),
         ("Loss to the terrain", terrain_db, ".1f", "dB" + at_least),
         ("Path loss" + " of energy" * ("path_loss_db" not in value), loss, ".1f", "dB" + at_least),
+        ("Expected deviation", value.get("sigma_db", np.nan), ".1f", "dB, from a measurement"),
         ("Numerical error", np.nan if is_bound else error_db, ".2f", "dB, estimated"),
         ("RMS delay spread", value.get("rms_delay_spread_s", np.nan) * 1e9, ".3g", "ns"),
         ("Fidelity", value.get("fidelity", np.nan), ".3f", ""),

@@ -25,6 +25,9 @@ class FigureSet(NamedTuple):
 
 FigureSets = Mapping[str, FigureSet]
 
+_SCORE_FILES = ("scores.csv", "predictions.csv", "scores.png", "scores.pdf")
+SCORES = FigureSet("terrainprop.plots.scores", False, (), dict.fromkeys(_SCORE_FILES, "scores"))
+
 
 def files_of(
     sets: Iterable[FigureSet],

@@ -42,6 +42,7 @@ class _Choice(NamedTuple):
     name: str
     problem: Problem
     cost: Cost
+    refusal: str = ""  # why it would not take this path if it were named
 
     @property
     def method(self) -> Method:
@@ -76,25 +77,35 @@ def _objections(scenario: Scenario) -> dict[str, str]:
     return found
 
 
+def _as_a_reason(error: InputError) -> str:
+    return str(error).removeprefix("method: ").rstrip(".")
+
+
 def _choice(name: str, problem: Problem, receivers: Receivers) -> _Choice:
     own = replace(problem, scenario=problem.scenario.model_copy(update={"method": name}))
-    method_named(name).admit(own)
-    return _Choice(name, own, method_named(name).cost(own, receivers, 1))
+    method, refusal = method_named(name), ""
+    try:
+        method.admit(own)
+    except InputError as error:
+        if "area" not in method.reads:  # one that draws maps answers on any ground, with flags
+            raise
+        refusal = _as_a_reason(error)
+    return _Choice(name, own, method.cost(own, receivers, 1), refusal)
 
 
 @functools.lru_cache(maxsize=2)
 def _ranked(problem: Problem, receivers: Receivers) -> tuple[list[_Choice], list[str]]:
-    """Those that can, the quickest first, and why the others cannot."""
+    """Those that can, the quickest of the willing first, and why the others cannot."""
     able, reasons = [], []
     for name, objection in _objections(problem.scenario).items():
         try:
             able += [] if objection else [_choice(name, problem, receivers)]
         except InputError as error:
-            objection = str(error).removeprefix("method: ").rstrip(".")
+            objection = _as_a_reason(error)
         reasons += [objection] if objection else []
     if not able:
         raise InputError(f"method: auto finds no method for this path: {'; '.join(reasons)}.")
-    return sorted(able, key=lambda choice: choice.seconds), reasons
+    return sorted(able, key=lambda choice: (bool(choice.refusal), choice.seconds)), reasons
 
 
 def _in_doubt(problem: Problem, receivers: Receivers, field: Field, other: Method) -> Integers:
@@ -187,7 +198,9 @@ class Automatic(Method):
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Field:
         (first, *others), reasons = _ranked(problem, receivers)
-        slower = [f"it should be quicker here than {other.name}" for other in others]
+        slower = [
+            other.refusal or f"it should be quicker here than {other.name}" for other in others
+        ]
         field = first.field(receivers, workers)
         field = field._replace(
             notes=(f"auto chose {first.name}: {'; '.join(slower + reasons)}.", *field.notes),
@@ -201,4 +214,7 @@ class Automatic(Method):
 
     def warnings(self, problem: Problem, receivers: Receivers, factor_db: Floats) -> list[str]:
         first = _ranked(problem, receivers)[0][0]
-        return first.method.warnings(first.problem, receivers, factor_db)
+        found = first.method.warnings(first.problem, receivers, factor_db)
+        return found + [f"No other method honours the keys, though {first.refusal}."] * bool(
+            first.refusal
+        )

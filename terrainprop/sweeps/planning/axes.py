@@ -16,6 +16,7 @@ from terrainprop.arrays import Integers
 from terrainprop.errors import InputError
 from terrainprop.scenario.keys import PATH_KEYS, dotted_keys, is_dotted_key
 from terrainprop.scenario.quantities import in_key_units
+from terrainprop.sweeps.planning.measured import Measured, measured_cases
 from terrainprop.sweeps.planning.options import Distribution, Draws, Glob, Span, StudyOptions, Table
 from terrainprop.sweeps.planning.values import CASE, DRAW, Label, holds, labelled, text_of
 
@@ -34,6 +35,7 @@ class Axis(NamedTuple):
     settings: list[dict[str, object]]
     origins: tuple[str, ...] = ()  # where each row of a table was read
     notes: tuple[str, ...] = ()
+    measured: tuple[Measured, ...] = ()  # what was measured in each row of a folder of links
 
     @property
     def keys(self) -> list[str]:
@@ -174,6 +176,14 @@ def _table(table: Table, folder: Path) -> Axis:
     return Axis(CASE, labels, rows, tuple(origins), tuple(notes))
 
 
+def _measured_links(name: str, folder: Path) -> Axis:
+    notes: list[str] = []
+    cases = measured_cases(folder / Path(name).expanduser(), notes)
+    _require_few(len(cases), "measured_links")
+    labels, settings, origins, measured = zip(*cases, strict=True)
+    return Axis(CASE, [*labels], [*settings], origins, (*dict.fromkeys(notes),), measured)
+
+
 def _overlap(first: Axis, second: Axis) -> str | None:
     """A key to which both give a value, by its own name or inside a mapping."""
     for outer, inner in itertools.product(first.keys, second.keys):
@@ -203,6 +213,10 @@ def axes_of(options: StudyOptions, folder: Path) -> list[Axis]:
         raise InputError(f"sweep.{key}: unknown key. Give `{key}s` beside `sweep`, not in it.")
     axes = [_swept(key, options.sweep[key], folder) for key in sorted(options.sweep)]
     axes += [_table(options.cases, folder)] if options.cases is not None else []
+    if options.measured_links is not None:
+        if options.cases is not None or options.draws:
+            raise InputError("measured_links: its links are the cases. Remove `cases` and `draws`.")
+        axes += [_measured_links(options.measured_links, folder)]
     axes += [_draws(options.draws)] if options.draws else []
     _require_few(math.prod(len(axis.labels) for axis in axes), "sweep")
     _require_set_once(axes)

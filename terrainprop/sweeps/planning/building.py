@@ -1,5 +1,6 @@
 """Validate, name and cost every case of a study."""
 
+import itertools
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -22,7 +23,7 @@ from terrainprop.scenario.terrain import Terrain
 from terrainprop.sweeps.code import gathering_code, job_code
 from terrainprop.sweeps.needs import Needs, duration
 from terrainprop.sweeps.outputs import FigureSets, require_suits
-from terrainprop.sweeps.planning.axes import Axis, kept_positions, site_axes
+from terrainprop.sweeps.planning.axes import Axis, kept_positions, method_axes, site_axes
 from terrainprop.sweeps.planning.config import Source
 from terrainprop.sweeps.planning.costs import Costs
 from terrainprop.sweeps.planning.identity import Namer, as_text, essential, files_read
@@ -113,6 +114,7 @@ def _gathered_digest(plan: Plan) -> str:
     """Of all that the gathered files depend on. A map's pixels are made from its files again."""
     labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in plan.axes]
     parts = [as_json(labels), str(plan.ragged), gathering_code(bool(plan.areas)), *plan.cases]
+    parts += [as_json(axis.measured) for axis in plan.axes if axis.measured]
     parts += [*plan.areas, *plan.read_by_jobs.values()] if plan.areas else []
     return digest_of("".join(parts) + plan.positions.tobytes().hex())
 
@@ -217,10 +219,36 @@ class Definition(NamedTuple):
     figures: FigureSets
 
 
+def _within_reach(
+    positions: list[list[int]], axes: list[Axis], scenarios: Scenarios, caches: Caches
+) -> list[list[int]]:
+    """Without the measured links that a method refuses, as for their band or their land cover. A
+    link that every method refuses stays, and so is an error."""
+
+    def is_taken(position: list[int]) -> bool:
+        try:
+            scenario = scenarios.at(position)
+            method_named(scenario.method).admit(prepare(scenario, caches.inputs).problem)
+        except InputError:
+            return False
+        return True
+
+    taken, along = list(map(is_taken, positions)), method_axes(axes)
+    links = {position[-1] for position in itertools.compress(positions, taken)}
+    methods = {position[at] for position in itertools.compress(positions, taken) for at in along}
+    return [
+        position
+        for position, is_kept in zip(positions, taken, strict=True)
+        if is_kept or position[-1] not in links or any(position[at] not in methods for at in along)
+    ]
+
+
 def build_plan(study: Definition, caches: Caches) -> Plan:
     axes, positions = study.axes, kept_positions(study.axes, study.options.exclude).tolist()
     settings = [dict(enumerate(axis.settings)) for axis in axes]
     scenarios = Scenarios(study.base, study.source.folder, settings)
+    if study.options.measured_links is not None:
+        positions = _within_reach(positions, axes, scenarios, caches)
     with _in_the_case(axes, positions[0]):
         first = scenarios.at(positions[0])
     _require_figures_suit(study.figures, axes, first)

@@ -93,6 +93,8 @@ class StudyOptions(Model):
     """Dotted scenario keys, each with its values. The study is their Cartesian product."""
     cases: Table | None = None
     """A CSV or xlsx file, or a list of mappings: one case a row, by dotted scenario keys."""
+    measured_links: str | None = None
+    """In place of `cases`: a folder of measured links, to score the predictions against."""
     draws: Draws | None = None
     """Random values. Raising `count` keeps the draws already made."""
     exclude: list[Annotated[dict[str, object], Field(min_length=1)]] = Field(default_factory=list)

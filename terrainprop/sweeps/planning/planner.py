@@ -12,7 +12,7 @@ from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.loading import validate
 from terrainprop.sweeps.code import job_code, planning_code
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, FigureSets, files_of
+from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, SCORES, FigureSets, files_of
 from terrainprop.sweeps.planning.axes import axes_of, method_axes, site_axes
 from terrainprop.sweeps.planning.building import Caches, Definition, build_plan
 from terrainprop.sweeps.planning.config import Source
@@ -64,6 +64,7 @@ def _define(name: str, source: Source, figure_sets: FigureSets) -> Definition:
     for unknown in set(options.figures) - figure_sets.keys():
         raise InputError(f"figures: {unknown!r} is not one of {', '.join(figure_sets)}.")
     figures = {each: figure_sets[each] for each in sorted(options.figures)}
+    figures |= {"scores": SCORES} if options.measured_links is not None else {}
     return Definition(name, source, base, options, axes_of(options, source.folder), figures)
 
 

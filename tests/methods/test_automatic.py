@@ -34,7 +34,7 @@ def test_it_hands_back_no_floor(within):
 def test_a_receiver_at_the_foot_of_the_mast_gets_the_other_method():
     content = link([[0, 0], [20e3, 0]], 40, [10, 30, 20e3], 2, frequency_hz=1e9)
     result = run(content)
-    assert run(content | {"method": "pe"}).flag[0] == 2
+    assert run(content | {"method": "pe"}).flag[0] == 4
     assert result.attrs["method"] == "pe, mfie"
     assert result.error_db[0] < 3
 

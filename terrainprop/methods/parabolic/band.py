@@ -7,6 +7,7 @@ import numpy as np
 from terrainprop.arrays import Floats
 
 FLAT_EDGES = 4.5  # this many edge widths from its centre, a window is 0 or 1 to within 1e-10
+LAST_SINE = 0.995  # the edge must end before waves become vertical
 
 # Tuned on the exact wedge with faces of 20°, where Nyquist's rate is 3.6 dB off.
 _OVERSAMPLING = 1.8
@@ -14,7 +15,6 @@ _OVERSAMPLING = 1.8
 # narrower one more padding; the result depends on neither.
 _EDGE_SHARE, _WIDEST_EDGE = 0.1, 0.02
 _FLAT = 2.7  # edge widths from the centre, where a window has fallen by 1e-4
-_LAST_SINE = 0.995  # the edge must end before waves become vertical
 _REACH = 8.0  # the edge's transform is exp(−(k·edge·ζ)²/4), which is 1e-7 at this k·edge·ζ
 
 
@@ -26,7 +26,7 @@ class Window(NamedTuple):
 
     @classmethod
     def flat_to(cls, sine: Floats) -> "Window":
-        room = (_LAST_SINE - sine) / (_FLAT + FLAT_EDGES)
+        room = (LAST_SINE - sine) / (_FLAT + FLAT_EDGES)
         edge = np.minimum(np.minimum(_EDGE_SHARE * sine, _WIDEST_EDGE), room)
         return cls(sine + _FLAT * edge, edge)
 

@@ -9,6 +9,7 @@ from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.methods.parabolic.band import Window
 from terrainprop.methods.parabolic.medium import Medium
+from terrainprop.methods.parabolic.thinning import SHORTEST_STEP, spaced_out
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.terrain.profile import subdivide
 
@@ -18,6 +19,7 @@ WIDEST_SINES = (0.75, 0.85, 0.93)
 GROWTH = 1.6  # of the band's margin, and of the number of screens, from one level to the next
 MANY_HEIGHTS = 12  # from this many receivers above each other, an FFT is quicker than sums
 MOST_STEPS = 2_000_000
+STEEPEST_GROUND_DEG = 55.0  # the usual band holds no wave that follows a steeper slope
 
 _BANDS_PER_OCTAVE = 8  # few distinct bands, so that few FFTs are planned
 # From the highest path to the ceiling, in √(λL): three to clear the Fresnel zones and three to
@@ -66,6 +68,13 @@ class Resolution(NamedTuple):
         return float(GROWTH**self.level)
 
 
+class Needs(NamedTuple):
+    """The band must hold a ray of each angle, from the source up to its distance."""
+
+    x_m: Floats
+    angle_rad: Floats
+
+
 class Grid(NamedTuple):
     """Arrays are over the ends of the steps, except `flat_sine`, which is over the steps."""
 
@@ -81,7 +90,10 @@ class Grid(NamedTuple):
         return len(self.flat_sine)
 
     def step_of(self, x_m: Floats) -> Integers:
-        return np.clip(np.searchsorted(self.x_m, x_m) - 1, 0, self.steps - 1)
+        return np.searchsorted(self.x_m[1:-1], x_m)
+
+    def band_at(self, x_m: Floats) -> Floats:
+        return self.flat_sine[self.step_of(x_m)]
 
     @property
     def samples(self) -> Floats:
@@ -97,7 +109,7 @@ def _largest_onward(values: Floats) -> Floats:
 
 def _upper_hull(x: Floats, z: Floats) -> tuple[Floats, Floats]:
     order = np.lexsort((z, x))
-    highest = order[np.diff(x[order], append=np.inf) > 0]
+    highest = order[np.append(np.diff(x[order]) > 0, True)]
     x, z = x[highest], z[highest]
     outer = (z == np.maximum.accumulate(z)) | (z == _largest_onward(z))
     hull: list[tuple[float, float]] = []
@@ -132,7 +144,8 @@ def _stretches(problem: Problem, medium: Medium, reach_m: float) -> tuple[Floats
     optional = optional[np.abs(optional[:, None] - changes).min(axis=1) > 1e-6]
     x = np.append(changes, optional)
     x = np.unique(np.append(x[x < reach_m - 1e-6], reach_m))
-    return x[np.diff(x, append=np.inf) > 1e-6], optional
+    x = x[np.diff(x, append=np.inf) > 1e-6]
+    return spaced_out(x, SHORTEST_STEP * problem.wavelength_m), optional
 
 
 def _surface_wave_rad(problem: Problem, nearest_m: float) -> float:
@@ -161,13 +174,13 @@ def _needed_rad(
     medium: Medium,
     x: Floats,
     receivers: Receivers,
-    ray_rad: Floats,
+    needs: Needs,
     resolution: Resolution,
 ) -> Floats:
     """For each stretch, the steepest wave that matters in it or after it."""
     slope = _largest_onward(np.abs(np.arctan2(np.diff(problem.profile.height_at(x)), np.diff(x))))
     rays = np.zeros(len(slope))
-    np.maximum.at(rays, np.clip(np.searchsorted(x, receivers.x_m) - 1, 0, len(rays) - 1), ray_rad)
+    np.maximum.at(rays, np.searchsorted(x[1:-1], needs.x_m), needs.angle_rad)
     margin = _margin_rad(problem, medium, x, slope, receivers.x_m.min())
     return np.maximum(_largest_onward(rays), slope) + margin * resolution.fineness
 
@@ -186,7 +199,8 @@ def _steps_in(
         gap_m / np.tan(Window.flat_to(sine).steepest_rad),
         medium.longest_step_m((x[:-1] + x[1:]) / 2) / resolution.fineness,
     )
-    parts = np.ceil(np.diff(x) / longest_m)
+    stable_m = 2 * SHORTEST_STEP * medium.wavelength_m * (sine > WIDEST_SINES[0])
+    parts = np.ceil(np.diff(x) / np.maximum(longest_m, stable_m))
     if parts.sum() > MOST_STEPS:
         raise InputError(
             f"method: pe would take {parts.sum():,.0f} steps, and the limit is {MOST_STEPS:,}. "
@@ -196,18 +210,18 @@ def _steps_in(
 
 
 def plan_grid(
-    problem: Problem, medium: Medium, receivers: Receivers, ray_rad: Floats, resolution: Resolution
+    problem: Problem, medium: Medium, receivers: Receivers, needs: Needs, resolution: Resolution
 ) -> Grid:
-    """`ray_rad` is the steepest ray to each receiver."""
     reach_m, profile = float(receivers.x_m.max()), problem.profile
     x, optional = _stretches(problem, medium, reach_m)
     hull = _highest_path(problem, medium, x, receivers)
     gap_m = _GAP_ZONES * math.sqrt(problem.wavelength_m * reach_m) * _LOWERING**resolution.lowerings
     bending_rad = medium.bending_rad(profile.height_at(x).min(), hull[1].max() + gap_m / 2)
-    needed_rad = _needed_rad(problem, medium, x, receivers, ray_rad, resolution) + bending_rad
+    needed_rad = _needed_rad(problem, medium, x, receivers, needs, resolution) + bending_rad
     sine = _flat_sine(needed_rad, resolution)
     # A step's end costs steep waves some accuracy, so there is none that gains nothing.
-    kept = ~np.isin(x[:-1], optional) | (np.diff(sine, prepend=np.inf) != 0)
+    kept = (x[:-1, None] != optional).all(axis=1)
+    kept[1:] |= sine[1:] != sine[:-1]
     x, sine = np.append(x[:-1][kept], x[-1]), sine[kept]
     parts = _steps_in(x, sine, gap_m, medium, resolution)
     x, sine = subdivide(x, parts), np.repeat(sine, parts.astype(int))

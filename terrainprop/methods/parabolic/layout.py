@@ -14,6 +14,11 @@ from terrainprop.runtime.transforms import executor
 Records = NDArray[np.void]
 
 
+def record_of(fields: type) -> np.dtype[np.void]:
+    """The record that has a class's annotations as its fields."""
+    return np.dtype(list(fields.__annotations__.items()), align=True)
+
+
 class Step:
     """The fields of a range step's record."""
 
@@ -53,7 +58,7 @@ class Step:
 
 
 Steps = Sequence[Step]
-STEP = np.dtype(list(Step.__annotations__.items()), align=True)
+STEP = record_of(Step)
 
 
 class Workspace(NamedTuple):

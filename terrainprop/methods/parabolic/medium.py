@@ -37,6 +37,7 @@ class Medium:
 
     def __init__(self, problem: Problem) -> None:
         self._airs, self._k = problem.airs, 2 * np.pi / problem.wavelength_m
+        self.wavelength_m = problem.wavelength_m
         self._tables = {air.from_m: table_of(air) for air in self._airs if air.altitude_m}
         self.levels = np.concatenate([np.zeros((2, 0)), *self._tables.values()], axis=1)
         # A slab of no height comes first, and stands for open ground.

@@ -1,8 +1,6 @@
 """What `pe` and `pe_ift` read and cost."""
 
-import importlib
 from dataclasses import replace
-from types import ModuleType
 
 import numpy as np
 
@@ -10,17 +8,24 @@ from terrainprop.arrays import LIGHT_SPEED, Complexes, Floats
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import Cost, Field, Method, Shared, Size
 from terrainprop.methods.harmonics import synthesise
-from terrainprop.methods.parabolic.grid import MANY_HEIGHTS, Resolution, plan_grid
+from terrainprop.methods.parabolic.grid import (
+    MANY_HEIGHTS,
+    STEEPEST_GROUND_DEG,
+    Needs,
+    Resolution,
+    plan_grid,
+)
 from terrainprop.methods.parabolic.medium import Medium
+from terrainprop.methods.parabolic.thinning import coarse_profile, thinned
 from terrainprop.methods.traits import traits_of
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.windows import receiver_window_s
 from terrainprop.runtime.workers import Workers
 
 _SAMPLE_BYTES = 700  # two marches, with their FFTs' plans
+# Rough times: for a sample of a step, for one in a receiver's sum, and to plan.
 _SAMPLE_S, _RECEIVER_SAMPLE_S, _START_S = 4e-8, 2e-9, 3e-3
 
-_STEEPEST_DEG = 55.0
 _LONGEST_S = 24 * 3600
 _LOOSEST_DB = 6.0
 
@@ -41,16 +46,15 @@ class Parabolic(Method):
     )
     tolerates = frozenset({"segments_per_wavelength"})
 
-    def _solver(self) -> ModuleType:
-        return importlib.import_module("terrainprop.methods.parabolic.solver")
-
     def admit(self, problem: Problem) -> None:
-        slopes = np.degrees(np.abs(problem.profile.slopes_rad))
-        if slopes.max() > _STEEPEST_DEG and not problem.scenario.area:
+        """`field` answers on cliffs too, but only roughly, so a route over one is refused."""
+        ground = coarse_profile(problem, with_features=False)
+        slopes = np.degrees(np.abs(ground.slopes_rad))
+        if slopes.max() > STEEPEST_GROUND_DEG and not problem.scenario.area:
             raise InputError(
-                f"method: pe follows slopes up to {_STEEPEST_DEG:g}°, and the ground has "
-                f"{slopes.max():.0f}° at {problem.profile.distance_m[slopes.argmax()]:g} m. Smooth "
-                "it, as a larger `terrain.step_m` does, or use mfie with `backscatter: true`."
+                f"method: pe follows slopes up to {STEEPEST_GROUND_DEG:g}°, and the ground has "
+                f"{slopes.max():.0f}° at {ground.distance_m[slopes.argmax()]:g} m. Smooth it, as a "
+                "larger `terrain.step_m` does, or use mfie with `backscatter: true`."
             )
 
     def cost(self, problem: Problem, receivers: Receivers, threads: int) -> Cost:
@@ -58,7 +62,8 @@ class Parabolic(Method):
         mirrored = z - 2 * problem.profile.height_at(x) + problem.source_z_m
         rays = np.arctan2(np.maximum(np.abs(z - problem.source_z_m), np.abs(mirrored)), x)
         first = Resolution.first(problem.scenario.tolerance_db)
-        samples = plan_grid(problem, Medium(problem), receivers, rays, first).samples
+        coarse, receivers = thinned(problem, receivers)
+        samples = plan_grid(coarse, Medium(problem), receivers, Needs(x, rays), first).samples
         sums = min(len(x), MANY_HEIGHTS * len(np.unique(x)))
         seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
         if seconds > _LONGEST_S:
@@ -71,21 +76,19 @@ class Parabolic(Method):
         return Cost(Size(held, float(seconds)), reserve_bytes=held, what=what)
 
     def load(self, problem: Problem | None = None) -> None:
-        self._solver()
+        from terrainprop.methods.parabolic import solver  # noqa: F401 (it compiles the kernels)
 
     def field(
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Field:
-        field: Field = self._solver().solve(problem, receivers, workers)
-        return field
+        from terrainprop.methods.parabolic.solver import Purpose, solve
+
+        return solve(problem, receivers, workers, Purpose.ROUTE)
 
     def radial(self, problem: Problem, receivers: Receivers) -> Field:
-        field: Field = self._solver().solve(problem, receivers, Workers(), is_radial=True)
-        profile = problem.profile
-        facet = np.searchsorted(profile.distance_m, receivers.x_m) - 1
-        on_a_cliff = np.degrees(np.abs(profile.slopes_rad[facet])) > _STEEPEST_DEG
-        assert field.relative_error is not None
-        return field._replace(relative_error=np.maximum(field.relative_error, on_a_cliff))
+        from terrainprop.methods.parabolic.solver import Purpose, solve
+
+        return solve(problem, receivers, Workers(), Purpose.RADIAL)
 
 
 def _at(problem: Problem, frequency_hz: float, looser: float = 1.0) -> Problem:
@@ -122,10 +125,15 @@ class ParabolicPulse(Parabolic):
     def field(
         self, problem: Problem, shared: Shared, receivers: Receivers, workers: Workers
     ) -> Field:
-        solve, steps = self._solver().solve, [0]
+        from terrainprop.methods.parabolic.solver import Purpose, solve
+
+        steps = [0]
 
         def at_one(frequency_hz: float, looser: float) -> tuple[Complexes, Floats]:
-            field = solve(_at(problem, frequency_hz, looser), receivers, Workers())
+            field = solve(
+                _at(problem, frequency_hz, looser), receivers, Workers(), Purpose.HARMONIC
+            )
+            assert field.relative_error is not None
             steps.append(field.segments)
             return field.values, field.relative_error * np.abs(field.values)
 

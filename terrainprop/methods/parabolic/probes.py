@@ -4,17 +4,19 @@ import math
 
 from terrainprop.arrays import Complexes, Floats
 from terrainprop.methods.parabolic import nufft
-from terrainprop.methods.parabolic.complex_simd import get, plus, put, scaled, summed, zeros
+from terrainprop.methods.parabolic.complex_simd import plus, put, scaled, summed, zeros
 from terrainprop.methods.parabolic.grid import MANY_HEIGHTS
 from terrainprop.methods.parabolic.layout import Probes, Step, Workspace
-from terrainprop.methods.parabolic.spectrum import propagated, sines, surface_wave_at
+from terrainprop.methods.parabolic.spectrum import propagated, surface_wave_at
 from terrainprop.runtime.jit import helper, inline
 from terrainprop.runtime.simd import WIDE
+
+_OFFSET = 0.05  # k·Δz of the central differences, whose error is a sixth of its square
 
 
 @inline
 def _gain(pattern: Floats, sine: float, dip_rad: float) -> float:
-    own = sine * math.cos(dip_rad) + math.sqrt(max(1 - sine * sine, 0.0)) * math.sin(dip_rad)
+    own = sine + math.sqrt(max(1 - sine * sine, 0.0)) * dip_rad - sine * dip_rad**2 / 2
     place = min(max((own + 1) / 2, 0.0), 1 - 1e-12) * (len(pattern) - 1)
     below = int(place)
     return pattern[below] + (place - below) * (pattern[below + 1] - pattern[below])
@@ -30,10 +32,15 @@ def _apply_pattern(step: Step, space: Workspace, pattern: Floats, dip_rad: float
         space.column[1, at] = gain * space.waves[1, at]
 
 
+@inline
+def _terms(probes: Probes, r: int) -> tuple[float, float, float]:
+    return probes.spreading[r, 0], probes.spreading[r, 1], probes.spreading[r, 2]
+
+
 @helper
 def _by_sum(step: Step, waves: Floats, probes: Probes, r: int) -> complex:
     run_m, rise_m, partial = probes.run_m[r], probes.rise_m[r], zeros()
-    constant, linear, square = probes.spreading[r]
+    constant, linear, square = _terms(probes, r)
     for at in range(0, 2 * step.half + 1, WIDE):
         wave, sine, cosine = propagated(step, waves, at, run_m, rise_m)
         weight = (sine * square + linear) * sine + constant
@@ -41,34 +48,37 @@ def _by_sum(step: Step, waves: Floats, probes: Probes, r: int) -> complex:
     return summed(partial)
 
 
+@inline
+def _stencil(spreading: Floats, r: int, offset: int) -> complex:
+    """The weight of the field at an offset in height, for which sin θ is (j/k) ∂/∂z."""
+    if offset:
+        return complex(-spreading[r, 2] / _OFFSET**2, offset * spreading[r, 1] / (2 * _OFFSET))
+    return complex(spreading[r, 0] + 2 * spreading[r, 2] / _OFFSET**2)
+
+
 @helper
 def _by_nufft(
     step: Step, space: Workspace, waves: Floats, probes: Probes, first: int, out: Complexes
 ) -> None:
-    """One transform for each power of the sine that any of them weights."""
-    count, terms, spare = 2 * step.half + 1, space.column, space.spare
+    count, spare = 2 * step.half + 1, space.spare
     for at in range(0, count, WIDE):
         wave, _, cosine = propagated(step, waves, at, probes.run_m[first], 0.0)
-        put(terms, at, scaled(wave, cosine) if probes.reads_ez else wave)
-    for power in range(probes.spreading.shape[1]):
-        weights = probes.spreading[first : first + len(out), power]
-        if not weights.any():
-            break
-        for at in range(0, count, WIDE):
-            put(spare, at, get(terms, at))
-            put(terms, at, scaled(get(terms, at), sines(step, at)))
-        nufft.tabulate(space, step.heights_plan, step.heights, spare, count)
+        put(spare, at, scaled(wave, cosine) if probes.reads_ez else wave)
+    nufft.tabulate(space, step.heights_plan, step.heights, spare, count)
+    rise_m, spreading = probes.rise_m[first:], probes.spreading[first : first + len(out)]
+    reach, per_m = 1 if spreading[:, 1:].any() else 0, step.heights / (step.length * step.dz)
+    for offset in range(-reach, reach + 1):
         for r in range(len(out)):
-            spare[0, r] = -probes.rise_m[first + r] * step.heights / (step.length * step.dz)
+            spare[0, r] = -(rise_m[r] + offset * _OFFSET / step.k) * per_m
         nufft.look_up(space.table, step.heights, spare, 0, len(out))
         for r in range(len(out)):
-            out[r] += weights[r] * complex(spare[0, r], spare[1, r])
+            out[r] += _stencil(spreading, r, offset) * complex(spare[0, r], spare[1, r])
 
 
 @helper
 def _surface_wave(step: Step, surface: Complexes, probes: Probes, r: int) -> complex:
     wave, sine = surface_wave_at(step, surface, probes.run_m[r], probes.rise_m[r]), surface[1]
-    constant, linear, square = probes.spreading[r]
+    constant, linear, square = _terms(probes, r)
     wave *= (sine * square + linear) * sine + constant
     if len(probes.pattern):
         wave *= _gain(probes.pattern, sine.real, probes.dip_rad[r])

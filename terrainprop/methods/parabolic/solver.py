@@ -1,141 +1,162 @@
-"""March twice, take the difference as the error, and march more finely to receivers that miss."""
+"""The field on any ground: marched where a band holds the rays, and estimated where none does."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from terrainprop.arrays import Complexes, Floats, Integers
-from terrainprop.methods.contract import FLOOR_ERROR, Field, error_beside, misses
-from terrainprop.methods.parabolic.grid import WIDEST_SINES, Grid, Resolution, plan_grid
-from terrainprop.methods.parabolic.march import march
-from terrainprop.methods.parabolic.medium import Medium
-from terrainprop.methods.parabolic.rays import trace
+from terrainprop.arrays import Booleans, Complexes, Floats, Integers
+from terrainprop.flags import Flag
+from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+from terrainprop.methods.parabolic.grid import STEEPEST_GROUND_DEG, WIDEST_SINES
+from terrainprop.methods.parabolic.refinement import Purpose, Solution
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 
-_LAST_LEVEL = 6
-_NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
-_NOISE = 1e-10  # of the free-space field: ten times the non-uniform FFT's error
-_RESOLVED = 30 * _NOISE  # a weaker field cannot meet the default tolerance
-_USELESS = 1e-10  # on a radial: a path loss of 200 dB
-_MOST_WORK = 2e9  # samples, over all steps, past which there is no further refinement: a minute
+_RAISED_RAD = np.pi / 4  # an antenna under a cliff is raised until it sees the rim at this angle
+_STEEP_RAD = np.radians(30)  # a slope whose margin the check's band no longer holds
+_DEAD = 1e-5  # of free space: the highest floor seen, that of mountains under a sounding
+_MOST_GAIN = 100.0  # over free space: neither a duct nor a valley focuses a wave by 40 dB
+_ESTIMATED = 1.0  # the relative error of a level that no march gave
 
 
-def _running_rms(values: Floats) -> Floats:
-    """Of each value and its four neighbours."""
-    padded = np.pad(values**2, 2, mode="edge")
-    return np.sqrt(np.convolve(padded, np.full(5, 0.2), "valid"))
+def _rim_factor(sine: Floats) -> Floats:
+    """Equation (8): the wave from a cliff's rim at this angle, over that at 45° and the same range.
+    It has come further, has turned further, and vanishes at the wall."""
+    angle = np.maximum(np.arcsin(np.minimum(np.abs(sine), 1 - 1e-9)), _RAISED_RAD)
+    spread = np.sqrt(np.cos(angle) / np.cos(_RAISED_RAD))
+    return spread * (_RAISED_RAD / angle) * (np.pi / 2 - angle) / (np.pi / 2 - _RAISED_RAD)
 
 
-@dataclass(frozen=True)
-class _Pass:
-    """A march and its check, to some of the receivers."""
-
-    where: Integers
-    resolution: Resolution
-    grid: Grid
-    check: Grid
-
-    @property
-    def is_band_limited(self) -> bool:
-        """Whether the check's band is at its limit for most of the way, so no margin widens it."""
-        return bool(np.median(self.check.flat_sine) >= self.resolution.coarser().widest_sine)
+def _over_one_edge(solution: Solution) -> Floats:
+    """The amplitude behind the one knife edge that would lengthen the path as the ground does, by
+    equation (31) of ITU-R P.526. The ground lets through no more, but for its reflections."""
+    problem, rays = solution.problem, solution.rays
+    nu = np.sqrt(4 * np.maximum(rays.path_m - solution.direct_m, 0) / problem.wavelength_m)
+    loss_db = (6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1)) * ~rays.is_in_sight
+    return problem.free_field(solution.receivers) * 10 ** (-loss_db / 20)
 
 
-class _Solution:
-    """The field at each receiver and its absolute error, as the passes improve them."""
-
-    def __init__(self, problem: Problem, receivers: Receivers, is_radial: bool) -> None:
-        self.problem, self.receivers, self.is_radial = problem, receivers, is_radial
-        self.medium = Medium(problem)
-        self.path_m, self.ray_rad = trace(problem, receivers)
-        self.direct_m = problem.range_to(receivers.x_m, receivers.z_m)
-        self.values, self.error = np.zeros(len(receivers), complex), np.zeros(len(receivers))
-        self.steps = 0
-
-    def plan(self, where: Integers, resolution: Resolution) -> _Pass:
-        some, rays = self.receivers.taken(where), self.ray_rad[where]
-        grid = partial(plan_grid, self.problem, self.medium, some, rays)
-        return _Pass(where, resolution, grid(resolution), grid(resolution.coarser()))
-
-    def _march_both(self, both: _Pass, workers: Workers) -> Complexes:
-        """[(march, check), receiver], of a line source."""
-        some, grids = self.receivers.taken(both.where), (both.grid, both.check)
-        fields, spreading = np.empty((2, len(some)), complex), np.tile([1.0, 0, 0], (len(some), 1))
-        label = "march again" if self.steps else "march"
-        with workers.bar(label, both.grid.steps + both.check.steps) as advance:
-
-            def work(at: int) -> None:
-                fields[at] = march(self.problem, self.medium, grids[at], some, spreading, advance)
-
-            workers.run(partial(work, at) for at in range(2))
-        return fields
-
-    def _to_point_source(self, where: Integers) -> Complexes:
-        """A point's wave spreads across the path too, and each receiver has its own clock."""
-        k, delay_m = 2 * np.pi / self.problem.wavelength_m, self.direct_m - self.receivers.x_m
-        return np.sqrt(2 * np.pi / (k * self.path_m[where])) * np.exp(
-            1j * (k * delay_m[where] - np.pi / 4)
-        )
-
-    def _omitted(self, both: _Pass) -> Floats:
-        """What a ray beyond the band would have brought is missing, and may be all of the field."""
-        problem, x, z = self.problem, self.receivers.x_m, self.receivers.z_m
-        direct = np.abs(problem.incident(x, z) * problem.component(x, z))
-        direct *= self.path_m <= self.direct_m * (1 + 1e-12)
-        direct *= np.abs(z - problem.source_z_m) > WIDEST_SINES[1] * self.direct_m
-        is_lost = self.ray_rad > np.arcsin(both.resolution.widest_sine)
-        return (np.maximum(np.abs(self.values), direct) * is_lost)[both.where]
-
-    def improve(self, both: _Pass, workers: Workers) -> None:
-        where = both.where
-        result, check = self._march_both(both, workers) * self._to_point_source(where)
-        self.values[where] = result
-        difference = np.abs(result - check) + _NOISE / self.direct_m[where]
-        self.error[where] = np.maximum(difference, self._omitted(both))
-        self.steps = max(self.steps, both.grid.steps)
-
-    def errors_that_count(self) -> Floats:
-        """Relative, beside the power that arrives in other ways; 0 where nothing would be gained.
-        A radial counts the mean power of neighbours."""
-        size, error = np.abs(self.values), self.error
-        faintest = _RESOLVED / self.direct_m
-        if self.is_radial:
-            size, error = _running_rms(size), _running_rms(error)
-            faintest = np.maximum(faintest, 4 * np.pi / self.problem.wavelength_m * _USELESS)
-        background = self.receivers.background * self.problem.free_field(self.receivers)
-        counted = error_beside(size, error / np.maximum(size, 1e-300), background)
-        return counted * (size > faintest) * (self.ray_rad <= np.arcsin(WIDEST_SINES[-1]))
-
-    def next_pass(self, last: _Pass) -> _Pass | None:
-        """A finer one, to the receivers that still miss the tolerance, if it is worth its cost."""
-        errors, was_widest = self.errors_that_count()[last.where], last.resolution.is_widest
-        missing = misses(errors, self.problem.scenario.tolerance_db)
-        are_few = missing.sum() <= _NULLS * len(self.values) * (2 if self.is_radial else 1)
-        # On a route, even a few floors earn the widest band, if the band may be their cause.
-        may_be_steep = not (was_widest or self.is_radial) and (
-            last.check.flat_sine[0] >= WIDEST_SINES[0]
-        )
-        if are_few and not (may_be_steep and (errors[missing] > FLOOR_ERROR).any()):
-            return None
-        has_screens = not (self.medium.is_empty or self.is_radial)
-        is_finest = was_widest and last.is_band_limited and not has_screens
-        if is_finest or last.resolution.level >= _LAST_LEVEL:
-            return None
-        finer = last.resolution.finer(is_widest=are_few or last.is_band_limited)
-        following = self.plan(last.where[missing], finer)
-        return following if following.grid.samples.sum() <= _MOST_WORK else None
+def _through_clutter(solution: Solution) -> Floats:
+    """The share of the direct wave that the clutter round each receiver lets through."""
+    problem, x, z = solution.problem, solution.receivers.x_m, solution.receivers.z_m
+    canopy_m, excess = solution.medium.clutter_at(x)
+    depth_m = np.maximum(problem.profile.height_at(x) + canopy_m - z, 0)
+    slant_m = depth_m / np.maximum(np.abs(solution.rays.arrival), 1e-9)
+    k = 2 * np.pi / problem.wavelength_m
+    return np.exp(k * excess.imag * np.minimum(slant_m, solution.direct_m))
 
 
-def solve(
-    problem: Problem, receivers: Receivers, workers: Workers, is_radial: bool = False
-) -> Field:
-    solution = _Solution(problem, receivers, is_radial)
-    first = Resolution.first(problem.scenario.tolerance_db)
-    both: _Pass | None = solution.plan(np.arange(len(receivers)), first)
-    while both:
-        solution.improve(both, workers)
-        both = solution.next_pass(both)
-    relative_error = solution.error / np.maximum(np.abs(solution.values), 1e-300)
-    return Field(solution.values, relative_error, segments=solution.steps)
+def _has_failed(solution: Solution) -> Booleans:
+    """Whether a march gave what no passive ground could, or no number."""
+    return ~(np.abs(solution.values) + solution.error < _MOST_GAIN / solution.direct_m)
+
+
+def _with_estimates(solution: Solution, error: Floats) -> tuple[Complexes, Floats, Booleans]:
+    """The field and its relative error, with a ray's where the march has none; and where."""
+    rays, values, bound = solution.rays, solution.values, _over_one_edge(solution)
+    is_steep = rays.is_in_sight & (np.abs(rays.arrival) > solution.band)
+    has_failed = _has_failed(solution)
+    values = np.where(has_failed, bound, values)
+    values = np.where(is_steep, solution.direct_wave * _through_clutter(solution), values)
+    error = np.where(is_steep | has_failed, _ESTIMATED, error)
+    if not solution.problem.airs:  # which may bend a wave over the edge
+        is_too_strong = (error > FLOOR_ERROR) & (np.abs(values) > 2 * bound)
+        values[is_too_strong] *= 2 * bound[is_too_strong] / np.abs(values[is_too_strong])
+    return values, error, is_steep | has_failed
+
+
+def _facets_under(solution: Solution) -> Integers:
+    return np.searchsorted(solution.problem.profile.distance_m[1:-1], solution.receivers.x_m)
+
+
+def _causes(solution: Solution, values: Complexes, error: Floats, is_ray: Booleans) -> Integers:
+    """Why each value would miss a tolerance; 0 where its error says it all."""
+    problem, rays, is_lost = solution.problem, solution.rays, error > FLOOR_ERROR
+    slope_so_far = np.maximum.accumulate(np.abs(problem.profile.slopes_rad))[
+        _facets_under(solution)
+    ]
+    is_steep = is_ray | (solution.omitted > np.maximum(solution.difference, solution.of_thinning))
+    is_steep |= is_lost & ((slope_so_far > _STEEP_RAD) | (rays.needed > WIDEST_SINES[0]))
+    is_steep &= ~(is_lost & (np.abs(values) < _DEAD * problem.free_field(solution.receivers)))
+    is_in_a_null = is_lost & rays.is_in_sight & solution.medium.is_empty
+    return np.select(
+        [is_steep & rays.is_in_sight, is_steep, is_in_a_null],
+        [Flag.STEEP_RAY, Flag.STEEP_GROUND, Flag.MISSES_TOLERANCE],
+    )
+
+
+def _marched(solution: Solution, where: Booleans, workers: Workers) -> Field:
+    """Only the values `where` it is asked have a meaning."""
+    if where.any():
+        solution.refine(workers, np.flatnonzero(where))
+    values, tolerance_db = solution.values, solution.problem.scenario.tolerance_db
+    error, cause = solution.error / np.maximum(np.abs(values), 1e-300), np.zeros(len(values), int)
+    is_doubtful = misses(error, tolerance_db) | (error > FLOOR_ERROR)
+    if (is_doubtful | _has_failed(solution)).any():
+        values, error, is_ray = _with_estimates(solution, error)
+        cause = _causes(solution, values, error, is_ray)
+        cause *= misses(error, tolerance_db) | (error > FLOOR_ERROR)
+    return Field(values, error, segments=solution.steps, cause=cause)
+
+
+def _on_steep_ground(field: Field, where: Booleans) -> Field:
+    """Flag these as estimates, unless they are floor."""
+    assert field.relative_error is not None
+    assert field.cause is not None
+    is_floor = (field.relative_error > FLOOR_ERROR) & (field.cause == 0)
+    return field._replace(
+        relative_error=np.maximum(field.relative_error, _ESTIMATED * where),
+        cause=np.where(where & ~is_floor, Flag.STEEP_GROUND, field.cause),
+    )
+
+
+def _raised_receivers(solution: Solution, where: Booleans) -> Receivers:
+    receivers, edge_m = solution.receivers, solution.rays.edge_m
+    fall_m = (receivers.x_m - edge_m) * np.tan(_RAISED_RAD)
+    raised_m = solution.problem.profile.height_at(edge_m) - fall_m
+    return replace(receivers, z_m=np.where(where, raised_m, receivers.z_m))
+
+
+def _raised_source(solution: Solution, where: Booleans) -> Problem:
+    x, z = solution.problem.profile.distance_m, solution.problem.profile.height_m
+    raised_m = (z - x * np.tan(_RAISED_RAD))[x < solution.receivers.x_m[where].max()].max()
+    return replace(solution.problem, source_z_m=float(raised_m))
+
+
+def _merged(field: Field, where: Booleans, other: Field) -> Field:
+    names = ("values", "relative_error", "cause")
+    arrays = {name: np.where(where, getattr(other, name), getattr(field, name)) for name in names}
+    return field._replace(segments=max(field.segments, other.segments), **arrays)
+
+
+def _under_cliffs(true: Solution, climbs: Booleans, falls: Booleans, workers: Workers) -> Field:
+    """No band holds a wave that must climb from the source, or fall to a receiver, so steeply. That
+    antenna is raised, and the level is then lowered by what the rim's diffraction would take."""
+    receivers, rays = _raised_receivers(true, falls), true.rays
+    field = _marched(Solution(true.problem, receivers, true.purpose), ~climbs, workers)
+    if climbs.any():
+        from_above = Solution(_raised_source(true, climbs), receivers, true.purpose)
+        field = _merged(field, climbs, _marched(from_above, climbs, workers))
+    share = _rim_factor(rays.launch * climbs) * _rim_factor(rays.arrival * falls)
+    share = np.minimum(share, _over_one_edge(true) / np.maximum(np.abs(field.values), 1e-300))
+    return field._replace(values=field.values * np.where(climbs | falls, share, 1))
+
+
+def _notes(given: Problem, solved: Problem) -> tuple[str, ...]:
+    if solved is given:
+        return ()
+    before, after = (len(each.profile.distance_m) for each in (given, solved))
+    return (f"pe fitted {after:,} points to the profile's {before:,}; `error_db` allows for that.",)
+
+
+def solve(problem: Problem, receivers: Receivers, workers: Workers, purpose: Purpose) -> Field:
+    solution = Solution(problem, receivers, purpose)
+    rays, limit = solution.rays, WIDEST_SINES[1]
+    climbs, falls = (~rays.is_in_sight & (sine > limit) for sine in (rays.launch, -rays.arrival))
+    if (climbs | falls).any():
+        field = _under_cliffs(solution, climbs, falls, workers)
+    else:
+        field = _marched(solution, np.ones(len(receivers), bool), workers)
+    slope_deg = np.degrees(np.abs(solution.problem.profile.slopes_rad))[_facets_under(solution)]
+    field = _on_steep_ground(field, climbs | falls | (slope_deg > STEEPEST_GROUND_DEG))
+    return field._replace(notes=_notes(problem, solution.problem))

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from terrainprop.arrays import Floats, Integers
-from terrainprop.methods.parabolic.band import FLAT_EDGES, Window
+from terrainprop.methods.parabolic.band import FLAT_EDGES, LAST_SINE, Window
 from terrainprop.methods.parabolic.grid import Grid
 from terrainprop.methods.parabolic.layout import STEP, STEPS, Records, Steps
 from terrainprop.methods.parabolic.medium import Medium
@@ -16,6 +16,7 @@ from terrainprop.runtime.jit import inline, kernel
 from terrainprop.runtime.transforms import BACKWARD, FORWARD, plan
 
 _TAPER_LENGTH = 10.0  # in 1/(k·edge): as long as the window's own spread, and a quarter more
+_IMAGE_EDGES = 6.0  # between the two windows' centres: W′ is 1 wherever W is over 1e-5
 
 
 @inline
@@ -46,8 +47,9 @@ def _size(steps: Steps, period_m: Floats, spacing_m: Floats, taper_m: Floats) ->
 
 
 def _plans(lengths: Integers, sign: int) -> Integers:
-    distinct, which = np.unique(lengths, return_inverse=True)
-    return np.array([plan(length, sign) for length in distinct.tolist()], np.intp)[which]
+    distinct = np.unique(lengths)
+    plans = np.array([plan(length, sign) for length in distinct.tolist()], np.intp)
+    return plans[np.searchsorted(distinct, lengths)]
 
 
 def _add_sizes(steps: Records, grid: Grid, window: Window) -> None:
@@ -58,6 +60,16 @@ def _add_sizes(steps: Records, grid: Grid, window: Window) -> None:
     image = stretch * np.minimum(steps["reflected_m"] + taper_m, column)
     period = column + image + window.reach_m(grid.k, steps["run_m"], steps["rise_m"])
     _size(steps, period, window.spacing_m(grid.k), taper_m)
+
+
+def _image_centre(steps: Records) -> Floats:
+    """Of the window W′. A wave that is kept without its image gains a percent at each step, so W′
+    holds the image of all that W holds, as far as the samples resolve it. The source has no
+    samples, and its image must not wrap round."""
+    resolved = np.minimum(np.pi / (steps["k"] * steps["dz"]), LAST_SINE)
+    wanted = steps["centre"] + 2 * np.abs(steps["slope"]) + _IMAGE_EDGES * steps["edge"]
+    centre = np.maximum(np.minimum(wanted, resolved - FLAT_EDGES * steps["edge"]), steps["centre"])
+    return np.append(steps["centre"][0], centre[1:])
 
 
 def tabulate(problem: Problem, medium: Medium, grid: Grid) -> Records:
@@ -75,7 +87,6 @@ def tabulate(problem: Problem, medium: Medium, grid: Grid) -> Records:
         "ground_m": grid.ground_m[:-1],
         "column_m": grid.column_m[:-1],
         "centre": window.centre,
-        "image_centre": window.centre,
         "edge": window.edge,
         "climb_m": run * np.tan(steepest) + np.abs(rise),
         "reflected_m": np.append(2 * reach[0], reach[1:]),
@@ -86,6 +97,7 @@ def tabulate(problem: Problem, medium: Medium, grid: Grid) -> Records:
     steps["first_level"], steps["duct_m"] = medium.air_at(middle)
     steps["clutter_m"], steps["excess"] = medium.clutter_at(middle)
     _add_sizes(steps, grid, window)
+    steps["image_centre"] = _image_centre(steps)
     steps["plan"] = _plans(steps["length"], BACKWARD)
     steps["back_plan"] = _plans(steps["back"], FORWARD)
     steps["image_plan"] = _plans(steps["image"], BACKWARD)

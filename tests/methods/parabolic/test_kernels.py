@@ -6,8 +6,8 @@ import pytest
 from cases import complex_field, link, run, span
 from scipy.special import erfc
 
-from terrainprop.methods.parabolic import reflection, solver
-from terrainprop.methods.parabolic.grid import Resolution, plan_grid
+from terrainprop.methods.parabolic import refinement, reflection
+from terrainprop.methods.parabolic.grid import Needs, Resolution, plan_grid
 from terrainprop.methods.parabolic.layout import Workspace
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.steps import tabulate
@@ -35,7 +35,7 @@ def reflect(steps, at, space):
 def test_the_image_against_a_direct_sum(slope):
     case = prepare(parse_scenario(HILL))
     medium, rng = Medium(case.problem), np.random.default_rng(1)
-    rays = np.ones(len(case.receivers))
+    rays = Needs(case.receivers.x_m, np.ones(len(case.receivers)))
     grid = plan_grid(case.problem, medium, case.receivers, rays, Resolution.first(0.5))
     steps = tabulate(case.problem, medium, grid)
     step, space = steps[1], Workspace.for_steps(steps, medium.levels)
@@ -44,22 +44,22 @@ def test_the_image_against_a_direct_sum(slope):
     reflect(steps, 1, space)
     samples[0] /= 2
 
-    def weighted_spectrum(angle):
-        window = erfc((np.abs(np.sin(angle)) - step["centre"]) / step["edge"]) / 2
-        return window, np.exp(
-            1j * step["k"] * step["dz"] * np.outer(np.sin(angle), range(90))
-        ) @ samples
+    def weighted_spectrum(angle, centre):
+        window = erfc((np.abs(np.sin(angle)) - step[centre]) / step["edge"]) / 2
+        phases = step["k"] * step["dz"] * np.outer(np.sin(angle), range(90))
+        return window, np.exp(1j * phases) @ samples
 
     angle = np.arcsin(np.arange(-step["half"], step["half"] + 1) * step["sine_step"])
     into, grazing = 2 * slope - angle, step["admittance"] * np.sin(angle - slope)
-    (weight, direct), (kept, image) = weighted_spectrum(angle), weighted_spectrum(into)
+    weight, direct = weighted_spectrum(angle, "centre")
+    kept, image = weighted_spectrum(into, "image_centre")
     image *= (grazing - 1) / (grazing + 1) * kept * np.maximum(np.cos(into), 0) / np.cos(angle)
     waves = ([1, 1j] @ space.waves[:, : len(angle)]) * step["length"]
     assert np.abs(waves - weight * (direct + image)).max() < 1e-9 * np.abs(waves).max()
 
 
 def test_many_heights_by_an_fft_equal_few_by_sums(monkeypatch):
-    monkeypatch.setattr(solver, "_LAST_LEVEL", 1)
+    monkeypatch.setattr(refinement, "_LAST_LEVEL", 1)
     heights = {"distance_m": [450, 900], "height_m": span(2, 80, 2)}
     many = run(HILL | {"receivers": heights}).sel(height=[2, 40, 80])
     few = run(HILL | {"receivers": heights | {"height_m": [2, 40, 80]}})

@@ -9,6 +9,7 @@ from cases import link, route_case, run, span
 from scipy.special import ai_zeros, airy
 
 from terrainprop import InputError, analytic
+from terrainprop.flags import Flag
 from terrainprop.terrain.ground import NAMED
 
 ROUND = {"k_factor": 4 / 3}
@@ -40,13 +41,13 @@ def hills(seed, length_m=4000, steepest=0.45):
 
 
 @BOTH
-@pytest.mark.parametrize("top_m", [20, 360, 510])
-def test_the_exact_wedge(polarization, top_m, within):
+@pytest.mark.parametrize(("top_m", "limit_db"), [(20, 0.003), (360, 0.02), (510, 0.07)])
+def test_the_exact_wedge(polarization, top_m, limit_db, within):
     wedge = [[0, 0], [1000, top_m], [2000, 0]]
     result = pe(wedge, 10, span(200, 2000, 25), 5, frequency_hz=3e8, polarization=polarization)
     exact = analytic.wedge_field(3e8, wedge, (0, 10), *places(result), polarization == "vertical")
-    within("RMS dB", np.sqrt(np.mean(apart_db(result, exact) ** 2)), 0.2)
-    within("median phase", np.median(np.abs(np.angle(field_of(result) / exact))), 0.01)
+    within("RMS dB", np.sqrt(np.mean(apart_db(result, exact) ** 2)), limit_db)
+    within("median phase", np.median(np.abs(np.angle(field_of(result) / exact))), 0.001)
 
 
 @BOTH
@@ -59,7 +60,7 @@ def test_norton(polarization, frequency_hz, constants, within):
     result = pe([[0, 0], [5000, 0]], 10, span(500, 5000, 50), 3, **keys)
     vertical = polarization == "vertical"
     exact = analytic.norton_field(frequency_hz, 10, *places(result), *constants, vertical)
-    within("largest dB", apart_db(result, exact).max(), 0.5)
+    within("largest dB", apart_db(result, exact).max(), 0.02)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_the_smooth_sphere(curvature, within):
     result = pe([[0, 0], [185e3, 0]], 30, span(30e3, 185e3, 5e3), 10, frequency_hz=1e9, **curvature)
     exact = 20 * np.log10(analytic.smooth_sphere_factor(1e9, 30, result.distance.values, 10))
     assert exact.min() < -150
-    within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.5)
+    within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.015)
 
 
 def test_a_sphere_of_sea_water_carries_a_surface_wave(within):
@@ -96,7 +97,7 @@ def test_a_sphere_of_sea_water_carries_a_surface_wave(within):
     result = pe(
         [[0, 0], [50e3, 0]], 30, [35e3, 50e3], 10, frequency_hz=1e8, ground="sea", earth=ROUND
     )
-    within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.5)
+    within("largest dB", np.abs(result.propagation_factor_db[:, 0] - exact).max(), 0.08)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +115,7 @@ def test_it_agrees_with_mfie_on_gentle_ground(keys, within):
     )
     ours, theirs = (run(content | {"method": method}) for method in ("pe", "mfie"))
     good = theirs.flag.values == 0
-    within("median dB", np.median(apart_db(ours, field_of(theirs))[good]), 0.1)
+    within("median dB", np.median(apart_db(ours, field_of(theirs))[good]), 0.04)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -128,7 +129,7 @@ def test_exchanged_antennas_over_mountains(seed, within):
     for end, loss_db in zip(ends, there, strict=True):
         back = [[points[end][0] - x, z] for x, z in points[end::-1]]
         gaps.append(pe(back, 4, "end", 20, **keys).path_loss_db.item() - loss_db)
-    within("median dB", np.median(np.abs(gaps)), 0.3)
+    within("median dB", np.median(np.abs(gaps)), 0.005)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +156,7 @@ def test_the_error_estimate_covers_a_tighter_solve(points, keys, tolerance_db):
 
 def test_a_ray_steeper_than_the_band_is_flagged():
     result = pe([[0, 0], [300, 0]], 40, [15, 300], 10, frequency_hz=1e9)
-    assert result.flag.values.ravel().tolist() == [2, 0]
+    assert result.flag.values.ravel().tolist() == [Flag.STEEP_RAY, Flag.GOOD]
 
 
 def test_deep_inside_a_slab_the_wave_is_that_of_its_material():
@@ -185,7 +186,7 @@ def test_an_evaporation_duct_equals_its_table_and_starts_where_it_is_told(within
         [duct, standard | {"from_m": 20e3}],
     )
     named, table, ending = (pe(*geometry, frequency_hz=6e9, atmosphere=air) for air in airs)
-    within("dB", apart_db(named, field_of(table)).max(), 0.2)
+    within("dB", apart_db(named, field_of(table)).max(), 0.02)
     gain_db = (ending.path_loss_db - named.path_loss_db).values[:, 0]
     assert abs(gain_db[0]) < 0.1
     assert gain_db[2] > 20
@@ -200,7 +201,7 @@ def test_an_evaporation_duct_equals_its_table_and_starts_where_it_is_told(within
         ),
         ({"backscatter": True}, "pe cannot honour"),
         ({"earth": ROUND, "atmosphere": {"evaporation_duct_m": 9}}, "remove earth"),
-        ({"method": "mfie", "atmosphere": {"evaporation_duct_m": 9}}, "Methods that can: pe"),
+        ({"method": "mfie", "atmosphere": {"evaporation_duct_m": 9}}, "Methods that can: .*pe"),
         ({"atmosphere": {"altitude_m": [0, 3000], "m_units": [320, 220]}}, "as N does"),
         ({"atmosphere": {"altitude_m": [0, 1, 3], "m_units": [320, 440, 680]}}, "kilometres"),
         (
@@ -251,7 +252,7 @@ def test_mountains(name, start, end, megahertz, polarization, shared_data, refer
     terrain = {"dem": shared_data / "dem", "start": start, "end": end, "step_m": 50}
     keys = {"ground": "average", "earth": ROUND, "polarization": polarization}
     result = pe(terrain, 30, table.distance_m.tolist(), 2, frequency_hz=megahertz * 1e6, **keys)
-    limits = (0.2, 1) if polarization == "horizontal" else (0.7, 3)  # the reference is H_y
+    limits = (0.02, 0.25) if polarization == "horizontal" else (0.12, 0.9)  # the reference is H_y
     compare(result, table[[f"average_{polarization}_db"]].values, limits, within)
 
 
@@ -260,7 +261,7 @@ def test_the_reference_duct(reference, within):
     air = {"altitude_m": [0, 100, 150, 300, 3000], "m_units": [330, 342, 310, 328, 646.6]}
     geometry = [[0, 0], [150e3, 0]], 30, table.distance_m.tolist(), [10, 30, 100, 200]
     result = pe(*geometry, frequency_hz=3e9, polarization="horizontal", atmosphere=air)
-    compare(result, table.values[:, 1:], (0.2, 1), within)
+    compare(result, table.values[:, 1:], (0.01, 0.06), within)
 
 
 def test_the_reference_forest(reference, within):
@@ -276,14 +277,14 @@ def test_the_reference_forest(reference, within):
         [2, 10, 30],
     )
     keys = {"ground": "average", "earth": ROUND, "polarization": "horizontal", "clutter": clutter}
-    compare(pe(*geometry, frequency_hz=9e8, **keys), table.values[:, 1:], (0.2, 1), within)
+    compare(pe(*geometry, frequency_hz=9e8, **keys), table.values[:, 1:], (0.03, 0.6), within)
 
 
 def test_hadsund_against_mfie(shared_data, within):
     terrain = {"file": shared_data / "danish/Hadsund/Hadsund.dhm"}
     content = link(terrain, 10.4, span(500, 7950, 10), 2.4, frequency_hz=970e6)
     ours, theirs = (run(content | {"method": method}) for method in ("pe", "mfie"))
-    within("median dB", np.median(apart_db(ours, field_of(theirs))[theirs.flag == 0]), 0.1)
+    within("median dB", np.median(apart_db(ours, field_of(theirs))[theirs.flag == 0]), 0.01)
 
 
 def test_measurements_behind_a_forest(shared_data, within):

@@ -17,21 +17,21 @@ from cases import (
 def test_the_exact_wedge(points, within):
     result = run(thesis_case("pe_ift", points), 2)
     error = percent(result.field[0], exact_wedge_pulses(result, points))
-    within("per cent", error, 0.5)
-    within("over its estimate", error / estimated_percent(result), 2)
+    within("per cent", error, 0.3)
+    within("over its estimate", error / estimated_percent(result), 1)
 
 
 def test_the_estimate_covers_a_shadow_48_db_deep(within):
     points = [[0, 0], [100, 20], [200, 0]]
     result = run(link(points, 5, 200, 5, method="pe_ift", pulse=PULSE), 2)
     error = percent(result.field[0], exact_wedge_pulses(result, points))
-    within("over its estimate", error / estimated_percent(result), 2)
+    within("over its estimate", error / estimated_percent(result), 1)
 
 
 def test_lossy_ground_against_mfie_ift(within):
     content = link([[0, 0], [30, 0.5], [60, 0]], 2, 60, [2, 5], pulse=PULSE, ground="wet")
     ours, theirs = (run(content | {"method": name}, 2).field[0] for name in ("pe_ift", "mfie_ift"))
-    within("per cent", percent(ours, theirs), 1)
+    within("per cent", percent(ours, theirs), 0.15)
 
 
 def test_a_slab_delays_the_pulse_by_its_index():

@@ -1,0 +1,183 @@
+"""March twice, take the difference as the error, and march more finely to receivers that miss."""
+
+from enum import Enum, auto
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from terrainprop.arrays import Complexes, Floats, Integers
+from terrainprop.methods.contract import FLOOR_ERROR, error_beside, misses
+from terrainprop.methods.parabolic.grid import (
+    GROWTH,
+    MOST_STEPS,
+    WIDEST_SINES,
+    Grid,
+    Resolution,
+    plan_grid,
+)
+from terrainprop.methods.parabolic.march import march
+from terrainprop.methods.parabolic.medium import Medium
+from terrainprop.methods.parabolic.rays import Tracer
+from terrainprop.methods.parabolic.thinning import thinned
+from terrainprop.problem.model import Problem, Receivers
+from terrainprop.runtime.workers import Workers
+
+_LAST_LEVEL = 6
+_NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
+_NOISE = 1e-10  # of the free-space field: ten times the non-uniform FFT's error
+_RESOLVED = 30 * _NOISE  # a weaker field is within 0.3 dB at best
+_USELESS = 1e-10  # on a radial: a path loss of 200 dB
+_MOST_WORK = 2e9  # samples, over all steps, past which there is no further refinement: a minute
+_OMISSION = 1.5  # times the rays' estimate of what is left out, which is only asymptotic
+
+
+class Purpose(Enum):
+    ROUTE = auto()
+    RADIAL = auto()  # only the mean power of neighbours counts
+    HARMONIC = auto()  # of a pulse, whose synthesis spreads each echo by its delay
+
+
+def _running_rms(values: Floats) -> Floats:
+    """Of each value and its four neighbours."""
+    padded = np.pad(values**2, 2, mode="edge")
+    return np.sqrt(np.convolve(padded, np.full(5, 0.2), "valid"))
+
+
+class _Pass(NamedTuple):
+    """A march and its check, to some of the receivers."""
+
+    where: Integers
+    resolution: Resolution
+    grid: Grid
+    check: Grid
+
+    @property
+    def is_band_limited(self) -> bool:
+        """Whether the check's band is at its limit for most of the way, so no margin widens it."""
+        return bool(np.median(self.check.flat_sine) >= self.resolution.coarser().widest_sine)
+
+
+class Solution:
+    """The field at each receiver and its absolute error, as the passes improve them."""
+
+    def __init__(self, problem: Problem, receivers: Receivers, purpose: Purpose) -> None:
+        self._given, self.purpose = (problem, receivers), purpose
+        self.problem, self.receivers = thinned(problem, receivers)
+        self.medium = Medium(problem)
+        self._tracer = Tracer(self.problem, self.receivers, in_full=purpose != Purpose.RADIAL)
+        self.rays = self._tracer.rays
+        self.direct_m = problem.range_to(receivers.x_m, receivers.z_m)
+        self.values, self.steps = np.zeros(len(receivers), complex), 0
+        self.band = np.zeros(len(receivers))  # the sine at which it ends, at each receiver
+        # The two marches' difference, the rays that both leave out, and the thinned ground's share.
+        self.difference, self.omitted, self.of_thinning = np.zeros((3, len(receivers)))
+
+    @property
+    def error(self) -> Floats:
+        return np.hypot(self.difference + self.omitted, self.of_thinning)
+
+    @cached_property
+    def direct_wave(self) -> Floats:
+        """What each receiver would read without the ground, with both antennas' patterns."""
+        problem, x, z = self.problem, self.receivers.x_m, self.receivers.z_m
+        gain = problem.receiver_gain(np.arctan2(z - problem.source_z_m, x), x)
+        return problem.incident(x, z) * problem.component(x, z) * gain
+
+    def refine(self, workers: Workers, where: Integers) -> None:
+        """Solve for these receivers."""
+        both: _Pass | None = self._plan(where, Resolution.first(self.problem.scenario.tolerance_db))
+        while both:
+            self._improve(both, workers)
+            both = self._next_pass(both)
+
+    def _plan(self, where: Integers, resolution: Resolution) -> _Pass:
+        some, needs = self.receivers.taken(where), self._tracer.needs(where)
+        grid = partial(plan_grid, self.problem, self.medium, some, needs)
+        return _Pass(where, resolution, grid(resolution), grid(resolution.coarser()))
+
+    def _marches(self, both: _Pass) -> list[tuple[Grid, Receivers]]:
+        """The first pass over a thinned profile repeats its check over a thinner one, for
+        Richardson's estimate of an error that goes with the square of the spacing."""
+        some = self.receivers.taken(both.where)
+        marches = [(both.grid, some), (both.check, some)]
+        if self.problem is not self._given[0] and not self.steps:
+            problem, some = thinned(self._given[0], self._given[1].taken(both.where), GROWTH)
+            needs, resolution = self._tracer.needs(both.where), both.resolution.coarser()
+            marches.append((plan_grid(problem, self.medium, some, needs, resolution), some))
+        return marches
+
+    def _march(self, both: _Pass, workers: Workers) -> Complexes:
+        """[march, receiver], of a line source."""
+        marches, spreading = self._marches(both), self.rays.spreading[both.where]
+        fields = np.empty((len(marches), len(both.where)), complex)
+        if self.purpose == Purpose.HARMONIC:
+            spreading[:] = 1, 0, 0
+        label = "march again" if self.steps else "march"
+        with workers.bar(label, sum(grid.steps for grid, _ in marches)) as advance:
+
+            def work(at: int) -> None:
+                fields[at] = march(self.problem, self.medium, *marches[at], spreading, advance)
+
+            workers.run(partial(work, at) for at in range(len(marches)))
+        return fields
+
+    def _to_point_source(self, where: Integers) -> Complexes:
+        """A point's wave spreads across the path too, and each receiver has its own clock."""
+        k, delay_m = 2 * np.pi / self.problem.wavelength_m, self.direct_m - self.receivers.x_m
+        spread = np.sqrt(2 * np.pi / (k * self.rays.path_m[where]))
+        return spread * np.exp(1j * (k * delay_m[where] - np.pi / 4))
+
+    def _shortest_ray(self) -> Floats:
+        """Its amplitude. In the open that is known, even where the field is in a null."""
+        is_known = self.rays.is_in_sight & (not self.problem.stands)
+        return np.maximum(np.abs(self.values), np.abs(self.direct_wave) * is_known)
+
+    def _improve(self, both: _Pass, workers: Workers) -> None:
+        where, grid = both.where, both.grid
+        result, check, *thinner = self._march(both, workers) * self._to_point_source(where)
+        self.difference[where] = np.abs(result - check) + _NOISE / self.direct_m[where]
+        if thinner:
+            self.of_thinning[where] = np.abs(thinner[0] - check) / (GROWTH**2 - 1)
+        self.values[where], self.steps = result, max(self.steps, grid.steps)
+        self.band[where] = grid.band_at(self.receivers.x_m[where])
+        share = self._tracer.omitted(where, grid)
+        share += self.rays.misfit[where] * (self.purpose != Purpose.HARMONIC)
+        self.omitted[where] = _OMISSION * share * self._shortest_ray()[where]
+
+    def _that_counts(self, error: Floats) -> Floats:
+        """An error, relative to all the power that arrives; 0 where the field is of no use."""
+        size, faintest = np.abs(self.values), _RESOLVED / self.direct_m
+        if self.purpose == Purpose.RADIAL:
+            size, error = _running_rms(size), _running_rms(error)
+            faintest = np.maximum(faintest, 4 * np.pi / self.problem.wavelength_m * _USELESS)
+        background = self.receivers.background * self.problem.free_field(self.receivers)
+        return error_beside(size, error / np.maximum(size, 1e-300), background) * (size > faintest)
+
+    def _curable_errors(self) -> Floats:
+        """Those that count, but 0 where the rays that no band holds would miss the tolerance."""
+        errors = self._that_counts(self.difference + self.omitted)
+        if misses(errors, tolerance_db := self.problem.scenario.tolerance_db).any():
+            lasting = self._that_counts(_OMISSION * self.rays.beyond * self._shortest_ray())
+            errors[misses(lasting, tolerance_db)] = 0
+        return errors
+
+    def _next_pass(self, last: _Pass) -> _Pass | None:
+        """A finer one, to the receivers that still miss the tolerance, if it is worth its cost."""
+        errors, was_widest = self._curable_errors()[last.where], last.resolution.is_widest
+        missing = misses(errors, self.problem.scenario.tolerance_db)
+        is_radial = self.purpose == Purpose.RADIAL
+        are_few = missing.sum() <= _NULLS * len(self.values) * (2 if is_radial else 1)
+        # On a route, even a few floors earn the widest band, if the band may be their cause.
+        may_be_steep = last.check.flat_sine[0] >= WIDEST_SINES[0] and not was_widest
+        has_floor = not is_radial and (errors[missing] > FLOOR_ERROR).any()
+        if are_few and not (may_be_steep and has_floor):
+            return None
+        has_screens = not (self.medium.is_empty or is_radial)
+        is_finest = was_widest and last.is_band_limited and not has_screens
+        is_longest = last.grid.steps > MOST_STEPS / 4
+        if is_finest or is_longest or last.resolution.level >= _LAST_LEVEL:
+            return None
+        finer = last.resolution.finer(is_widest=are_few or last.is_band_limited)
+        following = self._plan(last.where[missing], finer)
+        return following if following.grid.samples.sum() <= _MOST_WORK else None

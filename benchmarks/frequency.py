@@ -45,6 +45,16 @@ def _scaling(setting: Setting) -> Iterator[Row]:
     style.save(figure, setting.output / "scaling.png")
 
 
+def _short(setting: Setting) -> Iterator[Row]:
+    scenario = _with_segments(route(setting.danish_data), 72_000)
+    dense, fast = (
+        fastest(scenario | {"solver": solver}, repeats).attrs["solve_seconds"]
+        for solver, repeats in (("dense", 1), ("fast", 5))
+    )
+    measured = f"{dense:.1f} s, {fast:.2f} s"
+    yield Row("`mfie`, dense over fast at 72,000 segments", measured, dense / fast, 20)
+
+
 def _memory(setting: Setting) -> Iterator[Row]:
     base = route(setting.danish_data) | {"solver": "fast"}
     idle, small, large = (solve_peak_mb(_with_segments(base, n)) for n in (500, 200_000, 2_000_000))
@@ -81,5 +91,5 @@ def _long_pulse(setting: Setting) -> Iterator[Row]:
 
 
 def run(setting: Setting) -> Iterator[Row]:
-    for part in (_scaling, _memory, _map, _long_pulse):
+    for part in (_scaling, _short, _memory, _map, _long_pulse):
         yield from part(setting)

@@ -1,4 +1,4 @@
-"""Pulses over kilometres, beside the first release, which is taken from this clone's history."""
+"""Pulses over kilometres, beside earlier releases, which are taken from this clone's history."""
 
 import json
 import subprocess
@@ -13,8 +13,15 @@ from benchmarks.cases import THESIS, route
 from benchmarks.measuring import Row, Setting, peak_mb
 from terrainprop.arrays import Floats
 
-FIRST_RELEASE = "f67e6e1"
+FIRST_RELEASE, SECOND_RELEASE = "f67e6e1", "91e984a"
 
+_SAMPLE = {
+    "terrain": {"sample": "jacksboro"},
+    "transmitter": {"height_m": 30},
+    "receivers": {"distance_m": 4700, "height_m": 10},
+    "pulse": THESIS["pulse"],
+    "ground": "average",
+}
 _ROOT = Path(__file__).parents[1]
 _SOLVE = """
 import json, sys, numpy, terrainprop
@@ -38,12 +45,14 @@ def _solved(scenario: dict[str, Any], source: Path) -> _Solved:
             return _Solved(float(saved["seconds"]), megabytes, saved["field"])
 
 
-def _before_and_now(what: str, before: _Solved, now: _Solved) -> Row:
+def _before_and_now(
+    what: str, before: _Solved, now: _Solved, release: str = FIRST_RELEASE, target: float = 5
+) -> Row:
     samples = min(before.field.shape[1], now.field.shape[1])
     apart = np.linalg.norm(now.field[:, :samples] - before.field[:, :samples], axis=1)
     percent = 100 * (apart / np.linalg.norm(now.field, axis=1)).max()
     measured = f"{before.seconds:.1f} s, {now.seconds:.2f} s; waveforms {percent:.2f} % apart"
-    return Row(f"{what}: {FIRST_RELEASE} over now", measured, before.seconds / now.seconds, 5)
+    return Row(f"{what}: {release} over now", measured, before.seconds / now.seconds, target)
 
 
 def _memory(what: str, solved: _Solved) -> Row:
@@ -52,14 +61,7 @@ def _memory(what: str, solved: _Solved) -> Row:
 
 
 def _inverse_transform(before: Path) -> Iterator[Row]:
-    scenario = {
-        "terrain": {"sample": "jacksboro"},
-        "transmitter": {"height_m": 30},
-        "receivers": {"distance_m": 4700, "height_m": 10},
-        "pulse": THESIS["pulse"],
-        "ground": "average",
-        "method": "mfie_ift",
-    }
+    scenario = _SAMPLE | {"method": "mfie_ift"}
     now = min((_solved(scenario, _ROOT) for _ in range(2)), key=lambda each: each.seconds)
     yield _before_and_now("`mfie_ift` over 4.7 km", _solved(scenario, before), now)
     yield _memory("that", now)
@@ -84,10 +86,22 @@ def _marching(before: Path) -> Iterator[Row]:
     yield _memory("the 10 km", far)
 
 
+def _default_keys(before: Path) -> Iterator[Row]:
+    cases = {
+        "The thesis's case by `td_mfie_fft`": THESIS | {"method": "td_mfie_fft"},
+        "The default method over 4.7 km": _SAMPLE,
+    }
+    for what, scenario in cases.items():
+        then, now = _solved(scenario, before), _solved(scenario, _ROOT)
+        yield _before_and_now(what, then, now, SECOND_RELEASE, 2.5)
+
+
 def run(_: Setting) -> Iterator[Row]:
-    command = ["git", "archive", FIRST_RELEASE, "terrainprop"]
-    archive = subprocess.run(command, cwd=_ROOT, check=True, capture_output=True).stdout
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x"], cwd=folder, input=archive, check=True)
-        yield from _inverse_transform(Path(folder))
-        yield from _marching(Path(folder))
+    parts = {FIRST_RELEASE: (_inverse_transform, _marching), SECOND_RELEASE: (_default_keys,)}
+    for release, own in parts.items():
+        command = ["git", "archive", release, "terrainprop"]
+        archive = subprocess.run(command, cwd=_ROOT, check=True, capture_output=True).stdout
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(["tar", "-x"], cwd=folder, input=archive, check=True)
+            for part in own:
+                yield from part(Path(folder))

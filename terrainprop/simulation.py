@@ -135,12 +135,32 @@ def _cover(scenario: Scenario, workers: Workers) -> Record:
     return assemble(disc, solve_sectors(sectors, workers), workers)
 
 
+def _connect(scenario: Scenario, workers: Workers) -> Record:
+    """Every row is read, and every link's ground is cut, before anything is solved."""
+    from terrainprop.decisions.links import decide, require_decidable  # GDAL is slow to load
+    from terrainprop.networks.network import Network
+    from terrainprop.networks.solving import solve_links
+    from terrainprop.networks.table import assemble
+
+    network = Network(scenario)
+    require_decidable(network)
+    network.cut_all(workers)
+    size = network.size()
+    _announce_time(size.seconds / workers.threads, scenario.method, workers)
+    each = size.bytes * min(workers.threads, len(network.pairs))
+    require_memory(each, "the links", traits_of(scenario.method).smaller)
+    _announce_compiling(scenario.method, workers)
+    return decide(network, assemble(network, solve_links(network, network.pairs, workers)))
+
+
 def run(scenario: Scenario, threads: int | None = None, progress: bool = True) -> Record:
     if threads is not None and threads < 1:
         raise InputError(f"threads: {threads} is too few. Use 1 or more.")
     workers = Workers(threads or available_cores(), progress)
     if scenario.area:
         return _cover(scenario, workers)
+    if scenario.points:
+        return _connect(scenario, workers)
     case = prepare(scenario)
     return receive(case, solve(case, workers), workers)
 
@@ -155,7 +175,7 @@ def simulate(
     - `progress`: whether a solve of more than two seconds shows a bar on standard error.
 
     Variables are [distance, height], and a pulse's `field` is [distance, height, time]. Those of
-    an area are [y, x].
+    an area are [y, x], and those of a link or a network [site, point].
 
     >>> import terrainprop
     >>> link = {

@@ -15,6 +15,7 @@ from terrainprop.store.records import Variable
 
 GRID = ("distance", "height")
 PIXELS = ("y", "x")
+LINKS = ("site", "point")
 
 Average = Literal["loss", "excess", "plain", "by_power"]
 
@@ -42,6 +43,17 @@ def _column(units: str, long_name: str, label: str, average: Average | None = No
 
 _D = Declaration
 _FLAGS = ", ".join(f"{flag:d} {MEANINGS[flag].cause}" for flag in sorted(MEANINGS))
+_OF_AN_END = (
+    ("name", "1", "name of the {}"),
+    ("latitude_deg", "degree", "latitude of the {}"),
+    ("longitude_deg", "degree", "longitude of the {}"),
+    ("height_m", "m", "height of the {}'s antenna above the ground"),
+    ("altitude_m", "m", "height of the {}'s antenna above sea level"),
+    ("power_dbm", "dBm", "power that the {} transmits"),
+    ("gain_dbi", "dBi", "peak gain of the {}'s antenna"),
+    ("losses_db", "dB", "losses of cables and connectors at the {}"),
+    ("sensitivity_dbm", "dBm", "sensitivity of the {}'s receiver"),
+)
 
 DECLARED: dict[str, Declaration] = {
     # The columns of a study's summary, in their order.
@@ -116,6 +128,41 @@ DECLARED: dict[str, Declaration] = {
     ),
     "p1812_loss_db": _column("dB", "median loss by ITU-R P.1812", "Loss by P.1812", "loss"),
     "p1812_weight": _column("1", "weight of P.1812 in the path loss", "Weight of P.1812", "plain"),
+    # Links.
+    "path_length_m": _column("m", "length of the geodesic between the ends", "Length"),
+    "azimuth_deg": _column("degree", "bearing of the point from the site", "Azimuth"),
+    "elevation_deg": _column(
+        "degree", "of the point's antenna, above the site's horizontal", "Elevation"
+    ),
+    "return_azimuth_deg": _column("degree", "bearing of the site from the point", "Return azimuth"),
+    "return_elevation_deg": _column(
+        "degree", "of the site's antenna, above the point's horizontal", "Return elevation"
+    ),
+    "clearance_m": _column(
+        "m", "least clearance of the straight ray over ground and clutter", "Clearance"
+    ),
+    "clearance_fresnel": _column(
+        "1", "least clearance, in radii of the first Fresnel zone", "Fresnel clearance"
+    ),
+    "return_received_power_dbm": _column("dBm", "power that the site receives", "Return power"),
+    "margin_db": _column("dB", "margin from the site, at the reliability asked for", "Margin"),
+    "return_margin_db": _column(
+        "dB", "margin to the site, at the reliability asked for", "Return margin"
+    ),
+    "service_probability": _column(
+        "1", "probability that the true loss leaves every margin", "Probability of service"
+    ),
+    "served": _column("1", "whether every margin is 0 or more", "Served"),
+    "chosen": _column("1", "whether the site is among those that serve the most points", "Chosen"),
+    "server": _D("1", "the site in use with the most margin, counted from 0; NaN if none serves"),
+    "server_count": _D("1", "sites in use that serve the point", "Servers"),
+    "served_percent": _D("percent", "share of the points that a site in use serves", "Served"),
+    "c_over_i_db": _column("dB", "the strongest site over the sum of the others", "C/I"),
+    **{
+        f"{end}_{name}": _D(units, text.format(end))
+        for end in LINKS
+        for name, units, text in _OF_AN_END
+    },
     # The slopes that scatter most to a route's furthest receiver, and the ground round them.
     "slope_east_m": _D("m", "distance of each slope east of the transmitter"),
     "slope_north_m": _D("m", "its distance north"),
@@ -160,9 +207,6 @@ DECLARED: dict[str, Declaration] = {
     "y": _D("m", "distance north of the centre"),
     "latitude": _D("degrees_north", "latitude on WGS 84"),
     "longitude": _D("degrees_east", "longitude on WGS 84"),
-    "site_name": _D("1", "name of the site"),
-    "site_latitude_deg": _D("degree", "latitude of the site"),
-    "site_longitude_deg": _D("degree", "longitude of the site"),
     "ground_height_m": _D("m", "ground height above sea level", "Ground height"),
     "spread_db": _D("dB", "standard deviation of the loss within the pixel", "Spread in a pixel"),
     "line_of_sight": _D(

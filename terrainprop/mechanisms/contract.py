@@ -3,25 +3,36 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from terrainprop.arrays import Floats
-from terrainprop.mechanisms.levels import Levels
+from terrainprop.mechanisms.levels import Levels, Series
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 
 
+class FromSlopes(NamedTuple):
+    """What the slopes scatter to each receiver of a path."""
+
+    loss_db: Floats
+    delay_spread_s: Floats
+    series: Series
+    notes: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Path:
-    """A route, or one radial of an area."""
+    """A route, a link, or one radial of an area."""
 
     problem: Problem
     receivers: Receivers
     workers: Workers
     is_radial: bool = False
+    is_link: bool = False
+    from_slopes: FromSlopes | None = None  # of a link, whose site has summed it already
 
     def beside(self, loss_db: Floats) -> Self:
         """The same, where this much arrives by another way: a method need not resolve far less."""
@@ -63,13 +74,18 @@ class Mechanism(ABC):
 
 
 class Pointwise(Mechanism):
-    """One that needs only the levels. On a map it acts on the pixels, and so solves nothing."""
+    """One that needs only the levels. It acts on a map's pixels, and on a network's links, after
+    they are stored, and so solves nothing."""
 
     @abstractmethod
     def adjust(self, scenario: Scenario, levels: Levels) -> Levels: ...
 
     def on_path(self, path: Path, solve: Solve) -> Levels:
-        return solve(path) if path.is_radial else self.adjust(path.problem.scenario, solve(path))
+        return (
+            solve(path)
+            if path.is_radial or path.is_link
+            else self.adjust(path.problem.scenario, solve(path))
+        )
 
     def on_pixels(self, pixels: Pixels, levels: Levels) -> Levels:
         return self.adjust(pixels.problem.scenario, levels)

@@ -8,7 +8,7 @@ import numpy as np
 from terrainprop.errors import InputError
 from terrainprop.mechanisms.blend import Blend, Reference
 from terrainprop.mechanisms.clutter import TerminalClutter
-from terrainprop.mechanisms.contract import Mechanism, Path, Pixels, Solve
+from terrainprop.mechanisms.contract import Mechanism, Path, Pixels, Pointwise, Solve
 from terrainprop.mechanisms.levels import Levels, levels_of
 from terrainprop.mechanisms.local_mean import LocalMean
 from terrainprop.mechanisms.terrain_scatter import TerrainScatter
@@ -70,6 +70,14 @@ def levels_on(path: Path, ask: Callable[[Path], Field | Loss]) -> tuple[Field | 
         chain = partial(mechanism.on_path, solve=chain)
     levels = chain(path)
     return answers[-1], levels
+
+
+def adjusted(scenario: Scenario, levels: Levels) -> Levels:
+    """`levels` are those of links, which `levels_on` gave."""
+    for mechanism in _acting(scenario):
+        if isinstance(mechanism, Pointwise):
+            levels = mechanism.adjust(scenario, levels)
+    return levels
 
 
 def levels_over(pixels: Pixels, levels: Levels) -> Levels:

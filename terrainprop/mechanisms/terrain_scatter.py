@@ -7,7 +7,7 @@ import numpy as np
 
 from terrainprop.arrays import Floats
 from terrainprop.mechanisms.clutter import terminal_loss_db
-from terrainprop.mechanisms.contract import Mechanism, Path, Pixels, Solve
+from terrainprop.mechanisms.contract import FromSlopes, Mechanism, Path, Pixels, Solve
 from terrainprop.mechanisms.levels import Levels
 from terrainprop.problem.scatter import gas_db_per_km, pattern_loss_db
 from terrainprop.scenario import Scenario
@@ -70,6 +70,15 @@ def _warn_of_beams(path: Path, levels: Levels, loss_db: Floats) -> Levels:
     return replace(levels, warnings=(*levels.warnings, warning))
 
 
+def _from_slopes(path: Path) -> FromSlopes | None:
+    if path.from_slopes or not (landscape := path.problem.landscape):
+        return path.from_slopes
+    from terrainprop.mechanisms.slopes.sums import along_route
+
+    scatter, series = along_route(path, _gamma_db(path.problem.scenario))
+    return FromSlopes(*scatter, series, landscape.ground.notes)
+
+
 class TerrainScatter(Mechanism):
     def applies(self, scenario: Scenario) -> bool:
         return bool(scenario.terrain_scatter)
@@ -83,21 +92,19 @@ class TerrainScatter(Mechanism):
         if path.is_radial:
             return solve(path.beside(problem.free_space_db(path.receivers) + _UNRESOLVED_DB))
         more_db = terminal_loss_db(path) + _gas_db(problem.scenario, x_m)
-        if problem.landscape is None:
+        summed = _from_slopes(path)
+        if summed is None:
             loss_db = estimate_db(path) + more_db
             levels = solve(path.beside(loss_db)).saying(
                 "Scatter from slopes was estimated from the profile alone, by an empirical rule. "
                 "With `terrain.dem` it is summed over the real slopes."
             )
         else:
-            from terrainprop.mechanisms.slopes.sums import along_route
-
-            (loss_db, spread_s), series = along_route(path, _gamma_db(problem.scenario))
-            levels = solve(path.beside(loss_db := loss_db + more_db))
-            levels = replace(levels, series=series).saying(*problem.landscape.ground.notes)
-            levels = levels.naming(terrain_scatter_delay_spread_s=spread_s)
+            levels = solve(path.beside(loss_db := summed.loss_db + more_db))
+            levels = replace(levels, series=summed.series).saying(*summed.notes)
+            levels = levels.naming(terrain_scatter_delay_spread_s=summed.delay_spread_s)
         levels = levels.plus(loss_db).naming(terrain_scatter_loss_db=loss_db)
-        return _warn_of_beams(path, levels, loss_db) if problem.landscape else levels
+        return _warn_of_beams(path, levels, loss_db) if summed else levels
 
     def on_pixels(self, pixels: Pixels, levels: Levels) -> Levels:
         from terrainprop.mechanisms.slopes.sums import over_area

@@ -50,7 +50,11 @@ def facing(
 
 def antenna_of(scenario: Scenario, inputs: Inputs) -> Antenna:
     """The transmitter of an area."""
-    transmitter = scenario.transmitter
+    return mounted(scenario.transmitter, scenario, inputs)
+
+
+def mounted(transmitter: Transmitter, scenario: Scenario, inputs: Inputs) -> Antenna:
+    """With its own bearing and mechanical tilt."""
     horizontal, notes = _horizontal(transmitter, scenario, inputs)
     front_deg, leaning_deg = transmitter.bearing_deg or 0.0, transmitter.mechanical_tilt_deg or 0.0
     elevation = inputs.pattern(transmitter.pattern, scenario.polarization == "vertical")

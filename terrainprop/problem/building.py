@@ -64,6 +64,7 @@ def build_problem(scenario: Scenario, inputs: Inputs) -> Problem:
     )
     profile = terrain
     ground_z, transmitter = float(profile.height_m[0]), scenario.transmitter
+    assert transmitter.height_m is not None
     source_z = transmitter.height_m + (ground_z if transmitter.height_reference == "ground" else 0)
     if source_z <= ground_z:
         raise InputError(

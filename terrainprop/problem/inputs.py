@@ -13,7 +13,7 @@ from terrainprop.problem.terrain import read_surroundings, read_terrain
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
-from terrainprop.scenario.antennas import AzimuthFile
+from terrainprop.scenario.antennas import AzimuthFile, Transmitter
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.terrain.profile import Profile
 
@@ -47,8 +47,10 @@ class Inputs:
         return other
 
     def transmitter_gain_dbi(self, scenario: Scenario) -> float:
+        return self.gain_dbi(scenario.transmitter, scenario.polarization == "vertical")
+
+    def gain_dbi(self, spec: Transmitter, vertical: bool) -> float:
         """As given; else as the file of the vertical cut states it, or that of the horizontal."""
-        spec, vertical = scenario.transmitter, scenario.polarization == "vertical"
         if spec.gain_dbi is not None:
             return spec.gain_dbi
         gain_dbi = self.pattern(spec.pattern, vertical).gain_dbi

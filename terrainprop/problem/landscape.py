@@ -55,6 +55,13 @@ def round_a_route(scenario: Scenario, inputs: Inputs) -> Landscape | None:
     )
 
 
+def round_a_site(
+    scenario: Scenario, inputs: Inputs, site: tuple[float, float], length_m: float
+) -> Surroundings:
+    """For its links up to this length."""
+    return _ground(scenario, inputs, site, length_m, 0.0)
+
+
 def round_an_area(scenario: Scenario, inputs: Inputs, antenna: Antenna) -> Landscape | None:
     if not (scenario.terrain_scatter and (area := scenario.area)):
         return None

@@ -15,6 +15,7 @@ from terrainprop.methods.table import method_named
 from terrainprop.methods.traits import traits_of
 from terrainprop.problem.air import outline
 from terrainprop.problem.building import Case
+from terrainprop.problem.model import Problem
 from terrainprop.problem.scatter import pattern_along
 from terrainprop.problem.survey import Survey
 from terrainprop.results import trust
@@ -26,7 +27,7 @@ from terrainprop.variables import GRID, described
 
 # These models have no phase, but their results have always held their amplitude as a field.
 _RELEASED_WITH_A_FIELD = ("knife_edge", "itm", "p452")
-_MISAIMED_DB = 6.0
+MISAIMED_DB = 6.0
 
 Entries = dict[str, tuple[tuple[str, ...], Any]]
 
@@ -111,15 +112,18 @@ def _pulse(case: Case, outcome: Field) -> tuple[Entries, Levels]:
     return entries, Levels(free_db - factor_db, free_db, error, cause, None, *said)
 
 
-def _medium(case: Case) -> Entries:
-    """The clutter and the air, as they were understood."""
-    problem, entries = case.problem, Entries()
+def path_entries(problem: Problem, highest_m: float) -> Entries:
+    """The ground, the clutter and the air as they were understood, up to a receiver's altitude."""
+    entries: Entries = {
+        "terrain_distance_m": (("terrain_point",), problem.terrain.distance_m),
+        "terrain_height_m": (("terrain_point",), problem.terrain.height_m),
+    }
     for name, values in zip(
         ("from_m", "to_m", "height_m"), zip(*problem.stands, strict=True), strict=False
     ):
         entries[f"clutter_{name}"] = ("stand",), np.array(values, float)
-    ground_m = case.terrain.height_m
-    top_m = max(problem.source_z_m, case.altitude_m.max(), ground_m.max())
+    ground_m = problem.terrain.height_m
+    top_m = max(problem.source_z_m, highest_m, ground_m.max())
     lines = [
         np.broadcast_arrays(air.from_m, *outline(air, ground_m.min(), top_m))
         for air in problem.airs
@@ -138,7 +142,7 @@ def _pattern_loss(case: Case, levels: Levels) -> Levels:
         return levels
     seen = horizons(problem.profile, problem.source_z_m, x, z)
     loss_db = as_loss_db(pattern_along(problem, seen, x)) + 0.0
-    if loss_db.min() > _MISAIMED_DB:
+    if loss_db.min() > MISAIMED_DB:
         at = loss_db.argmin()
         arriving = np.arctan(seen.arriving[at]) + x[at] * problem.curvature_per_m
         up_deg, back_deg = np.degrees([np.arctan(seen.leaving[at]), -arriving])
@@ -167,13 +171,11 @@ def _by_receiver(case: Case, answer: Field | Loss, levels: Levels) -> dict[str, 
 
 
 def _geometry(case: Case) -> Entries:
-    return _medium(case) | {
+    return path_entries(case.problem, case.altitude_m.max()) | {
         "distance": (("distance",), case.distance_m),
         "height": (("height",), case.height_m),
         "altitude_m": (GRID, case.altitude_m),
         "transmitter_altitude_m": ((), case.problem.source_z_m),
-        "terrain_distance_m": (("terrain_point",), case.terrain.distance_m),
-        "terrain_height_m": (("terrain_point",), case.terrain.height_m),
     }
 
 

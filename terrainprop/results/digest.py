@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from terrainprop.flags import Flag
+from terrainprop.results.links import of_links
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
 
@@ -89,6 +90,8 @@ def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
     variables, about = result.variables, result.attrs
     if "crs" in variables:
         return _of_an_area(result)
+    if "point_name" in variables:
+        return of_links(result, as_answer)
     count = variables["altitude_m"].values.size
     mesh = f", {about['segments']:,} segments" if about["segments"] else ""
     method = about.get("method") or json.loads(about["scenario"])["method"]

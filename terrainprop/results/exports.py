@@ -41,7 +41,7 @@ def check_scenario(path: Path, scenario: "Scenario") -> None:
     """Before anything is solved."""
     from terrainprop.scenario.antennas import axis_length
 
-    axes = (scenario.grid.distance_m, scenario.grid.height_m) if scenario.receivers else ()
+    axes = (scenario.grid.distance_m, scenario.grid.height_m) if scenario.pulse else ()
     require_a_channel(path, scenario.pulse is not None, float(np.prod([*map(axis_length, axes)])))
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import written_aside
 from terrainprop.runtime.memory import require_memory
-from terrainprop.variables import GRID, PIXELS
+from terrainprop.variables import GRID, LINKS, PIXELS, summary_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,7 @@ _CELL_BYTES = 24
 
 
 def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
-    """A `pandas.DataFrame` with a row for each receiver or pixel, and for each case of a sweep.
+    """A `pandas.DataFrame` with a row for each receiver, link or pixel, and each case of a sweep.
 
     `along` gives a row for each sample of a series instead: `time`, `delay` or `frequency` for a
     pulse, `measurement` or `terrain_point`.
@@ -50,7 +50,7 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
     wanted = {along} if along else set()
     names = [name for name, each in result.data_vars.items() if {*each.dims} & {*_SERIES} == wanted]
     chosen = result[names]
-    last = [dim for dim in (*GRID, *wanted) if dim in chosen.dims]
+    last = [dim for dim in (*GRID, *LINKS, *wanted) if dim in chosen.dims]
     order = [dim for dim in chosen.dims if dim not in last] + last
     rows = math.prod(chosen.sizes.values())
     cells = rows * (len(chosen.variables) + len(order))
@@ -59,10 +59,21 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
         chosen, order = chosen.expand_dims("row"), ["row"]
     table = chosen.to_dataframe(dim_order=order).reset_index()
     table = table.drop(columns=[dim for dim in order if dim not in result.coords])
+    if "point_name" in table:
+        first = ["site_name", "point_name", *summary_columns(table)]
+        table = table[first + [name for name in table if name not in first]]
     return table.rename(columns={name: f"{name}_{unit}" for name, unit in _WITH_UNITS.items()})
 
 
+def as_text(cell: str) -> str:
+    """So that no spreadsheet runs it as a formula."""
+    return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
 def write_table(result: "xr.Dataset", path: Path) -> None:
-    """One result as CSV. It holds only numbers, so a spreadsheet finds no formula in it."""
+    """One result as CSV."""
+    table = to_table(result)
+    for name in {"site_name", "point_name"} & {*table}:
+        table[name] = table[name].map(as_text)
     with written_aside(path) as aside:
-        to_table(result).to_csv(aside, index=False, lineterminator="\n")
+        table.to_csv(aside, index=False, lineterminator="\n", errors="backslashreplace")

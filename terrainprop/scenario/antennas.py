@@ -95,20 +95,22 @@ AzimuthSpec = Annotated[
 OF_AN_AREA = (
     *("position", "latitude_deg", "longitude_deg", "name"),
     *("bearing_deg", "mechanical_tilt_deg"),
+    *("file", "aim", "losses_db", "sensitivity_dbm"),
 )
 
 
 class Transmitter(Model):
-    """It stands at the profile's first point, or in the middle of an area."""
+    """It stands at the profile's first point, or at its position."""
 
-    height_m: Number
+    height_m: Number | None
+    """It may be left out if a column of `file` gives it."""
     height_reference: Reference = "ground"
     pattern: PatternSpec = "isotropic"
     power_dbm: Number | None = None
     gain_dbi: Number | None = None
     """At the pattern's peak. The default is the pattern file's own gain, or else 0."""
     position: Annotated[tuple[Number, Number], AS_POSITION] | None = None
-    """For an area, as are the keys below: latitude and longitude."""
+    """For a link or an area, as are the keys below: latitude and longitude."""
     latitude_deg: Number | None = None
     """With `longitude_deg` in place of `position`, as in a table of sites."""
     longitude_deg: Number | None = None
@@ -119,10 +121,40 @@ class Transmitter(Model):
     """Positive up at the front, and so down at the back. The pattern's `tilt_deg` is all round."""
     azimuth_pattern: AzimuthSpec | None = None
     """The default is the horizontal cut in the file of `pattern`, if it has one."""
+    file: File | None = None
+    """In place of `position`: a table of places, or waypoints in KML, GPX or GeoJSON."""
+    sheet: str | None = None
+    columns: Columns | None = None
+    """The latitude and the longitude in `file`: by name, or counted from 1."""
+    aim: bool | None = None
+    """Whether the antenna points at the other end of each link."""
+    losses_db: NotNegative | None = None
+    """Of cables and connectors, in sending and in receiving."""
+    sensitivity_dbm: Number | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _height_may_be_in_the_file(cls, keys: object) -> object:
+        if not isinstance(keys, dict):
+            return keys
+        if keys.get("file"):
+            return {"height_m": None} | keys
+        return {key: value for key, value in keys.items() if key != "height_m" or value is not None}
+
+    @model_validator(mode="after")
+    def _one_direction(self) -> Self:
+        tilts = self.mechanical_tilt_deg or getattr(self.pattern, "tilt_deg", 0)
+        if self.aim and (self.bearing_deg is not None or tilts):
+            raise ValueError("`aim` sets the bearing and the tilt. Remove it, or remove them")
+        return self
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         apart = self.latitude_deg, self.longitude_deg
+        if self.file and (self.position or apart != (None, None) or self.name):
+            raise ValueError("`file` gives the names and the positions. Remove those, or `file`")
+        if not self.file and (self.sheet or self.columns):
+            raise ValueError("sheet and columns apply to `file`. Remove them")
         if apart != (None, None) and (None in apart or self.position):
             raise ValueError("give either position, or both latitude_deg and longitude_deg")
         latitude, longitude = self.position or (apart[0] or 0, apart[1] or 0)
@@ -134,9 +166,17 @@ class Transmitter(Model):
         return self
 
     @property
+    def is_placed(self) -> bool:
+        return bool(self.position or self.file) or self.latitude_deg is not None
+
+    @property
     def site(self) -> tuple[float, float]:
         latitude, longitude = self.position or (self.latitude_deg or 0.0, self.longitude_deg or 0.0)
         return latitude, longitude - 360 * (longitude > 180)
+
+
+class Points(Transmitter):
+    """The far ends of links, by `position` or in a `file`. They take the transmitter's keys."""
 
 
 class OpenRange(Model):
@@ -225,6 +265,18 @@ class ReceiverGrid(Model):
     """For the power that `terrain_scatter` brings from the side."""
     average_m: Positive | None = None
     """The mean power over this length of the route, centred on each receiver."""
+
+
+def _receivers_kind(value: object) -> str:
+    keys = ("position", "file", "latitude_deg", "longitude_deg")
+    is_placed = is_mapping(value) and any(key_of(value, key) is not None for key in keys)
+    return "<points>" if is_placed else "<grid>"
+
+
+ReceiversSpec = Annotated[
+    Annotated[ReceiverGrid, Tag("<grid>")] | Annotated[Points, Tag("<points>")],
+    Discriminator(_receivers_kind),
+]
 
 
 class MeasurementFile(Model):

@@ -12,14 +12,23 @@ from terrainprop.scenario.air import (
     ClutterSpec,
     TroposcatterSpec,
 )
-from terrainprop.scenario.antennas import OF_AN_AREA, MeasurementFile, ReceiverGrid, Transmitter
+from terrainprop.scenario.antennas import (
+    OF_AN_AREA,
+    MeasurementFile,
+    Points,
+    ReceiverGrid,
+    ReceiversSpec,
+    Transmitter,
+)
 from terrainprop.scenario.area import Area
-from terrainprop.scenario.base import Count, Model, Positive
+from terrainprop.scenario.base import Count, Model, Positive, key_of
 from terrainprop.scenario.methods import is_method, key_rules, method_names
 from terrainprop.scenario.pulse import Frequency, PulseSpec
 from terrainprop.scenario.real_world import TerrainScatterSpec, with_preset
 from terrainprop.scenario.statistics import Statistics
 from terrainprop.scenario.terrain import NEEDS_ENDS, EarthSpec, GroundSpec, Terrain
+
+DECISIONS = ("reliability_percent", "choose")  # they change no path loss
 
 Density = Annotated[
     Annotated[Literal["auto"], Tag("<auto>")] | Annotated[Positive, Tag("<number>")],
@@ -37,11 +46,34 @@ def _able(pulse: bool, option: str | None = None) -> str:
     return ", ".join(suited)
 
 
+def _check_links(scenario: "Scenario") -> None:
+    terrain = scenario.terrain
+    if not (terrain.dem or terrain.sample) or terrain.start:
+        raise ValueError("terrain: ends given by position need `dem`, with no start and no end")
+    if not scenario.transmitter.is_placed:
+        raise ValueError(
+            "transmitter.position: the receivers have positions, so it needs one too, as "
+            "[latitude, longitude]. Or give `transmitter.file`"
+        )
+    if scenario.pulse:
+        raise ValueError(
+            "pulse: a link has a continuous wave. Give frequency_hz; or for a pulse, make a route "
+            "with `terrain.start`, `terrain.end` and `receivers.distance_m`"
+        )
+    if scenario.measurements:
+        raise ValueError("measurements: they are not compared with links. Remove one of the two")
+
+
 def _check_extent(scenario: "Scenario") -> None:
-    """A scenario is a route or an area, and has the keys of only one of them."""
+    """A scenario is a route, links or an area, and has the keys of only one of them."""
     terrain, transmitter, area = scenario.terrain, scenario.transmitter, scenario.area
     if (scenario.receivers is None) == (area is None):
         raise ValueError("give exactly one of receivers (along a route) and area (a map)")
+    if scenario.points:
+        _check_links(scenario)
+        return
+    for key in (key for key in DECISIONS if getattr(scenario, key) is not None):
+        raise ValueError(f"{key}: it applies to links, whose ends have positions. Remove it")
     if area is None:
         cuts = {
             "transmitter": transmitter.azimuth_pattern,
@@ -55,13 +87,19 @@ def _check_extent(scenario: "Scenario") -> None:
                 )
         keys = [f"transmitter.{key}" for key in OF_AN_AREA if getattr(transmitter, key) is not None]
         for key in keys:
-            raise ValueError(f"{key}: it applies to an area, and this is a route. Remove it")
+            raise ValueError(
+                f"{key}: it applies to an area, or to a link to `receivers.position`, and this is "
+                "a route. Remove it"
+            )
         if terrain.dem and not terrain.start:
             raise ValueError(f"terrain: {NEEDS_ENDS}")
         return
     if not (terrain.dem or terrain.sample) or terrain.start:
         raise ValueError("terrain: an area needs `dem`, with no start and no end")
-    if transmitter.position is None and transmitter.latitude_deg is None:
+    for key in ("file", "aim", "losses_db", "sensitivity_dbm"):
+        if getattr(transmitter, key) is not None:
+            raise ValueError(f"transmitter.{key}: it applies to links. Remove it")
+    if not transmitter.is_placed:
         raise ValueError("transmitter.position: an area needs it, as [latitude, longitude]")
     if scenario.measurements:
         raise ValueError("measurements: they are compared along a route only. Remove them")
@@ -71,6 +109,12 @@ def _check_extent(scenario: "Scenario") -> None:
         raise ValueError("area.threshold_dbm: it needs transmitter.power_dbm. Or use threshold_db")
     if transmitter.mechanical_tilt_deg and transmitter.pattern == "isotropic":
         raise ValueError("transmitter.mechanical_tilt_deg: it needs a vertical `pattern` to tilt")
+
+
+def _is_by_position(keys: dict[str, Any]) -> bool:
+    """Such a scenario has the preset by default."""
+    places = (key_of(keys.get("receivers"), key) for key in ("position", "file", "latitude_deg"))
+    return any(each is not None for each in (*places, key_of(keys.get("transmitter"), "file")))
 
 
 class Scenario(Model):
@@ -91,8 +135,8 @@ class Scenario(Model):
     """`real_world` fills in the keys that are left out, to predict what would be measured."""
     terrain: Terrain
     transmitter: Transmitter
-    receivers: ReceiverGrid | None = None
-    """Along a route; or give `area`."""
+    receivers: ReceiversSpec | None = None
+    """Along a route, or at positions; or give `area`."""
     area: Area | None = None
     frequency_hz: Frequency | None = None
     """For a continuous wave; or give `pulse`."""
@@ -119,20 +163,29 @@ class Scenario(Model):
     """For the ray methods, where `single` is the thesis's set of rays, and for `knife_edge`."""
     statistics: Statistics | None = None
     measurements: MeasurementFile | None = None
+    reliability_percent: Annotated[Positive, Field(ge=1, lt=100)] | None = None
+    """How sure a margin of 0 is to be enough. The default is 50."""
+    choose: Annotated[Count, Field(ge=1)] | None = None
+    """How many of the sites to choose, so that they serve the most points."""
 
     @property
     def grid(self) -> ReceiverGrid:
         """The receivers of a route."""
-        assert self.receivers
+        assert isinstance(self.receivers, ReceiverGrid)
         return self.receivers
 
     @property
+    def points(self) -> Points | None:
+        """The receivers of a link or a network."""
+        return self.receivers if isinstance(self.receivers, Points) else None
+
+    @property
     def receiver_gain_dbi(self) -> float | None:
-        return (self.area or self.grid).gain_dbi
+        return (self.area or self.points or self.grid).gain_dbi
 
     @property
     def average_m(self) -> float | None:
-        return self.receivers.average_m if self.receivers else None
+        return self.receivers.average_m if isinstance(self.receivers, ReceiverGrid) else None
 
     @property
     def ideal_ground(self) -> bool:
@@ -163,11 +216,11 @@ class Scenario(Model):
     @model_validator(mode="before")
     @classmethod
     def _filled_in(cls, keys: Any) -> Any:
-        return (
-            with_preset(keys)
-            if isinstance(keys, dict) and keys.get("preset") == "real_world"
-            else keys
-        )
+        if not isinstance(keys, dict):
+            return keys
+        if keys.get("preset") is None and _is_by_position(keys):
+            keys = keys | {"preset": "real_world"}
+        return with_preset(keys) if keys.get("preset") == "real_world" else keys
 
     @field_validator("method")
     @classmethod
@@ -209,7 +262,13 @@ class Scenario(Model):
                 "earth: M units include the curvature, so with atmosphere, remove earth"
             )
         gains = self.transmitter.gain_dbi, self.receiver_gain_dbi
-        if self.transmitter.power_dbm is None and gains != (None, None) and not self.troposcatter:
+        may_have_power = self.points or self.transmitter.file
+        if (
+            not may_have_power
+            and self.transmitter.power_dbm is None
+            and gains != (None, None)
+            and not self.troposcatter
+        ):
             raise ValueError("gain_dbi only enters the received power. Give transmitter.power_dbm")
         return self
 
@@ -240,6 +299,7 @@ _OF_EVERY_METHOD = (
     "pulse",
     "polarization",
     "measurements",
+    *DECISIONS,
 )
 
 # A new key joins these by itself, so a method that does not know of it refuses it.

@@ -16,16 +16,17 @@ _NO_CELLS = np.zeros((0, 0, 2))
 _PICTURE_CELLS, _PICTURE_SLOPES, _PICTURED_SHARE = 81, 600, 0.95
 
 
-def _views(
+def views(
     slopes: Slopes,
     cells: kernels.Singles,
     places: list[Place],
     gain: Gain,
     workers: Workers,
     by_cell: Floats = _NO_CELLS,
+    rays: int = 0,
 ) -> Floats:
     """The sums of `kernels.gather`, as [place, 3]. The gain is a product of two cuts."""
-    rays = int(np.clip(_RAYS * _VIEWS / len(places), _RAYS, _MOST_RAYS))
+    rays = rays or int(np.clip(_RAYS * _VIEWS / len(places), _RAYS, _MOST_RAYS))
     squeezed = np.linspace(-1, 1, kernels.PATTERN_STEPS + 1)
     elevation = np.arctan2(squeezed, 1 - np.abs(squeezed))
     bearing = np.linspace(0, 2 * np.pi, rays, endpoint=False)
@@ -62,7 +63,7 @@ def sums_along(
     def seen_from(distances_m: Floats, heights_m: Floats) -> Floats:
         east_m, north_m = line[0][:, None] + line[1][:, None] * distances_m.ravel()
         places = list(map(Place, east_m, north_m, heights_m.ravel()))
-        return _views(slopes, cells, places, gain, workers)
+        return views(slopes, cells, places, gain, workers)
 
     if len(x_m) <= _VIEWS:
         return seen_from(x_m, height_m)
@@ -81,7 +82,7 @@ def picture(
     """The slopes that carry the power between two places, and the ground round them. Positions are
     from the source."""
     by_cell, ends = np.zeros((*slopes.height_m.shape, 2)), np.array([source[:2], receiver[:2]])
-    _views(slopes, cells, [receiver], gain, Workers(), by_cell)
+    views(slopes, cells, [receiver], gain, Workers(), by_cell)
     power, direct_m = by_cell[..., 0], float(np.hypot(*(ends[1] - ends[0])))
     length_m = by_cell[..., 1] / np.maximum(power, 1e-300)
     block = max(len(power) // 60, 1)

@@ -10,11 +10,12 @@ from terrainprop.mechanisms.slopes.lighting import Gain, Place, Scatter, Slopes
 from terrainprop.problem.model import Antenna, Problem
 from terrainprop.sources.antennas import Pattern, isotropic
 from terrainprop.terrain.profile import EARTH_RADIUS_M, STANDARD_K
+from terrainprop.terrain.surroundings import Surroundings
 
 _DARKEST_DB = -200.0
 
 
-def _gain(pattern: Pattern | None, antenna: Antenna | None) -> Gain:
+def gain_of(pattern: Pattern | None, antenna: Antenna | None) -> Gain:
     def gain(elevation_rad: Floats, bearing_rad: Floats) -> Floats:
         if antenna is None:
             return np.ones(np.broadcast(elevation_rad, bearing_rad).shape)
@@ -26,13 +27,17 @@ def _gain(pattern: Pattern | None, antenna: Antenna | None) -> Gain:
     return gain
 
 
+def slopes_for(problem: Problem, ground: Surroundings) -> Slopes:
+    curvature = 1 / (STANDARD_K * EARTH_RADIUS_M) if problem.airs else problem.curvature_per_m
+    return Slopes(ground, problem.wavelength_m, curvature)
+
+
 def _lit(problem: Problem) -> tuple[Slopes, Place, Floats, Floats]:
     landscape = problem.landscape
     assert landscape
-    curvature = 1 / (STANDARD_K * EARTH_RADIUS_M) if problem.airs else problem.curvature_per_m
-    slopes = Slopes(landscape.ground, problem.wavelength_m, curvature)
+    slopes = slopes_for(problem, landscape.ground)
     source = Place(landscape.source_m[0], landscape.source_m[1], problem.source_height_m)
-    return slopes, source, *slopes.lit_by(source, _gain(problem.pattern, landscape.transmitter))
+    return slopes, source, *slopes.lit_by(source, gain_of(problem.pattern, landscape.transmitter))
 
 
 def along_route(path: Path, gamma_db: float) -> tuple[Scatter, Series]:
@@ -41,7 +46,7 @@ def along_route(path: Path, gamma_db: float) -> tuple[Scatter, Series]:
     assert landscape
     slopes, source, lit, range_m = _lit(problem)
     height_m = path.receivers.z_m - problem.profile.height_at(x_m)
-    gain = _gain(problem.receiver_pattern, landscape.receiver)
+    gain = gain_of(problem.receiver_pattern, landscape.receiver)
     line, cells = (landscape.source_m, landscape.direction), slopes.cells(lit, range_m)
     sums = routes.sums_along(slopes, cells, line, x_m, height_m, gain, path.workers)
     last = np.lexsort([height_m, -x_m])[0]

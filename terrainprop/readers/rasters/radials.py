@@ -20,7 +20,7 @@ def _is_held(tiles: list[HeightTile], lat: float, lon: float) -> bool:
     return abs(lat) <= 90 and any(under(tiles, np.array([lon]), np.array([lat])))
 
 
-def _why_outside(tiles: list[HeightTile], lat: float, lon: float) -> str:
+def why_outside(tiles: list[HeightTile], lat: float, lon: float) -> str:
     signs = ((-1, 1), (1, -1), (-1, -1))
     slips = {(a * lat, b * lon): "A minus sign may be lost, or one too many" for a, b in signs}
     slips[lon, lat] = "Latitude and longitude may be exchanged"
@@ -49,7 +49,7 @@ class RadialTerrain:
         if not _is_held(mosaic.tiles, *site):
             raise InputError(
                 f"transmitter.position: the site [{site[0]:g}, {site[1]:g}] is outside the tiles "
-                f"of {model.path}. {_why_outside(mosaic.tiles, *site)}"
+                f"of {model.path}. {why_outside(mosaic.tiles, *site)}"
             )
         self.resolution_m = mosaic.resolution_m
         self.notes, self.warnings = mosaic.notes, mosaic.warnings

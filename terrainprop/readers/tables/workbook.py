@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MAX_UNPACKED_BYTES = 100_000_000
+_WITH_A_SHEET = ("terrain", "transmitter", "receivers")
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -91,7 +92,7 @@ def _choose_sheet(
     grids = [Grid(path, _rows(path, book[name], results[name]), sheet=name) for name in names]
     tables = [grid for grid in grids if holds_table(grid)] or grids[:1]
     if len(tables) > 1:
-        cure = "Set `terrain.sheet`." if key == "terrain" else "Save the one you want as CSV."
+        cure = f"Set `{key}.sheet`." if key in _WITH_A_SHEET else "Save the one you want as CSV."
         raise InputError(f"{path}: the sheets {[t.sheet for t in tables]} all hold numbers. {cure}")
     if sheet is None and len(book.sheetnames) > 1:
         notes.append(f"Read the sheet {tables[0].sheet!r} and ignored the others.")

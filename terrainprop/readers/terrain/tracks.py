@@ -60,7 +60,7 @@ def kml_in(path: Path, content: bytes) -> bytes | None:
         return None
 
 
-def _root(path: Path, lines: list[str]) -> Element:
+def xml_root(path: Path, lines: list[str]) -> Element:
     from defusedxml import ElementTree
 
     text = "\n".join(lines).strip()
@@ -172,6 +172,6 @@ def read_track(
 ) -> Track:
     if format == "ozi":
         return _ozi(path, lines, notes)
-    points = list((_gpx if format == "gpx" else _kml)(path, _root(path, lines), row, notes))
+    points = list((_gpx if format == "gpx" else _kml)(path, xml_root(path, lines), row, notes))
     places = [f"{path}, point {number}" for number in np.arange(len(points)) + 1]
     return _track(points, places, "m", path)

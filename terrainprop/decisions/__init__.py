@@ -1,0 +1,1 @@
+"""What a planner decides from path losses. Nothing here changes one."""

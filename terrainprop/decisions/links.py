@@ -1,0 +1,130 @@
+"""From the losses of a network to its margins, its choice of sites and its interference."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrainprop.decisions.budget import (
+    Radio,
+    budget,
+    carrier_over_interference_db,
+    has_signal,
+    require_a_deviation,
+)
+from terrainprop.errors import InputError
+from terrainprop.networks.link import is_the_same_all_round
+from terrainprop.networks.network import Network
+from terrainprop.results.dataset import Entries
+from terrainprop.scenario import Scenario
+from terrainprop.store.records import Record
+from terrainprop.variables import LINKS, described
+
+Values = Mapping[str, NDArray[Any]]
+
+_SENSITIVITIES_DBM = (-174, 0)  # from the thermal noise in one hertz
+
+
+def require_decidable(network: Network) -> None:
+    """Before anything is solved."""
+    scenario = network.scenario
+    require_a_deviation(scenario)
+    ends = network.sites, network.points
+    sends = [any(end.spec.power_dbm is not None for end in own) for own in ends]
+    hears = [any(end.spec.sensitivity_dbm is not None for end in own) for own in ends]
+    has_margin = (sends[0] and hears[1]) or (sends[1] and hears[0])
+    if scenario.choose and not has_margin:
+        raise InputError(
+            "choose: it needs a margin. Give `power_dbm` at one end and `sensitivity_dbm` at the "
+            "other."
+        )
+    if (scenario.choose or 0) > len(network.sites):
+        raise InputError(
+            f"choose: {scenario.choose} is more than the {len(network.sites)} site(s) of "
+            "`transmitter`. Lower it."
+        )
+
+
+def _radios(values: Values) -> tuple[Radio, Radio]:
+    site = Radio(*(values[f"site_{name}"][:, None] for name in Radio._fields))
+    return site, Radio(*(values[f"point_{name}"] for name in Radio._fields))
+
+
+def _doubts(scenario: Scenario, values: Values) -> list[str]:
+    """Of terms that are likely slips, or that enter no margin."""
+    found = []
+    for kind, other, key in (("site", "point", "transmitter"), ("point", "site", "receivers")):
+        level = values[f"{kind}_sensitivity_dbm"]
+        if len(odd := level[(level < _SENSITIVITIES_DBM[0]) | (level >= _SENSITIVITIES_DBM[1])]):
+            found.append(
+                f"`{key}.sensitivity_dbm` is {odd[0]:g}, which suits no receiver. A sensitivity is "
+                "negative, such as -110."
+            )
+        if np.isfinite(level).any() and np.isnan(values[f"{other}_power_dbm"]).all():
+            found.append(f"`{key}.sensitivity_dbm` enters no margin: the other end has no power.")
+    if "served" not in values:
+        asks = scenario.reliability_percent is not None
+        return found + ["`reliability_percent` changes nothing: there is no margin."] * asks
+    if len(unknown := np.argwhere(np.isnan(_least_margin_db(values)))):
+        site, point = values["site_name"][unknown[0, 0]], values["point_name"][unknown[0, 1]]
+        found.append(
+            f"{len(unknown):,} link(s), such as {site} to {point}, lack a power or a sensitivity. "
+            "They have no margin, and count as not served."
+        )
+    return found
+
+
+def _least_margin_db(values: Values) -> NDArray[np.float64]:
+    return np.asarray(np.fmin(*(values.get(n, np.nan) for n in ("margin_db", "return_margin_db"))))
+
+
+def _service(scenario: Scenario, values: Values) -> Entries:
+    """By the sites in use: those that are chosen, or else all."""
+    served, entries = values["served"], Entries()
+    if scenario.choose:
+        from terrainprop.decisions.choice import choose_sites  # the optimiser is slow to load
+
+        entries["chosen"] = ("site",), (chosen := choose_sites(served, scenario.choose))
+        served = served & chosen[:, None]
+    best = np.where(served, _least_margin_db(values), -np.inf).argmax(axis=0)
+    return entries | {
+        "server": (("point",), np.where(served.any(axis=0), best, np.nan)),
+        "server_count": (("point",), served.sum(axis=0).astype(np.int32)),
+        "served_percent": ((), 100 * served.any(axis=0).mean()),
+    }
+
+
+def _interference(network: Network, values: Values, notes: list[str]) -> Entries:
+    site, loss_db = _radios(values)[0], values["path_loss_db"]
+    specs = (end.spec for end in (*network.sites, *network.points) if end.spec.bearing_deg is None)
+    if not all(is_the_same_all_round(spec, network.scenario, network.inputs) for spec in specs):
+        notes.append(
+            "There is no `c_over_i_db`, since antennas turn to each link. It needs each "
+            "directional antenna's own `bearing_deg`, and no `aim`."
+        )
+        return {}
+    is_unknown = np.isnan(site.power_dbm)
+    if is_unknown.any() and not is_unknown.all():
+        notes.append("In `c_over_i_db`, a site with no power is silent.")
+    level_db = (
+        (0.0 if is_unknown.all() else site.power_dbm) + site.gain_dbi - site.losses_db - loss_db
+    )
+    is_heard = has_signal(level_db, values.get("flag"))
+    return {"c_over_i_db": (("point",), carrier_over_interference_db(level_db, is_heard))}
+
+
+def decide(network: Network, record: Record) -> Record:
+    """With every decision that the scenario asks for. It solves nothing."""
+    scenario, notes = network.scenario, record.attrs["notes"].splitlines()
+    values = {name: variable.values for name, variable in record.variables.items()}
+    terms = values["path_loss_db"], values.get("sigma_db"), values.get("flag")
+    values |= (by_link := budget(*_radios(values), *terms, scenario.reliability_percent))
+    entries: Entries = {name: (LINKS, each) for name, each in by_link.items()}
+    entries |= _service(scenario, values) if "served" in values else {}
+    entries |= _interference(network, values, notes) if len(network.sites) > 1 else {}
+    warnings = [*record.attrs["warnings"].splitlines(), *_doubts(scenario, values)]
+    return Record(
+        record.variables | {name: described(name, *entry) for name, entry in entries.items()},
+        record.attrs | {"notes": "\n".join(notes), "warnings": "\n".join(warnings)},
+    )

@@ -42,6 +42,13 @@ def test_the_forward_method_misses_the_cliff_and_says_so():
     assert "backscatter: true" in result.warnings
 
 
+def test_a_gentle_slope_that_reflects_backward_is_named():
+    """Under a mast of 127 m, a slope of 10° sends the ground's reflection back out to 43 m."""
+    more = {"method": "efie", "frequency_hz": 1e8}
+    result = run(link([[0, 0], [500, 88]], 127, [20, 32, 60, 400], 2, **more))
+    assert "backward to 2 of 4 receivers" in result.warnings
+
+
 def test_an_iteration_that_stops_short_is_an_error():
     with pytest.raises(ConvergenceError, match=r"residual.*max_iterations"):
         run(cliff(88, method="mfie", backscatter=True, max_iterations=1)[1])

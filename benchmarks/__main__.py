@@ -3,7 +3,17 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import areas, frequency, marching, parabolic, peer, pulses, startup, sweeps
+from benchmarks import (
+    areas,
+    frequency,
+    marching,
+    parabolic,
+    peer,
+    pulses,
+    real_world,
+    startup,
+    sweeps,
+)
 from benchmarks.measuring import Setting
 from terrainprop.runtime.files import write_text
 from terrainprop.runtime.hardware import processor
@@ -16,6 +26,7 @@ GROUPS = {
     "parabolic": parabolic.run,
     "peer": peer.run,
     "areas": areas.run,
+    "real_world": real_world.run,
     "startup": startup.run,
     "sweeps": sweeps.run,
     "reproduction": sweeps.reproduction,

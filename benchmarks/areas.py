@@ -17,7 +17,7 @@ from benchmarks.measuring import Row, Setting, best_seconds, solve_peak_mb
 _TILE, _SITE = "N44W072.hgt", (44.27, -71.30)
 
 
-def _seeded_tiles(folder: Path) -> None:
+def seeded_tiles(folder: Path) -> None:
     """Four degrees of hills round 44° N, 72° W."""
     east, north = np.meshgrid(66.4 * np.arange(2401), -92.6 * np.arange(2401))
     rng, height = np.random.default_rng(1), np.full(east.shape, 800.0)
@@ -59,7 +59,7 @@ def _beside_splat(folder: Path) -> Iterator[Row]:
 
 def run(setting: Setting) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
-        _seeded_tiles(folder := Path(name))
+        seeded_tiles(folder := Path(name))
         peak = solve_peak_mb(_scenario(folder, (44.0, -72.0), 144e6, radius_m=50e3))
         yield Row("Memory of a 50 km map over 1 GB", f"{peak:.0f} MB", peak / 1000, at_most=1)
         if setting.dem:

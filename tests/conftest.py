@@ -75,8 +75,8 @@ def pytest_sessionstart(session):
     """Compile once, before the workers and the workflow's jobs would each do it."""
     if not hasattr(session.config, "workerinput") and not session.config.option.collectonly:
         groups = (
-            "frequency.backscatter, {0}frequency.synthesis",
-            "time_domain.solvers, {0}parabolic.solver",
+            "frequency.backscatter, {0}frequency.synthesis, {0}standard.itu.prediction",
+            "time_domain.solvers, {0}parabolic.solver, terrainprop.mechanisms.slopes.sums",
         )
         imports = (
             "import terrainprop.methods." + group.format("terrainprop.methods.") for group in groups

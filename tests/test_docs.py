@@ -80,6 +80,14 @@ def test_the_recipes_for_pulses():
     assert all(Path(f"travel.{end}").stat().st_size > 10_000 for end in ("png", "gif"))
 
 
+@pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
+def test_the_real_world():
+    Path("route.yaml").write_text(*blocks("real_world.md", "yaml"))
+    for line in "".join(blocks("real_world.md", "sh")).splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert Path("slopes.png").stat().st_size > 10_000
+
+
 def test_the_maps(gathered):
     scenario, study = blocks("areas.md", "yaml")
     Path("mast.yaml").write_text(scenario)

@@ -3,6 +3,7 @@
 import doctest
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,7 @@ def _figure(names: dict[str, Any], reference: str) -> Figure:
 
 def _coverage(path: Path) -> None:
     """The scenario at the top of areas.md, larger and finer."""
-    text = (DOCS / "areas.md").read_text("utf-8").partition("```yaml")[2].partition("```")[0]
-    scenario = yaml.safe_load(text)
+    scenario = _scenario_on("areas.md")
     scenario["area"] |= {"radius_m": 12_000, "pixel_m": 90}
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         write_map(simulate(scenario), path)
@@ -79,7 +79,28 @@ def _snapshots(path: Path) -> None:
         style.save(plot_result(simulate(yaml.safe_load(text)), "snapshots"), path)
 
 
+def _scenario_on(page: str) -> dict[str, Any]:
+    text = (DOCS / page).read_text("utf-8").partition("```yaml")[2].partition("```")[0]
+    return dict(yaml.safe_load(text))
+
+
+def _routes(folder: Path) -> None:
+    """Those of the tutorial and of real_world.md."""
+    table = (DOCS / "tutorial.md").read_text("utf-8").partition("```csv\n")[2].partition("```")[0]
+    with (
+        TemporaryDirectory() as name,
+        warnings.catch_warnings(action="ignore", category=AccuracyWarning),
+    ):
+        (route := Path(name, "route.csv")).write_text(table)
+        tutorial = simulate(_scenario_on("tutorial.md") | {"terrain": {"file": route}})
+        style.save(plot_result(tutorial), folder / "tutorial.png")
+        style.save(
+            plot_result(simulate(_scenario_on("real_world.md")), "slopes"), folder / "slopes.png"
+        )
+
+
 def draw_all(folder: Path) -> None:
+    _routes(folder)
     _snapshots(folder / "snapshots.png")
     _coverage(folder / "coverage.png")
     for page in ("mfie", "efie", "inverse_transform", "marching", "parabolic", "rays"):

@@ -48,7 +48,9 @@ def test_an_added_method_runs_through_simulate_and_the_command(installed):
     for command in ("schema", "methods"):
         assert "two_ray" in python("-m", "terrainprop", command).stdout
     refused = {
-        "ground: two_ray cannot honour this value. Methods that can: mfie": {"ground": "sea"},
+        "ground: two_ray cannot honour this value. Methods that can: hybrid, mfie": {
+            "ground": "sea"
+        },
         "tolerance_db: two_ray cannot honour": {"tolerance_db": 1},
         "needs level ground": {"terrain": {"points": [[0, 0], [900, 1]]}},
     }
@@ -62,9 +64,12 @@ def test_it_runs_in_a_sweep_and_an_edit_solves_only_its_cases(installed, tmp_pat
     project = Project(tmp_path / "project", {"flat": FLAT | {"sweep": sweep}})
     assert project.run() == {"currents": 2, "cases": 6} | gathering("flat")
     numbers = project.numbers("flat").sel({"transmitter.height_m": 10})
-    assert db_apart(complex_field(numbers)[:2], EXACT).max() < 0.1
+    fields = complex_field(numbers.sel({"method": ["two_ray", "mfie"]}))
+    assert db_apart(fields, EXACT).max() < 0.1
     # The variable that `rainy` declares.
-    np.testing.assert_allclose(numbers.wet_db[2, :, 0], np.arange(1, 10) / 10)
+    np.testing.assert_allclose(
+        numbers.wet_db.sel({"method": "rainy"}).squeeze(), np.arange(1, 10) / 10
+    )
     summary = pd.read_csv(tmp_path / "project/results/flat/summary.csv")
     assert summary.groupby("method").wet_db.count().to_dict() == {
         "mfie": 0,

@@ -46,7 +46,7 @@ def test_scatter_is_refused_where_it_does_not_hold(keys, message):
 
 
 def test_measured_links(shared_data, within):
-    errors = {"auto": [], "itm": [], "p452": [], "knife_edge": []}
+    errors = {"auto": [], "hybrid": [], "itm": [], "p452": [], "knife_edge": []}
     for _, row in pd.read_csv(shared_data / "links/links.csv").fillna(0).iterrows():
         terrain, heights = {"file": shared_data / "links" / row.profile}, row.filter(like="height")
         content = link(terrain, heights.iloc[0], "end", heights.iloc[1], ground="average")

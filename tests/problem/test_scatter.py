@@ -58,11 +58,12 @@ def test_measured_links(shared_data, within):
             if method == "p452" and row.frequency_hz < 100e6:
                 own.append(np.nan)
                 continue
-            result = run(content | {"method": method, "tolerance_db": 1}, 2)
+            preset = "real_world" if method == "hybrid" else "none"
+            result = run(content | {"method": method, "tolerance_db": 1, "preset": preset}, 2)
             own.append(result.path_loss_db.item() - row.median_loss_db)
     for links in (pd.DataFrame(errors).drop(columns="p452"), pd.DataFrame(errors).dropna()):
         print(f"{len(links)} links", links.agg(["mean", rms]).round(1), sep="\n")
-    within("RMS dB", rms(errors["auto"]), 11)
+    within("RMS dB", [rms(errors[name]) for name in ("auto", "hybrid")], 11)
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,12 @@ def _in_solving(user: str, used: str) -> bool:
     return _with_readers(user, used) and not is_aside
 
 
+def _in_gathering(user: str, used: str) -> bool:
+    """A map's pixels are made from its files again, and no profile is among those."""
+    is_profile = _is_reading(user, used) and used.startswith("terrainprop.readers.terrain")
+    return _with_readers(user, used) and not is_profile
+
+
 def _in_drawing(user: str, used: str) -> bool:
     return used not in _BOOKKEEPING and not _is_reading(user, used)
 
@@ -98,7 +104,7 @@ def planning_code() -> str:
 def gathering_code(of_areas: bool) -> str:
     routes = "terrainprop.sweeps.gathering.gather:gather_routes"
     areas = "terrainprop.sweeps.gathering.gather:gather_areas"
-    return _with_methods(_names([areas if of_areas else routes]), _with_readers)
+    return _with_methods(_names([areas if of_areas else routes]), _in_gathering)
 
 
 def drawing_code(figures: Iterable[str]) -> str:

@@ -119,6 +119,12 @@ def test_comments_docstrings_annotations_and_messages_change_nothing(names, edit
     assert everything() == before
 
 
+def test_a_reader_of_tracks_gathers_and_draws_nothing_again(edit):
+    before = code.gathering_code(False), code.gathering_code(True), code.drawing_code([])
+    edit(other_numbers, "readers/terrain/tracks.py")
+    assert (code.gathering_code(False), code.gathering_code(True), code.drawing_code([])) == before
+
+
 def test_a_plot_is_only_drawn_again(edit):
     before = code.planning_code(), code.drawing_code([])
     edit(other_numbers, "plots/style.py")

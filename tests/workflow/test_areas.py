@@ -9,6 +9,7 @@ from cases import run
 from projects import Project, gathering
 
 from terrainprop import open_result
+from terrainprop.flags import NO_SIGNAL
 from terrainprop.store.packs import RecordStore
 
 SITES = "transmitter.name,transmitter.latitude_deg,transmitter.longitude_deg\n"
@@ -35,7 +36,8 @@ def test_sites_and_methods(tmp_path):
         assert server.best_server.isel(nearest) == number
     other = run(content | {"method": "knife_edge"}).path_loss_db
     difference = open_result(folder / "maps/difference-1.nc").difference_db
-    np.testing.assert_allclose(difference, other - alone.path_loss_db, atol=1e-9)
+    expected = (other - alone.path_loss_db).where(~alone.flag.isin(NO_SIGNAL))
+    np.testing.assert_allclose(difference, expected, atol=1e-9)
 
     # What only enters with the pixels solves nothing again. Only lost sectors are redone.
     project.studies["maps"]["area"] = study["area"] | {"threshold_db": 100}

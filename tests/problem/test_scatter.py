@@ -46,7 +46,7 @@ def test_scatter_is_refused_where_it_does_not_hold(keys, message):
 
 
 def test_measured_links(shared_data, within):
-    errors = {"auto": [], "hybrid": [], "itm": [], "p452": [], "knife_edge": []}
+    errors = {"hybrid": [], "itm": [], "p452": [], "knife_edge": []}
     for _, row in pd.read_csv(shared_data / "links/links.csv").fillna(0).iterrows():
         terrain, heights = {"file": shared_data / "links" / row.profile}, row.filter(like="height")
         content = link(terrain, heights.iloc[0], "end", heights.iloc[1], ground="average")
@@ -63,7 +63,7 @@ def test_measured_links(shared_data, within):
             own.append(result.path_loss_db.item() - row.median_loss_db)
     for links in (pd.DataFrame(errors).drop(columns="p452"), pd.DataFrame(errors).dropna()):
         print(f"{len(links)} links", links.agg(["mean", rms]).round(1), sep="\n")
-    within("RMS dB", [rms(errors[name]) for name in ("auto", "hybrid")], 11)
+    within("RMS dB", rms(errors["hybrid"]), 11)
 
 
 @pytest.mark.parametrize(

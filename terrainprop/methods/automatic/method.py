@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrainprop.arrays import Floats, Integers
+from terrainprop.arrays import Booleans, Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.methods.contract import (
     FLOOR_ERROR,
@@ -36,6 +36,7 @@ _SOLVERS = ("pe", "mfie", "pe_ift", "mfie_ift", *filter(_states_a_floor, added_n
 _RAYS = ("utd", "td_utd")  # they have no error estimate, so only a key of their own calls for them
 _NULLS = 0.05  # the share of receivers that may miss the tolerance, in nulls
 _PATIENCE, _BRIEF_S = 3.0, 0.5  # how long a method may take that is not sure to do better
+_MFIE_STEEPEST_RAD = np.radians(20)  # of the ground, without `backscatter`
 
 
 class _Choice(NamedTuple):
@@ -93,6 +94,17 @@ def _choice(name: str, problem: Problem, receivers: Receivers) -> _Choice:
     return _Choice(name, own, method.cost(own, receivers, 1), refusal)
 
 
+def _is_blind(name: str, problem: Problem, receivers: Receivers) -> Booleans:
+    """Where the forward MFIE may be wrong with a small error, which pe would show: over steep
+    ground, and where a slope may reflect a steep ray backward."""
+    profile, x = problem.profile, receivers.x_m
+    steepest = np.abs(profile.slopes_rad).max()
+    heights_m = problem.source_height_m + receivers.z_m - profile.height_at(x)
+    goes_back = np.arctan2(heights_m, x) + 2 * steepest > np.pi / 2
+    is_forward = name == "mfie" and not problem.scenario.backscatter
+    return (goes_back | (steepest > _MFIE_STEEPEST_RAD)) & is_forward
+
+
 @functools.lru_cache(maxsize=2)
 def _ranked(problem: Problem, receivers: Receivers) -> tuple[list[_Choice], list[str]]:
     """Those that can, the quickest of the willing first, and why the others cannot."""
@@ -105,7 +117,12 @@ def _ranked(problem: Problem, receivers: Receivers) -> tuple[list[_Choice], list
         reasons += [objection] if objection else []
     if not able:
         raise InputError(f"method: auto finds no method for this path: {'; '.join(reasons)}.")
-    return sorted(able, key=lambda choice: (bool(choice.refusal), choice.seconds)), reasons
+
+    def rank(choice: _Choice) -> tuple[bool, bool, float]:
+        is_blind = bool(_is_blind(choice.name, problem, receivers).any())
+        return bool(choice.refusal), is_blind, choice.seconds
+
+    return sorted(able, key=rank), reasons
 
 
 def _in_doubt(problem: Problem, receivers: Receivers, field: Field, other: Method) -> Integers:
@@ -175,6 +192,7 @@ class Automatic(Method):
         self, first: _Choice, other: _Choice, receivers: Receivers, field: Field, workers: Workers
     ) -> Field:
         where = _in_doubt(first.problem, receivers, field, other.method)
+        where = where[~_is_blind(other.name, first.problem, receivers)[where]]
         is_deeper = other.method.floor_db < first.method.floor_db
         while len(where):
             some = receivers.taken(where)
@@ -199,7 +217,8 @@ class Automatic(Method):
     ) -> Field:
         (first, *others), reasons = _ranked(problem, receivers)
         slower = [
-            other.refusal or f"it should be quicker here than {other.name}" for other in others
+            other.refusal or f"it should be quicker here than {other.name}, or surer"
+            for other in others
         ]
         field = first.field(receivers, workers)
         field = field._replace(

@@ -80,7 +80,7 @@ def outcome(seed, method):
     return Outcome(error_db.ravel(), result.flag.values.ravel(), np.array(rays))
 
 
-@pytest.mark.parametrize("method", ["pe"])
+@pytest.mark.parametrize("method", ["pe", "auto"])
 def test_an_unflagged_value_is_right_and_few_are_flagged(method, within):
     error_db, flag, ray_deg = np.hstack([outcome(seed, method) for seed in range(SCENARIOS)])
     within("largest unflagged error, dB", error_db[flag == 0].max(), 0.5)

@@ -41,6 +41,10 @@ def test_its_program_gives_the_same_numbers(monkeypatch):
         assert found.pop(name) == pytest.approx(expected.pop(name), abs=0.02)
     for name in ("itm", "itm with statistics"):  # and conjugated the ground's impedance
         assert found.pop(name) == pytest.approx(expected.pop(name), abs=0.05)
+    by_pe = "receive", "atmosphere", "clutter", "land cover", "troposcatter pe", "area auto", "band"
+    for name in [name for name in expected if name.startswith(by_pe)]:
+        # That release gave a reflected wave the direct one's spreading.
+        assert found.pop(name) == pytest.approx(expected.pop(name), abs=0.01), name
     assert found == pytest.approx(expected, abs=1e-6)
 
 

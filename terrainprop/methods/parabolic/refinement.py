@@ -29,7 +29,9 @@ _NOISE = 1e-10  # of the free-space field: ten times the non-uniform FFT's error
 _RESOLVED = 30 * _NOISE  # a weaker field is within 0.3 dB at best
 _USELESS = 1e-10  # on a radial: a path loss of 200 dB
 _MOST_WORK = 2e9  # samples, over all steps, past which there is no further refinement: a minute
-_OMISSION = 1.5  # times the rays' estimate of what is left out, which is only asymptotic
+# In a shadow, a one-way march is off by about this share times tan⁴ of the shortest ray's steepest
+# leg, whatever its band. Fitted to the 90th percentile behind exact wedges, from 25° to 50°.
+_STEEP_BIAS, _MOST_BIAS = 0.075, 0.1
 
 
 class Purpose(Enum):
@@ -75,7 +77,10 @@ class Solution:
 
     @property
     def error(self) -> Floats:
-        return np.hypot(self.difference + self.omitted, self.of_thinning)
+        square = np.maximum(self.rays.launch**2, self.rays.arrival**2) * ~self.rays.is_in_sight
+        bias = np.minimum(_STEEP_BIAS * (square / np.maximum(1 - square, 1e-9)) ** 2, _MOST_BIAS)
+        lasting = np.hypot(self.of_thinning, bias * np.abs(self.values))
+        return np.hypot(self.difference + self.omitted, lasting)
 
     @cached_property
     def direct_wave(self) -> Floats:
@@ -143,7 +148,7 @@ class Solution:
         self.band[where] = grid.band_at(self.receivers.x_m[where])
         share = self._tracer.omitted(where, grid)
         share += self.rays.misfit[where] * (self.purpose != Purpose.HARMONIC)
-        self.omitted[where] = _OMISSION * share * self._shortest_ray()[where]
+        self.omitted[where] = share * self._shortest_ray()[where]
 
     def _that_counts(self, error: Floats) -> Floats:
         """An error, relative to all the power that arrives; 0 where the field is of no use."""
@@ -158,7 +163,7 @@ class Solution:
         """Those that count, but 0 where the rays that no band holds would miss the tolerance."""
         errors = self._that_counts(self.difference + self.omitted)
         if misses(errors, tolerance_db := self.problem.scenario.tolerance_db).any():
-            lasting = self._that_counts(_OMISSION * self.rays.beyond * self._shortest_ray())
+            lasting = self._that_counts(self.rays.beyond * self._shortest_ray())
             errors[misses(lasting, tolerance_db)] = 0
         return errors
 

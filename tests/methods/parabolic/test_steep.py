@@ -149,3 +149,12 @@ def test_a_receivers_tilt_is_from_its_own_horizontal():
         for end in ("transmitter", "receivers")
     ]
     assert losses[1] == pytest.approx(losses[0], abs=0.1)
+
+
+def test_the_error_behind_a_steep_face_is_not_understated(within):
+    ridge = [[0, 0], [750, 660], [1330, 260]]
+    result = run(link(ridge, 5, span(850, 1300, 50), [4, 30], frequency_hz=4e8) | HORIZONTAL)
+    exact = analytic.wedge_field(4e8, ridge, (0, 5), *receiver_points(result), vertical=False)
+    within(
+        "over its estimate", (db_apart(complex_field(result), exact) / result.error_db).max(), 1.5
+    )

@@ -208,6 +208,16 @@ def _require_figures_suit(figures: FigureSets, axes: list[Axis], scenario: Scena
         require_suits(name, wanted, {axis.name for axis in axes}, scenario.pulse is not None)
 
 
+def _require_same_kind(scenario: Scenario, first: Scenario) -> None:
+    if scenario.points:
+        raise InputError(
+            "receivers: a study takes routes and areas, and not ends by position. Give "
+            "`terrain.start` and `terrain.end`, or use `terrainprop run`."
+        )
+    if bool(scenario.area) != bool(first.area):
+        raise InputError("a study is of routes or of areas, not both. Split it.")
+
+
 class Definition(NamedTuple):
     """A study as its config gives it."""
 
@@ -256,7 +266,6 @@ def build_plan(study: Definition, caches: Caches) -> Plan:
     for position in positions:
         with _in_the_case(axes, position):
             scenario = scenarios.at(position)
-            if bool(scenario.area) != bool(first.area):
-                raise InputError("a study is of routes or of areas, not both. Split it.")
+            _require_same_kind(scenario, first)
             builder.add(position, scenario, scenarios.take_named())
     return builder.plan(study.source.config)

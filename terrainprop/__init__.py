@@ -7,6 +7,7 @@ from terrainprop._version import __version__
 from terrainprop.errors import AccuracyWarning, ConvergenceError, InputError
 
 if TYPE_CHECKING:
+    from terrainprop.decisions.mast import lowest_mast
     from terrainprop.maps import write_map
     from terrainprop.plots.result import plot_result
     from terrainprop.results.exports import write_channel
@@ -22,6 +23,7 @@ __all__ = [
     "Scenario",
     "__version__",
     "load_scenario",
+    "lowest_mast",
     "open_result",
     "plot_result",
     "simulate",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "Scenario": "scenario",
     "load_scenario": "scenario",
+    "lowest_mast": "decisions.mast",
     "open_result": "results.files",
     "plot_result": "plots.result",
     "simulate": "simulation",

@@ -92,6 +92,10 @@ def use_fallback_fonts(figure: Figure) -> bool:
     texts = figure.findobj(Text) if _fallbacks else []
     families = [_fallbacks[c] for text in texts for c in text.get_text() if c in _fallbacks]
     for text in texts if families else ():
+        if text.get_fontweight() == "bold":  # which few fallbacks can be
+            if _fallbacks.keys().isdisjoint(text.get_text()):
+                continue
+            text.set_fontweight("normal")
         text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
     return bool(families)
 

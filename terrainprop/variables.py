@@ -157,6 +157,19 @@ DECLARED: dict[str, Declaration] = {
     "server": _D("1", "the site in use with the most margin, counted from 0; NaN if none serves"),
     "server_count": _D("1", "sites in use that serve the point", "Servers"),
     "served_percent": _D("percent", "share of the points that a site in use serves", "Served"),
+    "rain_fade_db": _column("dB", "fade by rain exceeded for 0.01 % of the year", "Rain fade"),
+    "rain_outage_percent": _column(
+        "percent", "share of the year in which rain takes the margin; 0.001 at least", "Rain outage"
+    ),
+    "multipath_outage_percent": _column(
+        "percent", "share of the year in which multipath takes the margin", "Multipath outage"
+    ),
+    "multipath_worst_month_percent": _column(
+        "percent", "the same share of the worst month", "Multipath outage in the worst month"
+    ),
+    "availability_percent": _column(
+        "percent", "share of the year that rain and multipath leave", "Availability"
+    ),
     "c_over_i_db": _column("dB", "the strongest site over the sum of the others", "C/I"),
     **{
         f"{end}_{name}": _D(units, text.format(end))

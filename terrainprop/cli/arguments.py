@@ -33,6 +33,44 @@ def _column(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
+def _ratio(text: str) -> float:
+    above, _, below = text.partition("/")
+    try:
+        return float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is no number, such as 0.6 or 4/3") from None
+
+
+def _add_settings(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a key, as in transmitter.height_m=30; may repeat",
+    )
+
+
+def _add_mast(mast: argparse.ArgumentParser) -> None:
+    mast.add_argument("scenario", type=Path, help="a YAML file with one link")
+    mast.add_argument("--end", default="transmitter", help="transmitter (the default) or receivers")
+    mast.add_argument(
+        "--k", action="append", type=_ratio, help="such as 4/3; may repeat. Default: the scenario's"
+    )
+    mast.add_argument(
+        "--fresnel",
+        action="append",
+        type=_ratio,
+        metavar="SHARE",
+        help="of the first Fresnel zone to clear: once, or once for each k. Default: 0.6, unless "
+        "a margin is asked for",
+    )
+    mast.add_argument("--margin-db", type=float, metavar="DB", help="to reach both ways, at each k")
+    mast.add_argument("--highest-m", type=float, default=200.0, metavar="M", help="default: 200")
+    _add_settings(mast)
+    mast.set_defaults(command=commands.mast)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="terrainprop", description="Radio waves and pulses over irregular terrain."
@@ -48,16 +86,10 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         help="a .nc or .csv file to write; .png, .pdf or .svg for a figure; for a pulse .s2p or "
-        ".taps.csv; for an area .tif, .kmz or .html. It may repeat. Without it, the answer is "
-        "printed",
+        ".taps.csv; for an area .tif, .kmz or .html; for links .kmz, .geojson or .html. It may "
+        "repeat. Without it, the answer is printed",
     )
-    run.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="override a key, as in transmitter.height_m=30; may repeat",
-    )
+    _add_settings(run)
     run.add_argument("--threads", type=int, help="default: every core")
     run.add_argument("-q", "--quiet", action="store_true", help="print only notes and warnings")
     run.set_defaults(command=commands.run)
@@ -68,14 +100,18 @@ def _parser() -> argparse.ArgumentParser:
         "-o",
         "--output",
         required=True,
-        help="a png, pdf or svg file; gif for a pulse; tif, kmz or html for an area",
+        help="a png, pdf or svg file; gif for a pulse; tif, kmz or html for an area; kmz, geojson "
+        "or html for links",
     )
     plot.add_argument(
         "--kind",
         default="auto",
-        help="route, path, map, height_gain, pulse, snapshots or slopes; for an area, a variable",
+        help="route, path, map, height_gain, pulse, snapshots or slopes; for an area, a variable; "
+        "for a link, map",
     )
     plot.set_defaults(command=commands.plot)
+
+    _add_mast(choices.add_parser("mast", help="find the lowest antenna at one end of a link"))
 
     profile = choices.add_parser("profile", help="print a profile as it is understood")
     profile.add_argument("file", type=Path, help="a profile, an elevation model or a scenario")
@@ -121,8 +157,9 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     _print_in_any_encoding()
     arguments = _parser().parse_args(argv, argparse.Namespace(own_process=argv is None))
+    status = 0
     try:
-        arguments.command(arguments)
+        status = arguments.command(arguments) or 0
         sys.stdout.flush()
     except BrokenPipeError:  # piped into `head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -134,4 +171,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0
+    return status

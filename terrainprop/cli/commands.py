@@ -64,10 +64,30 @@ def plot(arguments: argparse.Namespace) -> None:
     result = open_result(arguments.result)
     if "crs" in result:
         maps.write_map(result, output, None if arguments.kind == "auto" else arguments.kind)
+    elif maps.is_network(result):
+        from terrainprop.plots.link import write_links
+
+        write_links(result, output, arguments.kind)
     elif output.suffix.lower() == ".gif" and arguments.kind in ("auto", "snapshots"):
         animate(result, output)
     else:
         save(plot_result(result, arguments.kind), output)
+
+
+def mast(arguments: argparse.Namespace) -> int:
+    """The status is 1 if no height is enough."""
+    from terrainprop.decisions.mast import lowest_mast
+    from terrainprop.scenario.loading import read_scenario
+
+    scenario = read_scenario(arguments.scenario, arguments.set)
+    if arguments.own_process:
+        stop_at_any_interrupt()
+    given = {key: vars(arguments)[key] for key in ("k", "fresnel", "margin_db", "highest_m")}
+    answer = lowest_mast(scenario, arguments.end, **given)
+    tell("note", answer.notes)
+    tell("warning", answer.warnings)
+    print(answer)
+    return int(answer.height_m is None)
 
 
 def profile(arguments: argparse.Namespace) -> None:

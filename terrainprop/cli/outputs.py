@@ -17,17 +17,16 @@ _FIGURES = (".png", ".pdf", ".svg")
 
 def check_format(path: Path, scenario: "Scenario") -> None:
     """Before anything is solved."""
+    drawn = maps.NETWORK_SUFFIXES if scenario.points else _FIGURES
+    drawn = maps.SUFFIXES if scenario.area else drawn
     if exports.format_of(path):
         exports.check_scenario(path, scenario)
-    elif path.suffix.lower() not in (
-        ".csv",
-        *_NETCDF,
-        *(maps.SUFFIXES if scenario.area else _FIGURES),
-    ):
+    elif path.suffix.lower() not in (".csv", *_NETCDF, *drawn):
         raise InputError(
             f"{path}: the suffix {path.suffix} is not a format of results. Use .nc or .csv; .png, "
-            ".pdf or .svg for a figure; for a pulse .s2p or .taps.csv; or for an area .tif, .kmz "
-            "or .html. `terrainprop plot` draws other figures."
+            ".pdf or .svg for a figure; for a pulse .s2p or .taps.csv; for an area .tif, .kmz "
+            "or .html; or for links .kmz, .geojson or .html. `terrainprop plot` draws other "
+            "figures."
         )
 
 
@@ -45,6 +44,10 @@ def _write(result: "Record", path: Path) -> None:
         write_table(result.to_dataset(), path)
     elif "crs" in result.variables:
         maps.write_map(result.to_dataset(), path)
+    elif "point_name" in result.variables:
+        from terrainprop.plots.link import write_links
+
+        write_links(result.to_dataset(), path)
     else:
         from terrainprop.plots.result import plot_result
         from terrainprop.plots.style import save
@@ -54,7 +57,8 @@ def _write(result: "Record", path: Path) -> None:
 
 def write_outputs(result: "Record", paths: list[Path]) -> list[str]:
     """Write the numbers first, so that a figure that fails loses none. Return any warnings."""
-    for path in sorted(paths, key=lambda path: path.suffix.lower() in maps.SUFFIXES):
+    drawn = *maps.SUFFIXES, *maps.NETWORK_SUFFIXES
+    for path in sorted(paths, key=lambda path: path.suffix.lower() in drawn):
         _write(result, path)
     if exports.TOUCHSTONE not in map(exports.format_of, paths):
         return []

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from terrainprop.decisions.availability import availability
 from terrainprop.decisions.budget import (
     Radio,
     budget,
@@ -26,19 +27,23 @@ Values = Mapping[str, NDArray[Any]]
 _SENSITIVITIES_DBM = (-174, 0)  # from the thermal noise in one hertz
 
 
+def require_a_margin(network: Network, key: str) -> None:
+    ends = network.sites, network.points
+    sends = [any(end.spec.power_dbm is not None for end in own) for own in ends]
+    hears = [any(end.spec.sensitivity_dbm is not None for end in own) for own in ends]
+    if not ((sends[0] and hears[1]) or (sends[1] and hears[0])):
+        raise InputError(
+            f"{key}: it needs a margin. Give `power_dbm` at one end and `sensitivity_dbm` at the "
+            "other."
+        )
+
+
 def require_decidable(network: Network) -> None:
     """Before anything is solved."""
     scenario = network.scenario
     require_a_deviation(scenario)
-    ends = network.sites, network.points
-    sends = [any(end.spec.power_dbm is not None for end in own) for own in ends]
-    hears = [any(end.spec.sensitivity_dbm is not None for end in own) for own in ends]
-    has_margin = (sends[0] and hears[1]) or (sends[1] and hears[0])
-    if scenario.choose and not has_margin:
-        raise InputError(
-            "choose: it needs a margin. Give `power_dbm` at one end and `sensitivity_dbm` at the "
-            "other."
-        )
+    for key in (key for key in ("choose", "availability") if getattr(scenario, key)):
+        require_a_margin(network, key)
     if (scenario.choose or 0) > len(network.sites):
         raise InputError(
             f"choose: {scenario.choose} is more than the {len(network.sites)} site(s) of "
@@ -124,6 +129,10 @@ def decide(network: Network, record: Record) -> Record:
     entries |= _service(scenario, values) if "served" in values else {}
     entries |= _interference(network, values, notes) if len(network.sites) > 1 else {}
     warnings = [*record.attrs["warnings"].splitlines(), *_doubts(scenario, values)]
+    if scenario.availability:
+        fading, more_notes, doubts = availability(scenario, values, _least_margin_db(values))
+        entries |= {name: (LINKS, each) for name, each in fading.items()}
+        notes, warnings = notes + more_notes, warnings + doubts
     return Record(
         record.variables | {name: described(name, *entry) for name, entry in entries.items()},
         record.attrs | {"notes": "\n".join(notes), "warnings": "\n".join(warnings)},

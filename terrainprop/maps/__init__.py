@@ -1,4 +1,4 @@
-"""An area's result as a GeoTIFF, a KMZ, a page or a figure. A format imports only what it needs."""
+"""An area or a network as a map, in several formats. Each imports only what it needs."""
 
 import importlib
 from pathlib import Path
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-__all__ = ["SUFFIXES", "draw", "write_map"]
+__all__ = ["NETWORK_SUFFIXES", "SUFFIXES", "draw", "is_network", "write_map"]
 
 _WRITERS = {
     ".tif": "geotiff",
@@ -21,7 +21,13 @@ _WRITERS = {
     ".pdf": "figure",
     ".svg": "figure",
 }
-SUFFIXES = tuple(_WRITERS)
+_OF_A_NETWORK = {k: v for k, v in _WRITERS.items() if v != "geotiff"} | {".geojson": "geojson"}
+SUFFIXES, NETWORK_SUFFIXES = tuple(_WRITERS), tuple(_OF_A_NETWORK)
+
+
+def is_network(dataset: "xr.Dataset") -> bool:
+    """Whether it is the result of one case whose ends are given by position."""
+    return "point_name" in dataset.variables and "swept_keys" not in dataset.attrs
 
 
 def write_map(dataset: "xr.Dataset", path: str | Path, layer: str | None = None) -> None:
@@ -31,6 +37,9 @@ def write_map(dataset: "xr.Dataset", path: str | Path, layer: str | None = None)
     `layer` names the variable that a picture shows, or that the page opens with. By default that is
     the received power, or the loss.
 
+    A network's result gives a map of its sites, points and links. It takes `.geojson` in place of
+    `.tif`, and no `layer`.
+
     >>> import terrainprop
     >>> result = terrainprop.simulate({
     ...     "terrain": {"sample": "jacksboro"}, "frequency_hz": 1e8, "method": "knife_edge",
@@ -39,12 +48,18 @@ def write_map(dataset: "xr.Dataset", path: str | Path, layer: str | None = None)
     ... })
     >>> terrainprop.write_map(result, "coverage.tif")
     """
+    from terrainprop.maps.network.sheet import NetworkSheet
     from terrainprop.maps.sheet import Sheet
 
-    path = Path(path)
-    if (writer := _WRITERS.get(path.suffix.lower())) is None:
-        raise InputError(f"{path}: the name of a map must end in one of {', '.join(SUFFIXES)}.")
-    importlib.import_module(f"{__name__}.{writer}").write(Sheet(dataset, layer), path)
+    path, writers = Path(path), _OF_A_NETWORK if is_network(dataset) else _WRITERS
+    if (writer := writers.get(path.suffix.lower())) is None:
+        raise InputError(f"{path}: the name of this map must end in one of {', '.join(writers)}.")
+    if not is_network(dataset):
+        importlib.import_module(f"{__name__}.{writer}").write(Sheet(dataset, layer), path)
+    elif layer is None:
+        importlib.import_module(f"{__name__}.network.{writer}").write(NetworkSheet(dataset), path)
+    else:
+        raise InputError(f"a network's map has no layer {layer!r}: it shows the margin.")
 
 
 def draw(dataset: "xr.Dataset", layer: str | None = None) -> "Figure":

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import JsonValue
 
 from terrainprop.flags import MEANINGS
-from terrainprop.maps.sheet import DIFFERENCE, SERVER, Layer, Sheet, Threshold
+from terrainprop.maps.sheet import DIFFERENCE, SERVER, Described, Layer, Sheet, Threshold
 
 NO_SIGNAL = "no signal"
+_MOST_NAMES_ON_A_MAST, _MOST_WARNINGS = 4, 3
 
 
-def _scenarios(sheet: Sheet) -> list[dict[str, JsonValue]]:
+def _scenarios(sheet: Described) -> list[dict[str, JsonValue]]:
     """The map's own, or those of the maps that it is made of."""
     if "scenario" in sheet.attrs:
         return [json.loads(sheet.attrs["scenario"])]
@@ -35,9 +36,23 @@ def description(sheet: Sheet) -> list[str]:
     return lines
 
 
-def warnings(sheet: Sheet) -> list[str]:
+def warnings(sheet: Described) -> list[str]:
     """Without their pointers to variables, which a map's reader does not have."""
     return [re.sub(r" \(see `[^)]*\)", "", line) for line in sheet.lines("warnings")]
+
+
+def few_warnings(sheet: Described) -> list[str]:
+    """As many as fit under a picture."""
+    lines = warnings(sheet)
+    if (more := len(lines) - _MOST_WARNINGS) > 1:
+        lines[_MOST_WARNINGS:] = [f"The result's file and its page have {more} more warnings."]
+    return lines
+
+
+def few_names(names: list[str]) -> list[str]:
+    """As many as fit beside a mast."""
+    more = len(names) - _MOST_NAMES_ON_A_MAST
+    return [*names[:_MOST_NAMES_ON_A_MAST], f"and {more} more"] if more > 1 else names
 
 
 def advice(sheet: Sheet) -> list[str]:
@@ -45,7 +60,7 @@ def advice(sheet: Sheet) -> list[str]:
     return [f"Where it is marked “{each.cause}”: {each.advice}" for each in meanings]
 
 
-def omissions(sheet: Sheet) -> list[str]:
+def omissions(sheet: Described, *more: str) -> list[str]:
     """What the model of any of the map's scenarios leaves out."""
     scenarios = _scenarios(sheet) or [{}]
 
@@ -62,7 +77,7 @@ def omissions(sheet: Sheet) -> list[str]:
         ),
         "the walls round a receiver indoors": True,
     }
-    things = [thing for thing, is_out in is_left_out.items() if is_out]
+    things = [*(thing for thing, is_out in is_left_out.items() if is_out), *more]
     return [f"The model leaves out: {'; '.join(things)}."]
 
 

@@ -6,19 +6,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.text import Annotation
-from matplotlib.transforms import Bbox
 
 from terrainprop.graphics import plain, save, use_fallback_fonts, width_of, wrapped
 from terrainprop.maps import captions, colours, legend
 from terrainprop.maps.colours import CLEAR, Bytes, Scale
+from terrainprop.maps.marks import HALO, draw_north, draw_scale_bar, keep_apart
 from terrainprop.maps.sheet import FLAG, SERVER, Sheet
 
 _LEAST_DOTS = 700  # across the picture, so that the marks of flags are finer than its pixels
-_MOST_NAMES_ON_A_MAST, _MOST_WARNINGS = 4, 3
 _FIGURE_INCHES, _MAP_INCHES = 9.6, 7.0
-_HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def write(sheet: Sheet, path: Path) -> None:
@@ -31,10 +28,7 @@ def _texts(sheet: Sheet) -> tuple[list[str], list[str], list[str]]:
     if len(sheet.sites) == 1:
         title = title.replace(sheet.sites[0].name, legend.site_name(sheet, 0))
     remarks = [*captions.description(sheet), captions.covered(sheet)]
-    warnings = captions.warnings(sheet)
-    if (more := len(warnings) - _MOST_WARNINGS) > 1:
-        warnings[_MOST_WARNINGS:] = [f"The result's file and its page have {more} more warnings."]
-    notes = [*warnings, *captions.omissions(sheet)]
+    notes = [*captions.few_warnings(sheet), *captions.omissions(sheet)]
     return (
         wrapped(title, 70),
         [line for text in remarks for line in wrapped(text, 100)],
@@ -74,11 +68,11 @@ def map_figure(sheet: Sheet) -> Figure:
         bar = placed(left + width + 0.15, below + 0.1 * height, 0.18, 0.8 * height)
         legend.colour_bar(bar, sheet, scale, "vertical")
     legend.legend(figure, patches, "lower center", (0.5, foot / size[1]), columns)
-    _draw_scale_bar(axes, sheet.east_m - sheet.west_m)
-    _draw_north(axes)
+    draw_scale_bar(axes, sheet.east_m - sheet.west_m)
+    draw_north(axes)
     names = _draw_masts(axes, sheet, scale, unit_m)
     use_fallback_fonts(figure)
-    _keep_apart(names, axes.bbox, figure.dpi)
+    keep_apart(names, axes.bbox, figure.dpi)
     return figure
 
 
@@ -106,44 +100,8 @@ def _draw_masts(axes: Axes, sheet: Sheet, scale: Scale, unit_m: float) -> list[A
         is_tinted = sheet.shown.name == SERVER and len(mast) == 1
         face = tints[mast[0] % len(tints)] if is_tinted else "white"
         axes.plot(*at, "^", ms=9, mfc=face, mec="black", mew=1.2)
-        names = [plain(legend.site_name(sheet, number), 32) for number in mast]
-        if (more := len(names) - _MOST_NAMES_ON_A_MAST) > 1:
-            names[_MOST_NAMES_ON_A_MAST:] = [f"and {more} more"]
+        names = captions.few_names([plain(legend.site_name(sheet, n), 32) for n in mast])
         label = axes.annotate("\n".join(names), at, (0, 0), textcoords="offset points", gid="site")
-        label.set(ha="center", va="center", path_effects=_HALO)
+        label.set(ha="center", va="center", path_effects=HALO)
         labels.append(label)
     return labels
-
-
-def _keep_apart(labels: list[Annotation], frame: Bbox, dpi: float) -> None:
-    """Move each name from its mark to the first free side, within the frame; or else drop it."""
-    gap, boxes = 8 * dpi / 72, [label.get_window_extent() for label in labels]
-    taken = [Bbox([box.get_points().mean(axis=0)] * 2).padded(gap / 2) for box in boxes]
-    for label, box in zip(labels, boxes, strict=True):
-        for side in ((0, -1), (0, 1), (1, 0), (-1, 0)):
-            shift = np.multiply(side, np.divide(box.size, 2) + gap)
-            shift = np.clip(shift, *(frame.get_points() - box.get_points()))
-            if not (moved := box.translated(*shift)).count_overlaps(taken):
-                label.xyann = tuple(shift * 72 / dpi)
-                taken.append(moved)
-                break
-        else:
-            label.remove()
-
-
-def _draw_north(axes: Axes) -> None:
-    arrow = {"arrowstyle": "-|>", "color": "black", "path_effects": _HALO}
-    axes.annotate(
-        "N", (0.95, 0.98), (0, -38), "axes fraction", "offset points", arrow, ha="center"
-    ).set_path_effects(_HALO)
-
-
-def _draw_scale_bar(axes: Axes, width_m: float) -> None:
-    decade = 10.0 ** np.floor(np.log10(width_m / 5))
-    length_m = max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= width_m / 5)
-    ends, frame = (0.02, 0.02 + length_m / width_m), axes.transAxes
-    axes.plot(ends, [0.025] * 2, "k", lw=4, solid_capstyle="butt", gid="scale-bar", transform=frame)
-    text = f"{length_m / 1e3:g} km" if length_m >= 1e3 else f"{length_m:g} m"
-    axes.text(
-        sum(ends) / 2, 0.035, text, ha="center", va="bottom", path_effects=_HALO, transform=frame
-    )

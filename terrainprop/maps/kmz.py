@@ -1,14 +1,11 @@
 """A KMZ: the picture warped to latitude and longitude, its legend, and the sites."""
 
-import html
 import io
 import math
-import re
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -20,12 +17,11 @@ from terrainprop.graphics import use_fallback_fonts, width_of
 from terrainprop.maps import captions, colours, legend
 from terrainprop.maps.colours import CLEAR, Bytes, Scale
 from terrainprop.maps.geotiff import placement
+from terrainprop.maps.kml import element, feature, new_document, write_archive
 from terrainprop.maps.sheet import SERVER, Sheet
-from terrainprop.runtime.files import written_aside
 
 # Viewers blur an overlay, so each pixel is drawn as several dots, as far as a texture holds them.
 _DOTS, _MOST_DOTS = 1200, 4096
-_NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _BLACK_AND_WHITE = np.array([[0, 0, 0], [255, 255, 255]], np.uint8)
 
 
@@ -39,11 +35,10 @@ class _Box(NamedTuple):
 def write(sheet: Sheet, path: Path) -> None:
     scale, codes = colours.picture(sheet)
     rasters = [codes, sheet.flags] if sheet.flagged else [codes]
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     remarks = [*captions.description(sheet), captions.covered(sheet), *captions.advice(sheet)]
     remarks += [*captions.warnings(sheet), *captions.omissions(sheet), *sheet.lines("notes")]
-    document = _feature(root, "Document", captions.title(sheet), remarks)
-    files = {"legend.png": _legend(sheet, scale)}
+    document = new_document(captions.title(sheet), remarks)
+    files = {}
     for number, (box, warped) in enumerate(_warped(sheet, rasters)):
         files[name := f"map_{number}.png"] = _png(warped[0], scale.colours)
         _overlay(document, sheet.shown.label, name, box, order=0)
@@ -51,48 +46,23 @@ def write(sheet: Sheet, path: Path) -> None:
             marks = colours.hatching(warped[1])
             files[name := f"flags_{number}.png"] = _png(marks, _BLACK_AND_WHITE)
             _overlay(document, "Flagged", name, box, order=1)
-    screen = _element(document, "ScreenOverlay", name="Legend")
-    _element(screen, "Icon", href="legend.png")
-    for tag, x, y in (("overlayXY", "0", "1"), ("screenXY", "0.01", "0.98")):
-        SubElement(screen, tag, x=x, y=y, xunits="fraction", yunits="fraction")
     for number, site in enumerate(sheet.sites):
         place = f"{site.latitude_deg:.5f}°, {site.longitude_deg:.5f}°"
-        mark = _feature(document, "Placemark", site.name, [place])
+        mark = feature(document, "Placemark", site.name, [place])
         if sheet.shown.name == SERVER:
             tint = "ff" + bytes(scale.colours[number % len(scale.colours)][::-1]).hex()
-            _element(mark[-1], "LabelStyle", color=tint)
+            element(mark[-1], "LabelStyle", color=tint)
             mark[-1][:] = mark[-1][::-1]  # the schema's order
         longitude = math.remainder(site.longitude_deg, 360)
-        _element(mark, "Point", coordinates=f"{longitude:.7f},{site.latitude_deg:.7f}")
-    indent(root)
-    with written_aside(path) as aside, zipfile.ZipFile(aside, "w") as archive:
-        archive.writestr("doc.kml", tostring(root, "utf-8", xml_declaration=True))
-        for name, content in files.items():
-            archive.writestr(name, content)
-
-
-def _element(parent: Element, tag: str, **children: object) -> Element:
-    element = SubElement(parent, tag)
-    for name, text in children.items():
-        SubElement(element, name).text = _NOT_XML.sub("\ufffd", str(text))
-    return element
-
-
-def _feature(parent: Element, tag: str, name: str, remarks: list[str]) -> Element:
-    """A balloon is HTML, in which viewers also expand `$[...]`. The default one would take the name
-    as markup, so this one has only the description, where the name is escaped."""
-    lines = [html.escape(line).replace("$", "&#36;") for line in [name, *remarks] if line]
-    description = "<br/>".join([f"<b>{lines[0]}</b>", *lines[1:]])
-    feature = _element(parent, tag, name=name, description=description)
-    _element(SubElement(feature, "Style"), "BalloonStyle", text="$[description]")
-    return feature
+        element(mark, "Point", coordinates=f"{longitude:.7f},{site.latitude_deg:.7f}")
+    write_archive(path, document, _legend(sheet, scale), files)
 
 
 def _overlay(document: Element, name: str, file: str, box: _Box, order: int) -> None:
     tint = f"{round(255 * colours.OPACITY):02x}ffffff"
-    overlay = _element(document, "GroundOverlay", name=name, color=tint, drawOrder=order)
-    _element(overlay, "Icon", href=file)
-    _element(overlay, "LatLonBox", north=box.north, south=box.south, east=box.east, west=box.west)
+    overlay = element(document, "GroundOverlay", name=name, color=tint, drawOrder=order)
+    element(overlay, "Icon", href=file)
+    element(overlay, "LatLonBox", north=box.north, south=box.south, east=box.east, west=box.west)
 
 
 def _warped(sheet: Sheet, rasters: list[Bytes]) -> Iterator[tuple[_Box, Bytes]]:

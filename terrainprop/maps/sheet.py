@@ -1,7 +1,7 @@
 """What every format reads from an area's result: rasters with north at the top, and their place."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyproj
@@ -76,7 +76,18 @@ def _causes(flags: NDArray[np.float32]) -> dict[int, str]:
     return {int(flag): each.cause for flag, each in MEANINGS.items() if (flags == flag).any()}
 
 
-class Sheet:
+class Described:
+    """A result's attributes."""
+
+    attrs: dict[str, Any]
+
+    def lines(self, key: str) -> list[str]:
+        """An attribute of text, which may be absent, a string or a list."""
+        texts = np.atleast_1d(self.attrs.get(key, "")).tolist()
+        return [line for text in texts for line in str(text).splitlines() if line.strip()]
+
+
+class Sheet(Described):
     """`shown` names the layer for a picture."""
 
     def __init__(self, dataset: "xr.Dataset", shown: str | None = None) -> None:
@@ -207,8 +218,3 @@ class Sheet:
         for number, place in enumerate(places):
             masts.setdefault(int(np.argmax(abs(places - place) < _ONE_MAST_M)), []).append(number)
         return list(masts.values())
-
-    def lines(self, key: str) -> list[str]:
-        """An attribute of text, which may be absent, a string or a list."""
-        texts = np.atleast_1d(self.attrs.get(key, "")).tolist()
-        return [line for text in texts for line in str(text).splitlines() if line.strip()]

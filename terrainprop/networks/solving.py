@@ -103,7 +103,9 @@ def _from_slopes(
     return as_on_a_route(link, network.inputs, workers)
 
 
-def _solve(network: Network, link: Link, slopes: "SiteSlopes | None", workers: Workers) -> Solved:
+def levels_of_link(
+    network: Network, link: Link, slopes: "SiteSlopes | None", workers: Workers
+) -> tuple[Field | Loss, Levels]:
     problem, method = link.problem, method_named(link.route.method)
 
     def ask(path: Path) -> Field | Loss:
@@ -113,7 +115,12 @@ def _solve(network: Network, link: Link, slopes: "SiteSlopes | None", workers: W
     method.admit(problem)
     from_slopes = _from_slopes(network, link, slopes, workers)
     path = Path(problem, link.receivers, workers, is_link=True, from_slopes=from_slopes)
-    answer, levels = levels_on(path, ask)
+    return levels_on(path, ask)
+
+
+def _solve(network: Network, link: Link, slopes: "SiteSlopes | None", workers: Workers) -> Solved:
+    problem, method = link.problem, method_named(link.route.method)
+    answer, levels = levels_of_link(network, link, slopes, workers)
     values, notes, series = _values(link, levels), levels.notes, Entries()
     warnings = (
         *problem.terrain.warnings,

@@ -1,5 +1,8 @@
 """Panels of the path itself: its clearance, its clutter and its air."""
 
+import textwrap
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -32,23 +35,42 @@ def draw_ground(axes: Axes, result: xr.Dataset, x: Floats, z: Floats, bottom: fl
         axes.fill_between(along, foot, foot + height, label=label, **look)
 
 
+class Sight(NamedTuple):
+    """The straight line between two antennas."""
+
+    length_m: float
+    altitudes_m: tuple[float, float]
+    wavelength_m: float
+
+
 def draw_path(axes: Axes, result: xr.Dataset) -> None:
-    """To the last receiver. The earth's bulge lifts the ground, so that rays are straight."""
-    end, scenario = result.isel(distance=-1, height=-1), scenario_of(result)
-    length, heights = (
-        end["distance"].item(),
-        (result["transmitter_altitude_m"].item(), end["altitude_m"].item()),
-    )
+    """To a route's last receiver."""
+    end = result.isel(distance=-1, height=-1)
+    length = end["distance"].item()
+    heights = result["transmitter_altitude_m"].item(), end["altitude_m"].item()
+    direct = np.hypot(length, np.ptp(heights))
+    wavelength = 4 * np.pi * direct / 10 ** (end["free_space_loss_db"].item() / 20)
+    draw_sight(axes, result, Sight(length, heights, wavelength), ("transmitter", "receiver"))
+
+
+def _tops(result: xr.Dataset, x: Floats) -> Floats:
+    """The height of the clutter at each distance."""
+    start, end, height = stands_of(result).T[..., None]
+    return np.asarray((height * ((start <= x) & (x <= end))).max(axis=0, initial=0))
+
+
+def draw_sight(axes: Axes, result: xr.Dataset, line: Sight, names: tuple[str, str]) -> None:
+    """The earth's bulge lifts the ground, so that rays are straight."""
+    (length, heights, wavelength), scenario = line, scenario_of(result)
     profile = result["terrain_distance_m"].values, result["terrain_height_m"].values
     x = np.union1d(
         profile[0][profile[0] < length], length * np.sin(np.linspace(0, np.pi / 2, 301)) ** 2
     )
+    x = np.union1d(x, stands_of(result)[:, :2].clip(0, length))
     k_factor = STANDARD_K if "atmosphere" in scenario else np.inf
     k_factor = scenario["earth"]["k_factor"] if isinstance(scenario["earth"], dict) else k_factor
     bulge = x * (length - x) / (2 * k_factor * EARTH_RADIUS_M)
     ground, sight = np.interp(x, *profile) + bulge, np.interp(x, (0, length), heights)
-    direct = np.hypot(length, np.ptp(heights))
-    wavelength = 4 * np.pi * direct / 10 ** (end["free_space_loss_db"].item() / 20)
     zone = np.sqrt(wavelength * np.maximum(x * (length - x), 0) / length)
 
     low = (ground - bulge).min()
@@ -62,17 +84,19 @@ def draw_path(axes: Axes, result: xr.Dataset) -> None:
         x, sight - zone, sight + zone, alpha=0.18, lw=0, label="first Fresnel zone", **look
     )
     axes.plot(x, sight, lw=1.2, label="line of sight", **look)
-    for at, marker, name in ((0, "^", "transmitter"), (-1, "o", "receiver")):
+    for at, marker, name in ((0, "^", names[0]), (-1, "o", names[1])):
         mast: Look = {"marker": marker, "markevery": [1], "clip_on": False, "zorder": 4}
         axes.plot(x[[at, at]], [ground[at], sight[at]], color=REFERENCE, label=name, **mast)
-    share = ((sight - ground) / np.maximum(zone, 1e-9))[1:-1]
+    gap = sight - ground - (tops := _tops(result, x))
+    share = (gap / np.maximum(zone, 1e-9))[1:-1]
     worst = int(share.argmin()) + 1
-    verdict = "clears the ground by" if share.min() > 0 else "is below the ground by"
-    axes.set_title(
-        f"At {x[worst]:,.0f} m the line of sight {verdict} {abs(sight - ground)[worst]:,.1f} m, "
-        f"{abs(share.min()):.2f} of the zone's radius",
-        fontsize="medium",
+    obstacle = "the clutter" if tops[worst] else "the ground"
+    title = (
+        f"At {x[worst]:,.0f} m the line of sight {'clears' if gap[worst] > 0 else 'is below'} "
+        f"{obstacle} by {abs(gap[worst]):,.1f} m, {abs(share.min()):.2f} of the zone's radius"
     )
+    letters = max(int(11 * axes.figure.bbox.width / axes.figure.dpi), 40)
+    axes.set_title(textwrap.fill(title, letters), fontsize="medium")
     axes.set(
         xlabel="Distance (m)",
         ylabel="Altitude, with the bulge (m)" if bulge.any() else "Altitude (m)",

@@ -259,7 +259,8 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
 
     `kind` is `route`, `path`, `map`, `height_gain`, `pulse`, `snapshots` or `slopes`.
     `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw. So it is
-    for a study's `sweep.nc`, or a selection from it, which gives the study's summary.
+    for a study's `sweep.nc`, or a selection from it, which gives the study's summary. One link
+    gives its page, or with `map` its map. A network gives its map.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -271,6 +272,10 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """
     if "crs" in result:
         return maps.draw(result, None if kind == "auto" else kind)
+    if maps.is_network(result):
+        from terrainprop.plots.link import draw_links  # GDAL is slow to load
+
+        return draw_links(result, kind)
     if "swept_keys" in result.attrs:
         from terrainprop.plots.overview import summary_of_dataset  # sweeps are slow to load
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from terrainprop.flags import MEANINGS, NO_SIGNAL, Flag
+from terrainprop.results.link_tables import Table, link_tables, link_verdict
 from terrainprop.store.records import Record
 
 if TYPE_CHECKING:
@@ -19,90 +19,12 @@ _MOST_ROWS, _MOST_NAMED = 12, 50  # where a file holds the rest
 _LABEL = 28
 
 
-def _row(label: str, numbers: Sequence[float], unit: str, form: str = "z.1f") -> list[str]:
-    if np.isnan(numbers).all():
-        return []
-    cells = "".join(f"{'' if np.isnan(n) else format(n, form):>11}" for n in numbers)
-    return [f"  {label:<{_LABEL}}{cells} {unit}".rstrip()]
+def _lines(table: Table) -> list[str]:
+    def line(label: str, cells: Sequence[str], unit: str = "") -> str:
+        return f"{label:<{_LABEL + 2}}{''.join(f'{cell:>11}' for cell in cells)} {unit}".rstrip()
 
-
-def _heading(title: str, *columns: str) -> str:
-    return f"{title:<{_LABEL + 2}}" + "".join(f"{column:>11}" for column in columns)
-
-
-def _path(value: Mapping[str, float], megahertz: float) -> list[str]:
-    def both(name: str) -> list[float]:
-        return [value[f"site_{name}"], value[f"point_{name}"]]
-
-    return [
-        "Path",
-        *_row("Frequency", [megahertz], "MHz", ".6g"),
-        *_row("Length", [value["path_length_m"] / 1000], "km", ".3f"),
-        *_row("Least clearance", [value["clearance_m"]], "m"),
-        *_row("", [value["clearance_fresnel"]], "radii of the first Fresnel zone", "z.2f"),
-        _heading("Antennas", "Site", "Point"),
-        *_row("Above the ground", both("height_m"), "m"),
-        *_row("Above sea level", both("altitude_m"), "m"),
-        *_row("Azimuth", [value["azimuth_deg"], value["return_azimuth_deg"]], "deg, true", ".2f"),
-        *_row("Elevation", [value["elevation_deg"], value["return_elevation_deg"]], "deg", "z.2f"),
-    ]
-
-
-def _losses(value: Mapping[str, float]) -> list[str]:
-    loss_db, free_db = value["path_loss_db"], value["free_space_loss_db"]
-    pattern_db, gas_db = value["pattern_loss_db"], value.get("gas_loss_db", 0.0)
-    unit = "dB" + " or more" * (value.get("flag") == Flag.FLOOR)
-    return [
-        "Losses",
-        *_row("Free space", [free_db], "dB"),
-        *_row("Antenna patterns", [pattern_db], "dB"),
-        *_row("Gases", [value.get("gas_loss_db", np.nan)], "dB"),
-        *_row("Terrain and clutter", [loss_db - free_db - pattern_db - gas_db], unit),
-        *_row("Path loss", [loss_db], unit),
-        *_row("Expected deviation", [value.get("sigma_db", np.nan)], "dB"),
-    ]
-
-
-def _budget(value: Mapping[str, float], percent: float) -> list[str]:
-    ways = [("To point", "", "site", "point"), ("To site", "return_", "point", "site")]
-    ways = [way for way in ways if f"{way[1]}received_power_dbm" in value]
-    if not ways:
-        return []
-    titles, prefixes, senders, receivers = zip(*ways, strict=True)
-
-    def each(starts: Sequence[str], name: str) -> NDArray[np.float64]:
-        return np.array([value.get(start + name, np.nan) for start in starts])
-
-    power, margin = each(prefixes, "received_power_dbm"), each(prefixes, "margin_db")
-    sensitivity = each(receivers, "_sensitivity_dbm")
-    losses = each(senders, "_losses_db") + each(receivers, "_losses_db")
-    at_most = " or less" * (value.get("flag") == Flag.FLOOR)
-    rows = [
-        ("Transmitted power", each(senders, "_power_dbm"), "dBm"),
-        ("Sending antenna's gain", each(senders, "_gain_dbi"), "dBi"),
-        ("Path loss", [value["path_loss_db"]] * len(ways), "dB"),
-        ("Receiving antenna's gain", each(receivers, "_gain_dbi"), "dBi"),
-        ("Received power", power, "dBm" + at_most),
-        ("Cables and connectors", losses, "dB, both ends"),
-        ("Sensitivity", sensitivity, "dBm"),
-        (f"Reserve for {percent:g} %", power - losses - sensitivity - margin, "dB"),
-        ("Margin", margin, "dB" + at_most),
-    ]
-    rows = [row for row in rows if percent != 50 or not row[0].startswith("Reserve")]
-    return [_heading("Budget", *titles), *(line for row in rows for line in _row(*row))]
-
-
-def _verdict(value: Mapping[str, float]) -> list[str]:
-    if "served" not in value:
-        return []
-    if value.get("flag") in NO_SIGNAL:
-        return [f"Not served: the level is {MEANINGS[Flag(int(value['flag']))].cause}."]
-    text = "Served" if value["served"] else "Not served"
-    if "service_probability" not in value:
-        return [f"{text}."]
-    percent = 100 * value["service_probability"]
-    chance = "over 99.9" if percent > 99.9 else "under 0.1" if percent < 0.1 else f"{percent:.1f}"
-    return [f"{text}. The probability that the link works is {chance} %."]
+    rows = (line(f"  {row.label}", row.cells, row.unit) for row in table.rows)
+    return [line(table.title, table.columns), *rows]
 
 
 def _table(columns: Mapping[str, Sequence[str]], texts: int) -> list[str]:
@@ -171,13 +93,10 @@ def of_links(result: "Record | xr.Dataset", as_answer: bool) -> list[str]:
     scenario = json.loads(about["scenario"])
     percent, spent = scenario.get("reliability_percent", 50), f"{about['solve_seconds']:.3g} s"
     if sites == points == 1:
-        value = {name: each.item() for name, each in values.items() if each.size == 1}
         return [
-            f"{about['method']}: {value['site_name']} to {value['point_name']}, {spent}",
-            *_path(value, scenario["frequency_hz"] / 1e6),
-            *_losses(value),
-            *_budget(value, percent),
-            *_verdict(value),
+            f"{about['method']}: {values['site_name'][0]} to {values['point_name'][0]}, {spent}",
+            *(line for table in link_tables(result) for line in _lines(table)),
+            *link_verdict(result),
         ]
     counts = f"{sites:,} site{'s' * (sites > 1)} by {points:,} point{'s' * (points > 1)}"
     return [

@@ -21,6 +21,7 @@ from terrainprop.scenario.antennas import (
     Transmitter,
 )
 from terrainprop.scenario.area import Area
+from terrainprop.scenario.availability import RAIN_HZ, Availability
 from terrainprop.scenario.base import Count, Model, Positive, key_of
 from terrainprop.scenario.methods import is_method, key_rules, method_names
 from terrainprop.scenario.pulse import Frequency, PulseSpec
@@ -28,7 +29,7 @@ from terrainprop.scenario.real_world import TerrainScatterSpec, with_preset
 from terrainprop.scenario.statistics import Statistics
 from terrainprop.scenario.terrain import NEEDS_ENDS, EarthSpec, GroundSpec, Terrain
 
-DECISIONS = ("reliability_percent", "choose")  # they change no path loss
+DECISIONS = ("reliability_percent", "choose", "availability")  # they change no path loss
 
 Density = Annotated[
     Annotated[Literal["auto"], Tag("<auto>")] | Annotated[Positive, Tag("<number>")],
@@ -60,6 +61,8 @@ def _check_links(scenario: "Scenario") -> None:
             "pulse: a link has a continuous wave. Give frequency_hz; or for a pulse, make a route "
             "with `terrain.start`, `terrain.end` and `receivers.distance_m`"
         )
+    if scenario.availability and not RAIN_HZ[0] <= (scenario.frequency_hz or 1e9) <= RAIN_HZ[1]:
+        raise ValueError("availability: ITU-R P.530 and P.838 hold from 1 to 100 GHz. Remove it")
     if scenario.measurements:
         raise ValueError("measurements: they are not compared with links. Remove one of the two")
 
@@ -167,6 +170,7 @@ class Scenario(Model):
     """How sure a margin of 0 is to be enough. The default is 50."""
     choose: Annotated[Count, Field(ge=1)] | None = None
     """How many of the sites to choose, so that they serve the most points."""
+    availability: Availability | None = None
 
     @property
     def grid(self) -> ReceiverGrid:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hop_cases import HOP, best_margins_db, changed, network
 from map_cases import (
     AWKWARD_NAME,
     GEOD,
@@ -24,8 +25,9 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
-from terrainprop import write_map
+from terrainprop import simulate, write_map
 from terrainprop.flags import MEANINGS, Flag
+from terrainprop.plots.link import write_links
 
 SITE = (-16.8, 179.99)
 RESULT = coverage(SITE, name=AWKWARD_NAME, power_dbm=30, threshold_dbm=-100, notes=AWKWARD_NAME)
@@ -292,3 +294,43 @@ def test_any_variable_is_a_layer_of_a_tiny_map(opened):
     found = [text(page, name) for name in ("rms_delay_spread_s", "served", "odds")]
     assert found == ["0.970 µs", "yes", "0.24"]
     assert re.fullmatch(r"[\d,]{5} m² \(\d\d\.\d %\)", text(page, "covered"))
+
+
+NETWORK = network()
+
+
+def test_a_networks_point_is_read_by_keyboard_by_name_and_by_pointer(opened):
+    page, best_db = opened(NETWORK), best_margins_db(NETWORK)
+    assert f"{np.isfinite(best_db).sum()} of 40 points" in text(page, "description")
+    page.find_element("id", "point").send_keys(Keys.ARROW_DOWN)  # the unserved come first
+    assert text(page, "links").startswith(
+        f"{NETWORK.point_name.values[np.isnan(best_db)][0]}: not served"
+    )
+    look_up(page, "point 2")
+    assert "no signal. Too weak to compute." in text(page, "links")
+    assert "≤47.0" in text(page, "links")
+    served = int(np.nanargmax(best_db))
+    look_up(page, NETWORK.point_name.values[served])
+    assert f"margin {best_db[served]:.1f} dB" in text(page, "tip")
+    point_at = webdriver.ActionChains(page, 0).move_to_element(page.find_element("id", "map"))
+    point_at.perform()
+    assert "site 3 (not chosen)" in text(page, "links")
+    look_up(page, "site 3")
+    assert text(page, "links").startswith("site 3: not chosen")
+    look_up(page, "img src=x>!")
+    assert text(page, "links").startswith(f"{AWKWARD_NAME}!: ")
+    assert page.find_elements("css selector", "img, b") == []
+
+
+def test_a_network_and_a_link_on_a_phone(opened):
+    page = opened(NETWORK, (390, 720))
+    look_up(page, "point 7")
+    settle(page)
+    box = page.execute_script("return document.getElementById('links').getBoundingClientRect()")
+    assert 360 < box["top"] < box["bottom"] <= 720
+    assert box["right"] <= 390
+    write_links(simulate(changed(HOP, receivers={"name": AWKWARD_NAME})), Path("b.html"))
+    page.get(Path("b.html").resolve().as_uri())
+    assert page.find_element("tag name", "h1").text == f"site to {AWKWARD_NAME}"
+    assert page.execute_script("return document.documentElement.scrollWidth") == 390
+    assert page.find_element("tag name", "img").get_property("naturalWidth") < 1000

@@ -17,7 +17,8 @@ from terrainprop.maps.sheet import LOSS, POWER, Layer, Sheet
 from terrainprop.runtime.files import write_text
 
 # They become one module, so each may use what those before it declare.
-_SCRIPTS = ("layers.js", "places.js", "view.js", "masts.js", "readout.js", "panel.js", "input.js")
+_SCRIPTS = ("layers.js", "places.js", "view.js", "masts.js", "readout.js")
+_CONTROLS = ("panel.js", "input.js")
 _KNOTS = 33
 # A value is sent as the number of its bin. Bins of half the last digit shown give the right digit,
 # and the right side of any threshold that has no more digits.
@@ -25,20 +26,25 @@ _NO_VALUE, _BELOW, _FIRST_BIN, _ABOVE = 0, 1, 2, 65535
 
 
 def write(sheet: Sheet, path: Path) -> None:
-    source = files(__name__)
-    script = "\n".join((source / name).read_text("utf-8") for name in _SCRIPTS)
+    write_page(path, captions.title(sheet), data_of(sheet))
+
+
+def write_page(path: Path, title: str, data: dict[str, object], *overlays: str) -> None:
+    """`overlays` names further scripts, which draw over the raster."""
+    source, names = files(__name__), (*_SCRIPTS, *overlays, *_CONTROLS)
+    script = "\n".join((source / name).read_text("utf-8") for name in names)
     page = Template((source / "page.html").read_text("utf-8")).substitute(
-        title=html.escape(captions.title(sheet)),
+        title=html.escape(title),
         style=(source / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # No text can then close the element.
-        data=json.dumps(_data(sheet), allow_nan=False).replace("<", "\\u003c"),
+        data=json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
     )
     write_text(path, page)
 
 
-def _data(sheet: Sheet) -> dict[str, object]:
+def data_of(sheet: Sheet) -> dict[str, object]:
     threshold = sheet.threshold
     return {
         "rows": sheet.shape[0],
@@ -56,7 +62,7 @@ def _data(sheet: Sheet) -> dict[str, object]:
             {"value": flag, **MEANINGS[flag]._asdict(), "tile": colours.hatch_tile(flag).tolist()}
             for flag in sheet.flagged
         ],
-        "masts": [_mast(sheet, numbers) for numbers in sheet.masts],
+        "masts": [mast_of(sheet, numbers) for numbers in sheet.masts],
         "texts": {
             "description": captions.description(sheet),
             "warnings": captions.warnings(sheet),
@@ -80,7 +86,7 @@ def _criteria(sheet: Sheet) -> dict[str, float]:
     return criteria
 
 
-def _mast(sheet: Sheet, numbers: list[int]) -> dict[str, object]:
+def mast_of(sheet: Sheet, numbers: list[int]) -> dict[str, object]:
     site = sheet.sites[numbers[0]]
     return {
         "sites": numbers,

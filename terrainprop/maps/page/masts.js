@@ -13,7 +13,7 @@ function shortened(pen, name) {
 
 // Write lines beside a mark, on the first side that is clear of the boxes in `taken`, and within
 // the screen. If no side is clear they wait for a closer view.
-function drawLabel(pen, lines, [x, y], taken) {
+function drawLabel(pen, lines, [x, y]) {
   Object.assign(pen, { font: "13px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
   Object.assign(pen, { strokeStyle: "#fff", fillStyle: "#000", lineWidth: 3, lineJoin: "round" });
   lines = lines.map((line) => shortened(pen, line));
@@ -37,21 +37,24 @@ function drawLabel(pen, lines, [x, y], taken) {
   });
 }
 
+// The marks and the names that are on the screen.
+let taken = [];
+
 overlays.push(function drawMasts(pen) {
   const visible = data.masts
     .map((mast) => [mast, toScreen([mast.column, mast.row])])
     .filter(([, at]) => isOnScreen(at));
-  for (const [{ sites }, [x, y]] of visible) {
+  for (const [{ sites, fill = "#fff" }, [x, y]] of visible) {
     const mark = new Path2D(`M${x} ${y - 8}l7 12h-14z`);
-    const fillStyle = serverLayer && sites.length === 1 ? `rgb(${colourOf(serverLayer, sites[0])})` : "#fff";
+    const fillStyle = serverLayer && sites.length === 1 ? `rgb(${colourOf(serverLayer, sites[0])})` : fill;
     Object.assign(pen, { fillStyle, strokeStyle: "#000", lineWidth: 1.5, lineJoin: "round" });
     pen.fill(mark);
     pen.stroke(mark);
   }
-  const taken = visible.map(([, [x, y]]) => ({ x, y, wide: 6, high: 6 }));
+  taken = visible.map(([, [x, y]]) => ({ x, y, wide: 6, high: 6 }));
   for (const [{ names }, at] of visible) {
     const more = names.length - MOST_NAMES;
-    drawLabel(pen, more > 1 ? [...names.slice(0, MOST_NAMES), `and ${more} more`] : names, at, taken);
+    drawLabel(pen, more > 1 ? [...names.slice(0, MOST_NAMES), `and ${more} more`] : names, at);
   }
 });
 

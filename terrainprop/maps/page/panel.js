@@ -103,6 +103,7 @@ function find(text) {
   }
   Object.assign(probe, { mouse: null, hasCross: false });
   byId("readout").focus();  // a phone then puts its keyboard away
+  named?.onFound?.();
   pinAt(place);
   centreOn(place);
 }

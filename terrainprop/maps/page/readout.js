@@ -44,12 +44,18 @@ const cells = data.layers.filter((layer) => layer !== flagLayer).map((layer) => 
   return [layer, cell];
 });
 
-function showTip(place, pixel) {
-  const tip = byId("tip"), [x, y] = place ? toScreen(place) : [-1, -1];
-  tip.hidden = !(isInArea(pixel) && isOnScreen([x, y]));
-  if (tip.hidden) return;
+// Give the words of the tip, or none. An overlay may put its own reader here.
+let readPlace = (place, pixel) => {
+  if (!isInArea(pixel)) return "";
   const value = textOf(choice.layer, pixel), flag = choice.layer !== flagLayer && flagAt(pixel);
-  tip.textContent = [value !== "–" && value, flag?.cause].filter(Boolean).join(", ") || "no value";
+  return [value !== "–" && value, flag?.cause].filter(Boolean).join(", ") || "no value";
+};
+
+function showTip(place, words) {
+  const tip = byId("tip"), [x, y] = place ? toScreen(place) : [-1, -1];
+  tip.hidden = !(words && isOnScreen([x, y]));
+  if (tip.hidden) return;
+  tip.textContent = words;
   tip.style.left = "0";  // so that it is measured with room to spare
   tip.style.left = `${clamped(x + 14, 0, map.clientWidth - tip.offsetWidth)}px`;
   tip.style.top = `${y > tip.offsetHeight + 14 ? y - tip.offsetHeight - 12 : y + 18}px`;
@@ -64,7 +70,7 @@ function showReadout() {
   byId("position").textContent = position;
   byId("verdict").replaceChildren(...verdictOn(pixel));
   for (const [layer, cell] of cells) cell.textContent = textOf(layer, pixel);
-  showTip(place, pixel);
+  showTip(place, readPlace(place, pixel));
 }
 
 // Null removes the pin.

@@ -1,0 +1,1 @@
+"""A network's sites, points and links, coloured by margin. A format imports only what it needs."""

@@ -79,7 +79,7 @@ def _turned_round(scenario: Scenario, length_m: float) -> Scenario:
 
 
 def _least_db(found: dict[str, Any], loss_db: Floats, flag: Floats | None) -> Floats:
-    least_db = np.fmin(*(found.get(name, np.nan) for name in ("margin_db", "return_margin_db")))
+    least_db = np.fmin(found.get("margin_db", np.nan), found.get("return_margin_db", np.nan))
     return np.where(has_signal(loss_db, flag), least_db, _NO_MARGIN_DB)
 
 
@@ -125,7 +125,8 @@ class _Search:
             link, receivers=Receivers(x_m, link.problem.profile.height_m[-1] + heights_m)
         )
         levels = adjusted(scenario, levels_of_link(network, link, None, self.workers)[1])
-        flag = trust.flags(levels.relative_error, levels.cause, scenario.tolerance_db)
+        flags = trust.flags(levels.relative_error, levels.cause, scenario.tolerance_db)
+        flag = None if flags is None else flags.astype(float)
         radios = (_radio(end.spec, link, self.inputs) for end in (link.site, link.point))
         terms = levels.loss_db, levels.outputs.get("sigma_db"), flag, scenario.reliability_percent
         return _least_db(budget(next(radios), next(radios), *terms), levels.loss_db, flag)

@@ -22,7 +22,8 @@ def _centre(latitude_deg: Floats, longitude_deg: Floats) -> tuple[float, float]:
     """Of the box round the ends, which may lie across 180°."""
     first = pyproj.Proj(proj="aeqd", lat_0=latitude_deg[0], lon_0=longitude_deg[0], datum="WGS84")
     places = np.array(first(longitude_deg, latitude_deg))
-    longitude, latitude = first(*(places.min(axis=1) + places.max(axis=1)) / 2, inverse=True)
+    east_m, north_m = (places.min(axis=1) + places.max(axis=1)) / 2
+    longitude, latitude = first(east_m, north_m, inverse=True)
     return float(latitude), float(longitude)
 
 

@@ -32,6 +32,8 @@ from terrainprop.store.records import Record
 if TYPE_CHECKING:
     import xarray as xr
 
+    from terrainprop.areas.disc import Disc
+
 _LONG_S, _LONGEST_S = 10.0, 30 * 86400.0
 
 
@@ -121,18 +123,26 @@ def receive(case: Case, solution: Solution, workers: Workers) -> Record:
 
 def _cover(scenario: Scenario, workers: Workers) -> Record:
     """All the ground is read, and so checked, before anything is solved."""
-    from terrainprop.areas.disc import Disc  # GDAL is slow to load
-    from terrainprop.areas.pixels import assemble
+    from terrainprop.areas.pixels import assemble  # GDAL is slow to load
     from terrainprop.areas.radials import solve_sectors
+    from terrainprop.decisions.areas import decide, require_decidable
+    from terrainprop.networks.coverage import Coverage
 
-    disc = Disc(scenario)
-    name, sectors = disc.solved.method, [disc.sector(0)]
-    _announce_time(sectors[0].size().seconds * disc.sectors / workers.threads, name, workers)
-    sectors += map(disc.sector, range(1, disc.sectors))
-    each = max(sector.size().bytes for sector in sectors)
-    require_memory(disc.bytes + each * workers.threads, "the radials", traits_of(name).smaller)
+    coverage = Coverage(scenario)
+    require_decidable(coverage)
+    name = coverage.discs[0].solved.method
+    seconds = sum(coverage.each_site(lambda disc: disc.sector(0).size().seconds * disc.sectors))
+    _announce_time(seconds / workers.threads, name, workers)
+    sectors = coverage.each_site(lambda disc: [*map(disc.sector, range(disc.sectors))])
+    each = max(sector.size().bytes for own in sectors for sector in own)
+    require_memory(coverage.bytes + each * workers.threads, "the radials", traits_of(name).smaller)
     _announce_compiling(name, workers)
-    return assemble(disc, solve_sectors(sectors, workers), workers)
+
+    def map_of(disc: "Disc") -> Record:
+        with workers.in_stage(disc.scenario.transmitter.name or ""):
+            return assemble(disc, solve_sectors(sectors.pop(0), workers), workers)
+
+    return decide(coverage, coverage.each_site(map_of))
 
 
 def _connect(scenario: Scenario, workers: Workers) -> Record:

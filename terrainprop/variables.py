@@ -149,6 +149,7 @@ DECLARED: dict[str, Declaration] = {
     "return_margin_db": _column(
         "dB", "margin to the site, at the reliability asked for", "Return margin"
     ),
+    "two_way_margin_db": _D("dB", "the lesser of the two margins", "Two-way margin"),
     "service_probability": _column(
         "1", "probability that the true loss leaves every margin", "Probability of service"
     ),
@@ -171,6 +172,8 @@ DECLARED: dict[str, Declaration] = {
         "percent", "share of the year that rain and multipath leave", "Availability"
     ),
     "c_over_i_db": _column("dB", "the strongest site over the sum of the others", "C/I"),
+    "chosen_c_over_i_db": _D("dB", "the same among the chosen sites", "C/I of the chosen"),
+    "site_path_loss_db": _D("dB", "path loss from each site"),
     **{
         f"{end}_{name}": _D(units, text.format(end))
         for end in LINKS

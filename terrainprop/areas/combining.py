@@ -96,7 +96,7 @@ def _merged(maps: Sequence[tuple[str, Attributes]], key: str) -> list[str]:
     return lines
 
 
-def _inherited(maps: Sequence[tuple[str, Attributes]], *warnings: str) -> Attributes:
+def inherited(maps: Sequence[tuple[str, Attributes]], *warnings: str) -> Attributes:
     """What a combined map keeps of the named maps that it is made of."""
     scenarios = [json.loads(str(about["scenario"])) for _, about in maps]
     kept: dict[str, str | float] = {
@@ -111,7 +111,7 @@ def _inherited(maps: Sequence[tuple[str, Attributes]], *warnings: str) -> Attrib
     return kept
 
 
-def _description(abouts: Sequence[Attributes]) -> str:
+def common_description(abouts: Sequence[Attributes]) -> str:
     """The maps' own if they agree, or else one without the masts."""
     if len(own := {str(about["description"]) for about in abouts}) == 1:
         return own.pop()
@@ -185,8 +185,8 @@ def best_server(read: Callable[[int], Record], names: dict[int, str], descriptio
     layers["covered_area_km2"] = covered * (grid.x_m[1] - grid.x_m[0]) ** 2 / 1e6
     layers["covered_percent"] = 100 * covered / (~np.isnan(layers[_LOSS])).sum()
     maps = [(site[0], about) for site, about in zip(sites, abouts, strict=True)]
-    text = "; ".join(filter(None, [_description(abouts), description]))
-    about = {"kind": "best_server", "description": text, **threshold, **_inherited(maps, *warnings)}
+    text = "; ".join(filter(None, [common_description(abouts), description]))
+    about = {"kind": "best_server", "description": text, **threshold, **inherited(maps, *warnings)}
     return grid.record(layers, sites, about)
 
 
@@ -205,5 +205,5 @@ def difference(first: Record, second: Record, description: str) -> Record:
         excess_db = np.where(np.isin(flag, NO_SIGNAL), np.nan, theirs[_LOSS] - ours[_LOSS])
     layers = {"difference_db": excess_db, _FLAG: flag, _GROUND: ours[_GROUND]}
     maps = [(each.attrs["method"], each.attrs) for each in (first, second)]
-    about = {"kind": "difference", "description": description, **_inherited(maps)}
+    about = {"kind": "difference", "description": description, **inherited(maps)}
     return grid.record(layers, [_site(first)], about)

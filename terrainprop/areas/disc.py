@@ -22,7 +22,7 @@ from terrainprop.problem.model import Problem, Receivers
 from terrainprop.problem.terrain import open_model
 from terrainprop.readers.rasters.land_cover import LandCoverMap
 from terrainprop.readers.rasters.radials import RadialTerrain
-from terrainprop.readers.rasters.tiles import along_geodesics
+from terrainprop.readers.rasters.tiles import WGS84, along_geodesics
 from terrainprop.runtime.memory import require_memory
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
@@ -35,6 +35,7 @@ _RECEIVER_SPACING_M = 12.0
 _MOST_PER_PIXEL = 16
 _STEPS_PER_PIXEL = 4  # of the ground, at most
 _CLASSES_PER_PIXEL = 4  # of the land cover
+_SPARE_PIXELS = 2  # by which the radials of a site off the centre run past the rim
 _PIXEL_BYTES, _KEPT_BYTES = 250, 40
 
 
@@ -53,6 +54,17 @@ class Sector:
     classes: Integers | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    reach_m: float  # of its radials
+
+    def _up_to_its_reach(self, distance_m: Floats) -> Floats:
+        return distance_m[: np.searchsorted(distance_m, self.reach_m * (1 + 1e-9))]
+
+    @property
+    def receiver_distance_m(self) -> Floats:
+        """Those of the disc's that it needs. It keeps its means at the same ones as any sector."""
+        every, stride = self.disc.receiver_distance_m, self.disc.per_pixel // KEPT_PER_PIXEL
+        count = len(self._up_to_its_reach(every))
+        return every[: count - (count - len(every)) % stride]
 
     def __len__(self) -> int:
         return len(self.bearing_deg)
@@ -73,7 +85,8 @@ class Sector:
         disc, spec = self.disc, self.disc.scenario.clutter
         inputs = disc.inputs.with_terrain(self.profiles[index])
         if isinstance(spec, LandCover) and (classes := self.classes) is not None:
-            inputs.land_cover = lambda *_: clutter.Classes(disc.cover_distance_m, classes[index])
+            along_m = disc.cover_distance_m[: classes.shape[1]]
+            inputs.land_cover = lambda *_: clutter.Classes(along_m, classes[index])
         return build_problem(disc.solved, inputs)
 
     def radial(self, index: int) -> tuple[Problem, Receivers]:
@@ -81,13 +94,17 @@ class Sector:
         if tilt := float(disc.antenna.tilt_rad(self.bearing_deg[index])):
             upright = problem.pattern
             problem = replace(problem, pattern=lambda elevation_rad: upright(elevation_rad - tilt))
-        x = disc.solved_distance_m
+        x = (
+            self.receiver_distance_m
+            if disc.method.fades
+            else self._up_to_its_reach(disc.once_a_pixel_m)
+        )
         return problem, Receivers(x, problem.profile.height_at(x) + disc.area.height_m)
 
     def size(self, more_bytes: float = 0.0) -> Size:
         """From its first radial. This refuses what the method cannot take."""
         (problem, receivers), method = self.radial(0), self.disc.method
-        slips.refuse_wrong_units(problem, problem.terrain, self.disc.area.radius_m)
+        slips.refuse_wrong_units(problem, problem.terrain, self.reach_m)
         method.admit(problem)
         cost = method.cost(problem, receivers, 1)
         seconds = len(self) * (cost.shared.seconds + cost.field.seconds)
@@ -101,34 +118,34 @@ class Disc:
         name, choice = method_named(scenario.method).for_areas(scenario)
         self.method, self.solved = method_named(name), scenario.model_copy(update={"method": name})
         self.site, terrain, area = scenario.transmitter.site, scenario.terrain, self.area
-        across = area.radius_m / area.pixel_m
+        self.centre = area.middle or self.site
+        self._toward_deg, _, self.offset_m = WGS84.inv(*self.site[::-1], *self.centre[::-1])
+        self.reach_m = area.radius_m + self.offset_m
+        across, wide = self.reach_m / area.pixel_m, 2 * area.radius_m / area.pixel_m
         enough = 4 * math.ceil(np.pi / 2 * across)
         self.radials = area.radials or enough
-        self.bytes = (
-            4 * across**2 * _PIXEL_BYTES + self.radials * across * KEPT_PER_PIXEL * _KEPT_BYTES
-        )
+        used = self.radials * self._half_angle_deg / 180
+        self.bytes = wide**2 * _PIXEL_BYTES + used * across * KEPT_PER_PIXEL * _KEPT_BYTES
         require_memory(
             self.bytes,
-            f"the area's {4 * across**2:,.0f} pixels and {self.radials:,} radials",
+            f"the area's {wide**2:,.0f} pixels and {self.radials:,} radials",
             "Raise `area.pixel_m`, or lower `area.radius_m` or `area.radials`.",
         )
-        self.model = RadialTerrain(open_model(terrain), self.site, area.radius_m)
+        self.model = RadialTerrain(open_model(terrain), self.site, self.reach_m)
         step_m = terrain.step_m or max(self.model.resolution_m, area.pixel_m / _STEPS_PER_PIXEL)
-        require_memory(
-            8 * self.radials * area.radius_m / step_m, "the radials", "Raise `terrain.step_m`."
-        )
+        require_memory(8 * used * self.reach_m / step_m, "the radials", "Raise `terrain.step_m`.")
         self.ground_distance_m = self._evenly(step_m)
         self.antenna = antenna_of(scenario, self.inputs)
         # Enough receivers to average the fading. If there is none, one to a pixel is solved.
         groups = round(min(area.pixel_m / _RECEIVER_SPACING_M, _MOST_PER_PIXEL) / KEPT_PER_PIXEL)
         self.per_pixel = KEPT_PER_PIXEL * max(groups * self.method.fades, 1)
         self.receiver_distance_m = self._evenly(area.pixel_m / self.per_pixel)[1:]
-        self.solved_distance_m = (
-            self.receiver_distance_m if self.method.fades else self._evenly(area.pixel_m)[1:]
-        )
+        self.once_a_pixel_m = self._evenly(area.pixel_m)[1:]
+        self._needed_m = self._reaches_m()
+        self.numbers = np.flatnonzero(self._needed_m)  # of the radials that are solved
         self.notes = [
             *filter(None, [choice]),
-            f"Cut {self.radials:,} radials in steps of {self.ground_distance_m[1]:.3g} m.",
+            f"Cut {len(self.numbers):,} radials in steps of {self.ground_distance_m[1]:.3g} m.",
             *self.model.notes,
             *self.antenna.notes,
         ]
@@ -137,11 +154,31 @@ class Disc:
             self.notes.append(f"At the rim they are {apart:.2g} pixels apart, and interpolated.")
 
     def _evenly(self, step_m: float) -> Floats:
-        return np.linspace(0, self.area.radius_m, math.ceil(self.area.radius_m / step_m - 1e-9) + 1)
+        return np.linspace(0, self.reach_m, math.ceil(self.reach_m / step_m - 1e-9) + 1)
+
+    @property
+    def _rim_m(self) -> float:
+        return self.area.radius_m + _SPARE_PIXELS * self.area.pixel_m
+
+    @property
+    def _half_angle_deg(self) -> float:
+        """That the area fills, as the site sees it."""
+        is_outside = self.offset_m > self._rim_m
+        return math.degrees(math.asin(self._rim_m / self.offset_m)) if is_outside else 180.0
+
+    def _reaches_m(self) -> Floats:
+        """How far each radial must run to serve the pixels beside it; 0 if there are none."""
+        apart_deg = 360 / self.radials
+        off_deg = np.abs((np.arange(self.radials) * apart_deg - self._toward_deg + 180) % 360 - 180)
+        off_deg = (off_deg - apart_deg).clip(0)
+        along_m, aside_m = (self.offset_m * f(np.radians(off_deg)) for f in (np.cos, np.sin))
+        far_m = along_m + np.sqrt((self._rim_m**2 - aside_m**2).clip(0))
+        far_m = far_m.clip(_SPARE_PIXELS * self.area.pixel_m, self.reach_m)
+        return np.where(off_deg <= self._half_angle_deg, far_m, 0)
 
     @property
     def sectors(self) -> int:
-        return math.ceil(self.radials / RADIALS_IN_A_SECTOR)
+        return math.ceil(len(self.numbers) / RADIALS_IN_A_SECTOR)
 
     @cached_property
     def _cover(self) -> LandCoverMap:
@@ -151,7 +188,7 @@ class Disc:
     @cached_property
     def cover_distance_m(self) -> Floats:
         probes = along_geodesics(
-            self.site, np.arange(0.0, 360, 10)[:, None], self._evenly(self.area.radius_m / 20)
+            self.site, np.arange(0.0, 360, 10)[:, None], self._evenly(self.reach_m / 20)
         )
         pixel_m = min(self._cover.pixel_m(*probes), self.area.radius_m)
         return self._evenly(max(pixel_m, self.area.pixel_m / 16) / _CLASSES_PER_PIXEL)
@@ -163,15 +200,23 @@ class Disc:
         return replace(self.sector(0).untilted(0), landscape=landscape)
 
     def sector(self, number: int) -> Sector:
-        first = number * RADIALS_IN_A_SECTOR
-        last = min(first + RADIALS_IN_A_SECTOR, self.radials)
-        bearing_deg = np.arange(first, last, dtype=np.float64) * (360 / self.radials)
-        profiles = self.model.along(bearing_deg, self.ground_distance_m)
+        own = self.numbers[number * RADIALS_IN_A_SECTOR :][:RADIALS_IN_A_SECTOR]
+        bearing_deg, reach_m = (
+            own.astype(np.float64) * (360 / self.radials),
+            float(self._needed_m[own].max()),
+        )
+
+        def past_the_reach(distance_m: Floats) -> Floats:
+            return distance_m[: np.searchsorted(distance_m, reach_m) + 1]
+
+        profiles = self.model.along(bearing_deg, past_the_reach(self.ground_distance_m))
         notes = [note for profile in profiles for note in profile.notes]
         warnings = [warning for profile in profiles for warning in profile.warnings]
         classes = None
         if isinstance(spec := self.scenario.clutter, LandCover):
-            places = along_geodesics(self.site, bearing_deg[:, None], self.cover_distance_m)
+            places = along_geodesics(
+                self.site, bearing_deg[:, None], past_the_reach(self.cover_distance_m)
+            )
             classes = self._cover.classes(*places, warnings)
             try:
                 if clutter.gaps_in(classes, spec).any():
@@ -180,5 +225,11 @@ class Disc:
                 raise InputError(f"{error} (At bearings from {bearing_deg[0]:.0f}°.)") from None
             classes = classes.astype(np.int16) if np.abs(classes).max() < 2**15 else classes
         return Sector(
-            self, bearing_deg, profiles, classes, (*distinct(notes),), (*distinct(warnings),)
+            self,
+            bearing_deg,
+            profiles,
+            classes,
+            (*distinct(notes),),
+            (*distinct(warnings),),
+            reach_m,
         )

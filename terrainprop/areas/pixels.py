@@ -18,6 +18,7 @@ from terrainprop.mechanisms.table import levels_over
 from terrainprop.methods.contract import as_db
 from terrainprop.methods.traits import traits_of
 from terrainprop.problem import slips
+from terrainprop.readers.rasters.tiles import WGS84
 from terrainprop.results import trust
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
@@ -42,6 +43,7 @@ def _in_pixels(
     )
     radial, onward = np.divmod(bearing_deg * (disc.radials / 360), 1)
     sides = np.array([radial, radial + 1]).astype(int)[:, None] % disc.radials
+    sides = np.searchsorted(disc.numbers, sides).clip(max=len(disc.numbers) - 1)
     steps = np.array([step, np.minimum(step + 1, len(along) - 1)]).astype(int)
     corners = (sides * len(along) + steps).reshape(4, *step.shape)
     shares = np.array([1 - onward, onward])[:, None] * np.array([1 - outward, outward])
@@ -72,12 +74,20 @@ def _in_pixels(
 
 def _levels(disc: Disc, sectors: Sequence[Record], grid: Grid, inside: Booleans) -> Levels:
     """Of the pixels `inside`, from the radials alone."""
+    count = len(disc.receiver_distance_m[kept(len(disc.receiver_distance_m), disc.per_pixel)])
+
+    def in_full(values: Floats) -> Floats:
+        return np.pad(values, ((0, 0), (0, count - values.shape[1])), "edge")
+
     means = {
-        name: np.concatenate([sector.variables[name].values for sector in sectors])
+        name: np.concatenate([in_full(sector.variables[name].values) for sector in sectors])
         for name in sectors[0].variables
     }
     range_m, bearing_deg = grid.range_m[inside], grid.bearing_deg[inside]
     lon, lat = grid.lon[inside], grid.lat[inside]
+    if disc.offset_m:
+        site = (np.full(len(lon), each) for each in disc.site[::-1])
+        bearing_deg, _, range_m = WGS84.inv(next(site), next(site), lon, lat)
     parts = [
         _in_pixels(disc, means, range_m[some], bearing_deg[some])
         | {"ground_height_m": disc.model.at_points(lon[some], lat[some])}
@@ -140,7 +150,7 @@ def _attributes(
         f"{mast.height_reference.replace('_', ' ')} to receivers {area.height_m:g} m high",
         "scenario": scenario.model_dump_json(exclude_none=True),
         "method": disc.solved.method,
-        "radials": disc.radials,
+        "radials": len(disc.numbers),
         "segments": max(each["segments"] for each in about),
         "solve_seconds": sum(each["solve_seconds"] for each in about),
         "currents_seconds": 0.0,
@@ -156,7 +166,7 @@ def assemble(disc: Disc, sectors: Sequence[Record], workers: Workers | None = No
     area, scenario = disc.area, disc.solved
     half = math.floor(area.radius_m / area.pixel_m + 1e-9)
     axis = area.pixel_m * np.arange(-half, half + 1, dtype=float)
-    grid = Grid(disc.site, axis, axis)
+    grid = Grid(disc.centre, axis, axis)
     inside = grid.range_m <= area.radius_m * (1 + 1e-9)
     north_m, east_m = axis[np.argwhere(inside).T]
     pixels = Pixels(disc.problem, east_m, north_m, workers or Workers())

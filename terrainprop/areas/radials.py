@@ -90,7 +90,7 @@ def _means(levels: Levels, per_pixel: int) -> dict[str, Floats]:
 
 def _solve(sector: Sector, index: int) -> _Radial:
     disc, (problem, receivers) = sector.disc, sector.radial(index)
-    method, x = disc.method, disc.receiver_distance_m
+    method, x = disc.method, sector.receiver_distance_m
     path = Path(problem, receivers, Workers(), is_radial=True)
     try:
         answer, levels = levels_on(path, lambda own: method.radial(own.problem, own.receivers))

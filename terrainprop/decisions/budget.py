@@ -14,6 +14,9 @@ from terrainprop.scenario import Scenario
 
 MEDIAN_PERCENT = 50.0
 
+_SENSITIVITIES_DBM = (-174, 0)  # from the thermal noise in one hertz
+_MOST_POWER_DBM = 95.0
+
 
 class Radio(NamedTuple):
     """The terms of one end."""
@@ -32,6 +35,28 @@ def require_a_deviation(scenario: Scenario) -> None:
             "with these keys. Use `method: hybrid`, `terrain_scatter: true` or the median of "
             "`p1812`, or remove reliability_percent."
         )
+
+
+def require_enough_sites(scenario: Scenario, sites: int) -> None:
+    if (scenario.choose or 0) > sites:
+        raise InputError(
+            f"choose: {scenario.choose} is more than the {sites} site(s) that there are. Lower it."
+        )
+
+
+def doubts(key: str, radio: Radio) -> list[str]:
+    """Of the terms of the scenario's section `key` that are likely slips."""
+    level, power = np.ravel(radio.sensitivity_dbm), np.ravel(radio.power_dbm)
+    odd = level[(level < _SENSITIVITIES_DBM[0]) | (level >= _SENSITIVITIES_DBM[1])]
+    return [
+        f"`{key}.sensitivity_dbm` is {each:g}, which suits no receiver. A sensitivity is "
+        "negative, such as -110."
+        for each in odd[:1]
+    ] + [
+        f"`{key}.power_dbm` is {each:g}, more than any transmitter has. For watts, write "
+        f"`{each:g} W`."
+        for each in power[power > _MOST_POWER_DBM][:1]
+    ]
 
 
 def deviations(reliability_percent: float | None) -> float:
@@ -71,7 +96,7 @@ def budget(
     return found
 
 
-def carrier_over_interference_db(level_db: Floats, is_heard: Booleans) -> Floats:
+def _carrier_over_interference_db(level_db: Floats, is_heard: Booleans) -> Floats:
     """The strongest along the first axis over the sum of the others; NaN where none is heard.
     An interferer that is only an upper bound counts in full."""
     level_db = np.where(np.isnan(level_db), -np.inf, level_db)
@@ -82,3 +107,15 @@ def carrier_over_interference_db(level_db: Floats, is_heard: Booleans) -> Floats
         return np.where(
             is_heard.any(axis=0), carrier_db - 10 * np.log10(others.sum(axis=0)), np.nan
         )
+
+
+def interference(
+    level_db: Floats, is_heard: Booleans, chosen: Booleans | None
+) -> dict[str, Floats]:
+    """From the level of each site, along the first axis."""
+    found = {"c_over_i_db": _carrier_over_interference_db(level_db, is_heard)}
+    if chosen is not None and chosen.sum() > 1:
+        found["chosen_c_over_i_db"] = _carrier_over_interference_db(
+            level_db[chosen], is_heard[chosen]
+        )
+    return found

@@ -10,9 +10,11 @@ from terrainprop.decisions.availability import availability
 from terrainprop.decisions.budget import (
     Radio,
     budget,
-    carrier_over_interference_db,
+    doubts,
     has_signal,
+    interference,
     require_a_deviation,
+    require_enough_sites,
 )
 from terrainprop.errors import InputError
 from terrainprop.networks.link import is_the_same_all_round
@@ -23,8 +25,6 @@ from terrainprop.store.records import Record
 from terrainprop.variables import LINKS, described
 
 Values = Mapping[str, NDArray[Any]]
-
-_SENSITIVITIES_DBM = (-174, 0)  # from the thermal noise in one hertz
 
 
 def require_a_margin(network: Network, key: str) -> None:
@@ -44,11 +44,7 @@ def require_decidable(network: Network) -> None:
     require_a_deviation(scenario)
     for key in (key for key in ("choose", "availability") if getattr(scenario, key)):
         require_a_margin(network, key)
-    if (scenario.choose or 0) > len(network.sites):
-        raise InputError(
-            f"choose: {scenario.choose} is more than the {len(network.sites)} site(s) of "
-            "`transmitter`. Lower it."
-        )
+    require_enough_sites(scenario, len(network.sites))
 
 
 def _radios(values: Values) -> tuple[Radio, Radio]:
@@ -61,11 +57,7 @@ def _doubts(scenario: Scenario, values: Values) -> list[str]:
     found = []
     for kind, other, key in (("site", "point", "transmitter"), ("point", "site", "receivers")):
         level = values[f"{kind}_sensitivity_dbm"]
-        if len(odd := level[(level < _SENSITIVITIES_DBM[0]) | (level >= _SENSITIVITIES_DBM[1])]):
-            found.append(
-                f"`{key}.sensitivity_dbm` is {odd[0]:g}, which suits no receiver. A sensitivity is "
-                "negative, such as -110."
-            )
+        found += doubts(key, Radio(*(values[f"{kind}_{name}"] for name in Radio._fields)))
         if np.isfinite(level).any() and np.isnan(values[f"{other}_power_dbm"]).all():
             found.append(f"`{key}.sensitivity_dbm` enters no margin: the other end has no power.")
     if "served" not in values:
@@ -81,7 +73,9 @@ def _doubts(scenario: Scenario, values: Values) -> list[str]:
 
 
 def _least_margin_db(values: Values) -> NDArray[np.float64]:
-    return np.asarray(np.fmin(*(values.get(n, np.nan) for n in ("margin_db", "return_margin_db"))))
+    return np.asarray(
+        np.fmin(values.get("margin_db", np.nan), values.get("return_margin_db", np.nan))
+    )
 
 
 def _service(scenario: Scenario, values: Values) -> Entries:
@@ -115,8 +109,8 @@ def _interference(network: Network, values: Values, notes: list[str]) -> Entries
     level_db = (
         (0.0 if is_unknown.all() else site.power_dbm) + site.gain_dbi - site.losses_db - loss_db
     )
-    is_heard = has_signal(level_db, values.get("flag"))
-    return {"c_over_i_db": (("point",), carrier_over_interference_db(level_db, is_heard))}
+    found = interference(level_db, has_signal(level_db, values.get("flag")), values.get("chosen"))
+    return {name: (("point",), each) for name, each in found.items()}
 
 
 def decide(network: Network, record: Record) -> Record:
@@ -124,9 +118,11 @@ def decide(network: Network, record: Record) -> Record:
     scenario, notes = network.scenario, record.attrs["notes"].splitlines()
     values = {name: variable.values for name, variable in record.variables.items()}
     terms = values["path_loss_db"], values.get("sigma_db"), values.get("flag")
-    values |= (by_link := budget(*_radios(values), *terms, scenario.reliability_percent))
+    by_link = budget(*_radios(values), *terms, scenario.reliability_percent)
+    values |= by_link
     entries: Entries = {name: (LINKS, each) for name, each in by_link.items()}
     entries |= _service(scenario, values) if "served" in values else {}
+    values |= {name: each for name, (_, each) in entries.items()}
     entries |= _interference(network, values, notes) if len(network.sites) > 1 else {}
     warnings = [*record.attrs["warnings"].splitlines(), *_doubts(scenario, values)]
     if scenario.availability:

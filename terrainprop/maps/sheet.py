@@ -167,6 +167,8 @@ class Sheet(Described):
 
     @cached_property
     def threshold(self) -> Threshold | None:
+        if (margin := self.attrs.get("deciding_margin")) in self.names:
+            return Threshold(self.layer(margin), 0.0, True)
         for key, name in (("threshold_dbm", POWER), ("threshold_db", LOSS)):
             if key in self.attrs and name in self.names:
                 return Threshold(self.layer(name), float(self.attrs[key]), True)

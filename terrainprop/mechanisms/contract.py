@@ -43,7 +43,7 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class Pixels:
-    """Those of an area, in metres from its transmitter. `problem` is that of one radial."""
+    """Those of an area, in metres from its centre. `problem` is that of one radial."""
 
     problem: Problem
     east_m: Floats

@@ -112,7 +112,8 @@ class TerrainScatter(Mechanism):
         scenario, landscape = pixels.problem.scenario, pixels.problem.landscape
         assert landscape
         (loss_db, spread_s), lit_db = over_area(pixels, _gamma_db(scenario))
-        loss_db += _gas_db(scenario, np.hypot(pixels.east_m, pixels.north_m))
+        east_m, north_m = landscape.source_m
+        loss_db += _gas_db(scenario, np.hypot(pixels.east_m - east_m, pixels.north_m - north_m))
         loss_db += levels.outputs.get("clutter_limit_db", 0.0)
         return (
             levels.plus(loss_db)

@@ -101,7 +101,8 @@ def check_on_terrain(ends: Sequence[End], model: ElevationModel, found: Findings
                 f"{end.where}: at a `height_m` of {spec.height_m:g} the antenna is at or below the "
                 "ground. Raise it."
             )
-    heights_m = np.array([e.spec.height_m * (e.spec.height_reference == "ground") for e in ends])
+    specs = (end.spec for end in ends)
+    heights_m = np.array([s.height_m if s.height_reference == "ground" else 0 for s in specs])
     is_altitude = (heights_m > _TALL_MAST_M) & (np.abs(heights_m - ground_m) < _TALL_MAST_M)
     if ends[0].where.isalpha() or is_altitude.mean() <= 0.5:
         return

@@ -40,7 +40,8 @@ class Link:
 
     @property
     def route(self) -> Scenario:
-        """The same path as a route. That faces the other end, whatever `bearing_deg` says."""
+        """The same path as a route, without a power. It faces the other end, whatever
+        `bearing_deg` says."""
         return self.problem.scenario
 
     @property

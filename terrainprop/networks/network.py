@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from terrainprop.problem.antenna import mounted
 from terrainprop.problem.inputs import Inputs
 from terrainprop.problem.terrain import open_model
 from terrainprop.readers.rasters.elevation import BRIDGED_M
+from terrainprop.readers.rasters.files import kept_open
+from terrainprop.readers.rasters.land_cover import LandCoverMap
 from terrainprop.readers.rasters.routes import cut_route
 from terrainprop.readers.rasters.tiles import WGS84
 from terrainprop.runtime.memory import require_memory
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import END, ReceiverGrid, Transmitter
+from terrainprop.scenario.air import LandCover
+from terrainprop.scenario.antennas import ReceiverGrid, Transmitter
 from terrainprop.scenario.model import DECISIONS
 from terrainprop.terrain.profile import Profile
 
@@ -32,6 +36,18 @@ SHORTEST_M = 1.0  # a point nearer a site than this is taken to be this far from
 _LINK_BYTES = 2500
 _KEPT_BYTES = 200e6  # of profiles; the rest are cut a second time
 _OF_A_ROUTE = ("height_m", "height_reference", "pattern", "azimuth_pattern", "gain_dbi")
+
+
+class Cut(NamedTuple):
+    """What a link has from rasters."""
+
+    profile: Profile
+    classes: clutter.Classes | None
+
+    @property
+    def bytes(self) -> int:
+        arrays = self.profile.distance_m, self.profile.height_m, *(self.classes or ())[:2]
+        return sum(np.asarray(each).nbytes for each in arrays) + _LINK_BYTES // 2
 
 
 class Network:
@@ -60,7 +76,7 @@ class Network:
         self.found.raise_any()
         count = len(self.sites) * len(self.points)
         require_memory(count * _LINK_BYTES, f"{count:,} links", "Split the file of points.")
-        self._profiles: dict[Pair, Profile] = {}
+        self._cuts: dict[Pair, Cut] = {}
         self._kept_bytes = 0
         self._measure()
 
@@ -131,20 +147,36 @@ class Network:
             text = text.replace(f"`terrain.{own}`", given)
         return InputError(text if self.is_link else f"{self.name_of(pair)}: {text}")
 
-    def profile(self, pair: Pair) -> Profile:
-        if (profile := self._profiles.get(pair)) is None:
-            profile = cut_route(self.model, *self._places(pair), self.terrain.step_m)
-            if self._kept_bytes < _KEPT_BYTES:
-                self._profiles[pair] = profile
-                self._kept_bytes += 2 * profile.height_m.nbytes + _LINK_BYTES // 2
-        return profile
+    @cached_property
+    def _cover(self) -> LandCoverMap | None:
+        spec = self.scenario.clutter
+        return LandCoverMap(spec.land_cover) if isinstance(spec, LandCover) else None
 
-    def cut_all(self, workers: Workers) -> None:
+    def _cut(self, pair: Pair) -> Cut:
+        places, spec = self._places(pair), self.scenario.clutter
+        profile = cut_route(self.model, *places, self.terrain.step_m)
+        if not (self._cover and isinstance(spec, LandCover)):
+            return Cut(profile, None)
+        classes = clutter.classes_between(self._cover, *places)
+        clutter.gaps_in(classes.codes, spec)
+        return Cut(profile, classes.edges_only())
+
+    def cut(self, pair: Pair) -> Cut:
+        if (cut := self._cuts.get(pair)) is None:
+            cut = self._cut(pair)
+            if self._kept_bytes < _KEPT_BYTES:
+                self._cuts[pair] = cut
+                self._kept_bytes += cut.bytes
+        return cut
+
+    def cut_all(self, workers: Workers, pairs: Sequence[Pair] | None = None) -> None:
         """Name every link whose ground cannot be read."""
-        with workers.bar("profiles", len(self.pairs)) as advance:
-            for pair in self.pairs:
+        pairs = self.pairs if pairs is None else pairs
+        with kept_open(), workers.bar("profiles", len(pairs)) as advance:
+            _ = self._cover  # a fault of the whole map is told once
+            for pair in pairs:
                 try:
-                    self.profile(pair)
+                    self.cut(pair)
                 except InputError as error:
                     self.found.faults.append(str(self.in_its_words(error, pair)))
                 advance(1)
@@ -154,12 +186,12 @@ class Network:
         site, point = self.sites[pair[0]].spec, self.points[pair[1]].spec
         own = {key: getattr(point, key) for key in _OF_A_ROUTE}
         own["pattern"] = None if point.pattern == "isotropic" else point.pattern
-        kept = {key: getattr(site, key) for key in (*_OF_A_ROUTE, "power_dbm")}
+        kept = {key: getattr(site, key) for key in _OF_A_ROUTE}
         ends = dict(zip(("start", "end"), self._places(pair), strict=True))
         changes = {
             "terrain": self.terrain.model_copy(update=ends),
             "transmitter": Transmitter.model_construct(**kept),
-            "receivers": ReceiverGrid.model_construct(distance_m=END, **own),
+            "receivers": ReceiverGrid.model_construct(distance_m="end", **own),
             "measurements": None,
         }
         return self.scenario.model_copy(update=changes | dict.fromkeys(DECISIONS))
@@ -168,8 +200,10 @@ class Network:
         ends = self.sites[pair[0]].spec, self.points[pair[1]].spec
         azimuths_deg = float(self.azimuth_deg[pair]), float(self.return_deg[pair])
         try:
-            inputs = self.inputs.with_terrain(self.profile(pair))
-            inputs.land_cover = self.inputs.land_cover if self.is_link else clutter.classes_on_route
+            profile, classes = self.cut(pair)
+            inputs = self.inputs.with_terrain(profile)
+            if classes:
+                inputs.land_cover = lambda *_: classes
             link = build_link(self._route(pair), ends, azimuths_deg, inputs)
             if link.point_height_m <= 0:
                 raise InputError("receivers.height_m: the antenna is below the ground. Raise it.")

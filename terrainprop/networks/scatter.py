@@ -22,7 +22,7 @@ from terrainprop.scenario.antennas import Transmitter
 from terrainprop.scenario.real_world import TerrainScatter
 
 _FIRST_EXTENT_M = 4000.0  # each further one is twice the last
-_RAYS, _RAYS_OF_A_BEAM = 240, 1440
+_RAYS, _RAYS_OF_A_BEAM = 360, 1440
 
 
 def extent_m(length_m: float) -> float:
@@ -54,8 +54,8 @@ def as_on_a_route(link: Link, inputs: Inputs, workers: Workers) -> FromSlopes:
         transmitter=_turned(link.site.antenna, along_deg - geometry.azimuth_deg),
         receiver=_turned(link.point.antenna, along_deg + 180 - geometry.return_azimuth_deg),
     )
-    upright = {"pattern": link.site.pattern, "receiver_pattern": link.point.pattern}
-    problem = replace(link.problem, landscape=landscape, **upright)
+    problem = replace(link.problem, pattern=link.site.pattern, receiver_pattern=link.point.pattern)
+    problem = replace(problem, landscape=landscape)
     scatter, series = along_route(Path(problem, link.receivers, workers), _gamma_db(link))
     return FromSlopes(*scatter, series, landscape.ground.notes)
 
@@ -67,7 +67,7 @@ class SiteSlopes:
         site, length_m = link.site.spec.site, extent_m(link.geometry.path_length_m)
         self.ground = round_a_site(link.route, inputs, site, length_m)
         self._slopes = slopes_for(link.problem, self.ground)
-        self._source = Place(0.0, 0.0, link.problem.source_height_m)
+        self._illumination = self._slopes.illumination(Place(0, 0, link.problem.source_height_m))
         self._lit: tuple[Transmitter, kernels.Singles] | None = None
         self._lock = threading.Lock()
 
@@ -75,8 +75,8 @@ class SiteSlopes:
         """An antenna that turns to each point lights the ground anew for each."""
         with self._lock:
             if self._lit is None or self._lit[0] != site.spec:
-                lit = self._slopes.lit_by(self._source, gain_of(site.pattern, site.antenna))
-                self._lit = site.spec, self._slopes.cells(*lit)
+                lit = self._illumination.by(gain_of(site.pattern, site.antenna))
+                self._lit = site.spec, self._slopes.cells(lit, self._illumination.range_m)
             return self._lit[1]
 
     def at(self, link: Link) -> FromSlopes:

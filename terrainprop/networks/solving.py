@@ -173,8 +173,11 @@ def _solve_group(
 
     workers.run(functools.partial(work, pair) for pair in group)
     seconds = (time.perf_counter() - start) / len(group)
-    spent = {"seconds": seconds, "threads": workers.threads, "hardware": _processor()}
-    return {pair: own._replace(run=own.run._replace(**spent)) for pair, own in solved.items()}
+    spent = seconds, workers.threads, _processor()
+    return {
+        pair: own._replace(run=Run(own.run.method, own.run.segments, *spent))
+        for pair, own in solved.items()
+    }
 
 
 _processor = functools.cache(processor)

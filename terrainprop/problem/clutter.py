@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from terrainprop.terrain.legends import LEGENDS, NO_DATA, OFF_THE_MAP, OPEN
 from terrainprop.terrain.profile import Profile
 from terrainprop.terrain.water import WATERS, with_water
 
+if TYPE_CHECKING:
+    from terrainprop.readers.rasters.land_cover import LandCoverMap
+
 _SAMPLES_PER_PIXEL = 8
 _PROBES = 501
 _MOST_LISTED = 20
@@ -37,6 +40,12 @@ class Classes(NamedTuple):
     codes: Integers
     warnings: tuple[str, ...] = ()
 
+    def edges_only(self) -> "Classes":
+        """The same stretches, without the points inside them."""
+        differs = np.diff(self.codes) != 0
+        keep = np.append(True, differs) | np.append(differs, True)
+        return Classes(self.distance_m[keep], self.codes[keep], self.warnings)
+
 
 def classes_on_route(land_cover: Path, terrain: Terrain) -> Classes:
     """Several to a pixel."""
@@ -46,15 +55,22 @@ def classes_on_route(land_cover: Path, terrain: Terrain) -> Classes:
             "`start` and `end`, or list the stretches of clutter by their distances."
         )
     from terrainprop.readers.rasters.land_cover import LandCoverMap  # GDAL is slow to load
+
+    return classes_between(LandCoverMap(land_cover), terrain.start, terrain.end)
+
+
+def classes_between(
+    source: "LandCoverMap", start: tuple[float, float], end: tuple[float, float]
+) -> Classes:
     from terrainprop.readers.rasters.tiles import WGS84
 
-    ends = *terrain.start[::-1], *terrain.end[::-1]
+    ends = *start[::-1], *end[::-1]
 
     def route(points: int) -> tuple[Floats, Floats]:
         lon, lat = np.array(WGS84.npts(*ends, points, initial_idx=0, terminus_idx=0)).T
         return lon, lat
 
-    source, length_m = LandCoverMap(land_cover), WGS84.inv(*ends)[2]
+    length_m = WGS84.inv(*ends)[2]
     steps = math.ceil(length_m / source.pixel_m(*route(_PROBES)) * _SAMPLES_PER_PIXEL)
     points, found = min(max(steps + 1, 2), MAX_ROWS), list[str]()
     codes = source.classes(*route(points), found)

@@ -11,17 +11,23 @@ from terrainprop.scenario.real_world import TerrainScatter
 from terrainprop.terrain.surroundings import Surroundings
 
 _CELLS, _FINEST_M = 200, 30.0  # by default, from the middle to the edge
+_CELLS_OF_A_SITE = 280  # which gives its links cells about as small as a route's
 _COARSEST_FOR_PIXELS_M = 150.0
 _CELL_BYTES = 400
 
 
 def _ground(
-    scenario: Scenario, inputs: Inputs, centre: tuple[float, float], radius_m: float, cell_m: float
+    scenario: Scenario,
+    inputs: Inputs,
+    centre: tuple[float, float],
+    radius_m: float,
+    cell_m: float,
+    most: int = _CELLS,
 ) -> Surroundings:
     spec = scenario.terrain_scatter
     assert isinstance(spec, TerrainScatter)
     half_m = radius_m + spec.reach_m
-    cell_m = min(spec.cell_m or max(cell_m, half_m / _CELLS, _FINEST_M), half_m / 8)
+    cell_m = min(spec.cell_m or max(cell_m, half_m / most, _FINEST_M), half_m / 8)
     cells = (2 * half_m / cell_m) ** 2
     require_memory(cells * _CELL_BYTES, f"{cells:,.0f} cells", "Raise `terrain_scatter.cell_m`.")
     return inputs.surroundings(scenario.terrain, centre, half_m + 2 * cell_m, cell_m)
@@ -59,12 +65,18 @@ def round_a_site(
     scenario: Scenario, inputs: Inputs, site: tuple[float, float], length_m: float
 ) -> Surroundings:
     """For its links up to this length."""
-    return _ground(scenario, inputs, site, length_m, 0.0)
+    return _ground(scenario, inputs, site, length_m, 0.0, _CELLS_OF_A_SITE)
 
 
 def round_an_area(scenario: Scenario, inputs: Inputs, antenna: Antenna) -> Landscape | None:
     if not (scenario.terrain_scatter and (area := scenario.area)):
         return None
+    from terrainprop.readers.rasters.tiles import WGS84  # GDAL is slow to load
+
     cell_m = min(area.pixel_m, _COARSEST_FOR_PIXELS_M)
-    ground = _ground(scenario, inputs, scenario.transmitter.site, area.radius_m, cell_m)
-    return Landscape(ground, np.zeros(2), np.array([0.0, 1.0]), antenna)
+    site = scenario.transmitter.site
+    centre = area.middle or site
+    bearing_deg, _, away_m = WGS84.inv(*centre[::-1], *site[::-1])
+    source_m = away_m * np.array([f(np.radians(bearing_deg)) for f in (np.sin, np.cos)]) + 0.0
+    ground = _ground(scenario, inputs, centre, max(area.radius_m, away_m), cell_m)
+    return Landscape(ground, source_m, np.array([0.0, 1.0]), antenna)

@@ -30,7 +30,7 @@ class Antenna(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """A route's middle, or an area's transmitter, is at the middle of `ground`."""
+    """A route's middle, or an area's centre, is at the middle of `ground`."""
 
     ground: Surroundings
     source_m: Floats  # east and north

@@ -1,11 +1,13 @@
 """A result in a few lines, for the terminal."""
 
 import json
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from terrainprop.flags import Flag
+from terrainprop.flags import NO_SIGNAL, Flag
 from terrainprop.results.links import of_links
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.records import Record
@@ -67,6 +69,20 @@ def _above(antenna: dict[str, str]) -> str:
     return f"m above {antenna['height_reference'].replace('_', ' ')}"
 
 
+def _by_direction(value: Mapping[Hashable, NDArray[Any]]) -> list[str]:
+    lines, is_inside = [], ~np.isnan(value["path_loss_db"])
+    if "two_way_margin_db" in value:
+        is_heard = ~np.isin(value.get("flag", 0), NO_SIGNAL)
+        out, back = (
+            100 * ((value[name] >= 0) & is_heard)[is_inside].mean()
+            for name in ("margin_db", "return_margin_db")
+        )
+        lines.append(f"Talk-out {out:.1f} %, talk-in {back:.1f} %")
+    if "chosen" in value:
+        lines.append(f"Chosen: {', '.join(value['site_name'][value['chosen']])}")
+    return lines
+
+
 def _of_an_area(result: "Record | xr.Dataset") -> list[str]:
     about, value = result.attrs, {name: each.values for name, each in result.variables.items()}
     loss_db, threshold = (
@@ -77,11 +93,14 @@ def _of_an_area(result: "Record | xr.Dataset") -> list[str]:
     covered = f"{km2:,.2f} km²" if km2 >= 0.1 else f"{km2 * 1e6:,.0f} m²"
     if "threshold_dbm" in about:
         threshold = f"at least {about['threshold_dbm']:g} dBm"
+    if "deciding_margin" in about:
+        threshold = f"every margin at {about['reliability_percent']:g} % reliability"
     return [
         f"{about['method']}: {np.isfinite(loss_db).sum():,} pixels, {about['radials']:,} radials, "
         f"{about['solve_seconds']:.3g} s",
         f"Median path loss {np.nanmedian(loss_db):.1f} dB; {covered} "
         f"({value['covered_percent']:.1f} %) with {threshold}",
+        *_by_direction(value),
     ]
 
 

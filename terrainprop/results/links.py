@@ -38,7 +38,7 @@ def _table(columns: Mapping[str, Sequence[str]], texts: int) -> list[str]:
 
 def _points(values: Values) -> list[str]:
     """Each with its server, or else with the site in use that comes nearest to serving it."""
-    merit = np.fmin(*(values.get(name, np.nan) for name in ("margin_db", "return_margin_db")))
+    merit = np.fmin(values.get("margin_db", np.nan), values.get("return_margin_db", np.nan))
     merit = np.nan_to_num(merit if np.ndim(merit) else -values["path_loss_db"], nan=-1e9)
     in_use = values.get("chosen", np.ones(len(merit), bool))
     site = np.where(in_use[:, None], merit, -np.inf).argmax(axis=0)

@@ -75,7 +75,10 @@ def _check_extent(scenario: "Scenario") -> None:
     if scenario.points:
         _check_links(scenario)
         return
-    for key in (key for key in DECISIONS if getattr(scenario, key) is not None):
+    taken = ("reliability_percent", "choose") if area else ()
+    for key in (
+        key for key in DECISIONS if getattr(scenario, key) is not None and key not in taken
+    ):
         raise ValueError(f"{key}: it applies to links, whose ends have positions. Remove it")
     if area is None:
         cuts = {
@@ -99,15 +102,25 @@ def _check_extent(scenario: "Scenario") -> None:
         return
     if not (terrain.dem or terrain.sample) or terrain.start:
         raise ValueError("terrain: an area needs `dem`, with no start and no end")
-    for key in ("file", "aim", "losses_db", "sensitivity_dbm"):
-        if getattr(transmitter, key) is not None:
-            raise ValueError(f"transmitter.{key}: it applies to links. Remove it")
+    if transmitter.aim:
+        raise ValueError("transmitter.aim: an area has no other end. Give `bearing_deg` instead")
+    if scenario.choose and not transmitter.file:
+        raise ValueError("choose: it needs sites to choose from. Give `transmitter.file`")
     if not transmitter.is_placed:
         raise ValueError("transmitter.position: an area needs it, as [latitude, longitude]")
     if scenario.measurements:
         raise ValueError("measurements: they are compared along a route only. Remove them")
     if scenario.pulse:
         raise ValueError("area: a map is of a continuous wave. Give frequency_hz, not pulse")
+    if not transmitter.file:  # whose rows are checked as they are read
+        _check_site(area, transmitter)
+
+
+def _check_site(area: Area, transmitter: Transmitter) -> None:
+    if area.sensitivity_dbm is not None and transmitter.power_dbm is None:
+        raise ValueError("area.sensitivity_dbm: it needs transmitter.power_dbm")
+    if area.power_dbm is not None and transmitter.sensitivity_dbm is None:
+        raise ValueError("area.power_dbm: it needs transmitter.sensitivity_dbm, for the way back")
     if area.threshold_dbm is not None and transmitter.power_dbm is None:
         raise ValueError("area.threshold_dbm: it needs transmitter.power_dbm. Or use threshold_db")
     if transmitter.mechanical_tilt_deg and transmitter.pattern == "isotropic":
@@ -267,6 +280,7 @@ class Scenario(Model):
             )
         gains = self.transmitter.gain_dbi, self.receiver_gain_dbi
         may_have_power = self.points or self.transmitter.file
+        may_have_power = may_have_power or (self.area and self.area.power_dbm is not None)
         if (
             not may_have_power
             and self.transmitter.power_dbm is None

@@ -78,7 +78,7 @@ def _criteria(sheet: Sheet) -> dict[str, float]:
         return {}
     layer, value, _ = sheet.threshold
     criteria = {layer.name: value}
-    if POWER in sheet.names and LOSS in sheet.names:
+    if layer.name in (POWER, LOSS) and POWER in sheet.names and LOSS in sheet.names:
         with np.errstate(invalid="ignore"):
             sent_dbm = sheet.layer(POWER).values + sheet.layer(LOSS).values
         if (known := sent_dbm[np.isfinite(sent_dbm)]).size:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.arrays import LIGHT_SPEED, Booleans, Floats
 from terrainprop.mechanisms.slopes import kernels
 from terrainprop.terrain.surroundings import Surroundings
 
@@ -28,6 +28,21 @@ class Place(NamedTuple):
 class Scatter(NamedTuple):
     loss_db: Floats  # infinite where no power arrives
     delay_spread_s: Floats
+
+
+class Illumination(NamedTuple):
+    """By an isotropic antenna. The three arrays after `where` are for the cells that it reaches."""
+
+    where: Booleans
+    lit: Floats
+    elevation_rad: Floats
+    bearing_rad: Floats
+    range_m: Floats
+
+    def by(self, gain: Gain) -> Floats:
+        lit = np.zeros(self.where.shape)
+        lit[self.where] = self.lit * gain(self.elevation_rad, self.bearing_rad)
+        return lit
 
 
 class Slopes:
@@ -53,16 +68,20 @@ class Slopes:
 
     def lit_by(self, place: Place, gain: Gain) -> tuple[Floats, Floats]:
         """G cos θ / r² on each cell after diffraction, and the range r."""
+        illumination = self.illumination(place)
+        return illumination.by(gain), illumination.range_m
+
+    def illumination(self, place: Place) -> Illumination:
         start, sums = self.start(place), np.zeros((*self.height_m.shape, 3))
         kernels.illuminate(self.height_m, self.gradient, self.cell_m, start, self.air, sums)
         east_m, north_m = self.axis_m - place.east_m, self.axis_m[:, None] - place.north_m
         squared = east_m**2 + north_m**2 + np.nan_to_num(self.height_m - start[2]) ** 2
-        where, lit = (sums[..., 1] > 0) & self._is_known, np.zeros(squared.shape)
+        where = (sums[..., 1] > 0) & self._is_known
         count, power, slope = sums[where].T
         bearing = np.arctan2(*(each[where] for each in np.broadcast_arrays(east_m, north_m)))
-        lit[where] = power / count * gain(np.arctan(slope / power), bearing)
         area_ratio = np.sqrt(1 + (self.gradient**2).sum(axis=-1))  # of a slope to its plan
-        return lit / (area_ratio * (squared + CORE_M**2)), np.sqrt(squared)
+        lit = power / count / (area_ratio * (squared + CORE_M**2))[where]
+        return Illumination(where, lit, np.arctan(slope / power), bearing, np.sqrt(squared))
 
     def cells(self, lit: Floats, range_m: Floats) -> kernels.Singles:
         """What the kernels read of each."""

@@ -26,7 +26,7 @@ class Table(NamedTuple):
 
 
 def _is_angle(cell: str) -> bool:
-    return is_degrees(cell) and bool(re.search(r"[.,]\d\d|[°º'′]|\d\s+\d", cell))
+    return is_degrees(cell) and bool(re.search(r"[.,]\d|[°º'′]|\d\s+\d", cell))
 
 
 def _angle_columns(row: Row) -> int | None:
@@ -37,7 +37,7 @@ def _angle_columns(row: Row) -> int | None:
 
 def _merit(row: Row) -> int:
     """As a header: 2 with a latitude and a longitude, 1 with a position, and else 0."""
-    if any(map(_is_angle, row.cells)):
+    if sum(map(is_number, row.cells)) > 1 or any(map(_is_angle, row.cells)):
         return 0
     if angles(row.cells, "latitude") and angles(row.cells, "longitude"):
         return 2
@@ -148,5 +148,8 @@ def read_table(
         headings = rows.pop(0).cells if rows and not any(map(is_degrees, rows[0].cells)) else []
     else:
         headings, rows = _without_a_header(grid, rows, key, notes)
+    if grid.separator == BLANKS and merit:  # the last column may be text, of several words
+        last = len(headings) - 1
+        rows = [r._replace(cells=[*r.cells[:last], " ".join(r.cells[last:])]) for r in rows]
     where = grid.where(grid.rows[max(at, 0)]) if grid.rows else str(path)
     return Table(headings, [(grid.where(row), row.cells) for row in rows], where, grid.separator)

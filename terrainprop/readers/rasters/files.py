@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +21,9 @@ MAX_TILES = 5000
 
 # Naming the driver keeps GDAL from opening a VRT, which may point anywhere, under a TIFF's name.
 _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".hgt": "SRTMHGT", ".img": "HFA"}
+
+_MOST_KEPT, _CACHE_BYTES = 64, 200_000_000
+_KEPT = ContextVar[tuple[ExitStack, dict[Path, DatasetReader]] | None]("kept", default=None)
 
 
 def find_rasters(path: Path, key: str, suffixes: tuple[str, ...]) -> list[Path]:
@@ -50,13 +54,36 @@ def find_rasters(path: Path, key: str, suffixes: tuple[str, ...]) -> list[Path]:
 
 
 @contextmanager
+def kept_open() -> Iterator[None]:
+    """For many small reads on one thread: each raster is opened, and each block unpacked, once."""
+    with rasterio.Env(PROJ_NETWORK="OFF", GDAL_CACHEMAX=_CACHE_BYTES), ExitStack() as stack:
+        stack.callback(_KEPT.reset, _KEPT.set((stack, {})))
+        yield
+
+
+@contextmanager
+def _open(path: Path, driver: str) -> Iterator[DatasetReader]:
+    with warnings.catch_warnings(), rasterio.Env(PROJ_NETWORK="OFF"):
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        _refuse_virtual_mask(path)
+        raster = rasterio.open(path.absolute(), driver=driver)
+        if (kept := _KEPT.get()) and len(kept[1]) < _MOST_KEPT:
+            kept[1][path] = raster
+            kept[0].callback(raster.close)
+            yield raster
+        else:
+            with raster:
+                yield raster
+
+
+@contextmanager
 def opened(path: Path, key: str) -> Iterator[DatasetReader]:
     driver = _DRIVERS[path.suffix.lower()]
     try:
-        with warnings.catch_warnings(), rasterio.Env(PROJ_NETWORK="OFF"):
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            _refuse_virtual_mask(path)
-            with rasterio.open(path.absolute(), driver=driver) as raster:
+        if (kept := _KEPT.get()) and path in kept[1]:
+            yield kept[1][path]
+        else:
+            with _open(path, driver) as raster:
                 yield raster
     except InputError:
         raise

@@ -169,20 +169,11 @@ def _margin_rad(
     )
 
 
-def _needed_rad(
-    problem: Problem,
-    medium: Medium,
-    x: Floats,
-    receivers: Receivers,
-    needs: Needs,
-    resolution: Resolution,
-) -> Floats:
-    """For each stretch, the steepest wave that matters in it or after it."""
-    slope = _largest_onward(np.abs(np.arctan2(np.diff(problem.profile.height_at(x)), np.diff(x))))
-    rays = np.zeros(len(slope))
+def _steepest_rays(x: Floats, needs: Needs) -> Floats:
+    """For each stretch, the steepest ray in it or after it."""
+    rays = np.zeros(len(x) - 1)
     np.maximum.at(rays, np.searchsorted(x[1:-1], needs.x_m), needs.angle_rad)
-    margin = _margin_rad(problem, medium, x, slope, receivers.x_m.min())
-    return np.maximum(_largest_onward(rays), slope) + margin * resolution.fineness
+    return _largest_onward(rays)
 
 
 def _flat_sine(needed_rad: Floats, resolution: Resolution) -> Floats:
@@ -209,22 +200,39 @@ def _steps_in(
     return parts
 
 
-def plan_grid(
-    problem: Problem, medium: Medium, receivers: Receivers, needs: Needs, resolution: Resolution
-) -> Grid:
-    reach_m, profile = float(receivers.x_m.max()), problem.profile
-    x, optional = _stretches(problem, medium, reach_m)
-    hull = _highest_path(problem, medium, x, receivers)
-    gap_m = _GAP_ZONES * math.sqrt(problem.wavelength_m * reach_m) * _LOWERING**resolution.lowerings
-    bending_rad = medium.bending_rad(profile.height_at(x).min(), hull[1].max() + gap_m / 2)
-    needed_rad = _needed_rad(problem, medium, x, receivers, needs, resolution) + bending_rad
-    sine = _flat_sine(needed_rad, resolution)
-    # A step's end costs steep waves some accuracy, so there is none that gains nothing.
-    kept = (x[:-1, None] != optional).all(axis=1)
-    kept[1:] |= sine[1:] != sine[:-1]
-    x, sine = np.append(x[:-1][kept], x[-1]), sine[kept]
-    parts = _steps_in(x, sine, gap_m, medium, resolution)
-    x, sine = subdivide(x, parts), np.repeat(sine, parts.astype(int))
-    ground = profile.height_at(x)
-    column = np.interp(x, *hull) + gap_m - ground
-    return Grid(2 * np.pi / problem.wavelength_m, x, ground, column, sine, gap_m)
+class Planner:
+    """What the grids of every resolution share, for one set of receivers."""
+
+    def __init__(
+        self, problem: Problem, medium: Medium, receivers: Receivers, needs: Needs
+    ) -> None:
+        self._problem, self._medium = problem, medium
+        x, optional = _stretches(problem, medium, float(receivers.x_m.max()))
+        self._x, self._is_required = x, (x[:-1, None] != optional).all(axis=1)
+        self._hull = _highest_path(problem, medium, x, receivers)
+        ground = problem.profile.height_at(x)
+        slope = _largest_onward(np.abs(np.arctan2(np.diff(ground), np.diff(x))))
+        self._lowest_m, self._steepest_rad = (
+            ground.min(),
+            np.maximum(_steepest_rays(x, needs), slope),
+        )
+        self._margin_rad = _margin_rad(problem, medium, x, slope, receivers.x_m.min())
+
+    def _band(self, resolution: Resolution, gap_m: float) -> tuple[Floats, Floats]:
+        """The stretches' ends, and the sine to which the band is flat in each."""
+        needed_rad = self._steepest_rad + self._margin_rad * resolution.fineness
+        needed_rad += self._medium.bending_rad(self._lowest_m, self._hull[1].max() + gap_m / 2)
+        sine = _flat_sine(needed_rad, resolution)
+        # A step's end costs steep waves some accuracy, so there is none that gains nothing.
+        kept = self._is_required | np.append(True, sine[1:] != sine[:-1])
+        return self._x[np.append(kept, True)], sine[kept]
+
+    def grid(self, resolution: Resolution) -> Grid:
+        wavelength_m = self._problem.wavelength_m
+        gap_m = _GAP_ZONES * math.sqrt(wavelength_m * self._x[-1]) * _LOWERING**resolution.lowerings
+        x, sine = self._band(resolution, gap_m)
+        parts = _steps_in(x, sine, gap_m, self._medium, resolution)
+        x, sine = subdivide(x, parts), np.repeat(sine, parts.astype(int))
+        ground = self._problem.profile.height_at(x)
+        column = np.interp(x, *self._hull) + gap_m - ground
+        return Grid(2 * np.pi / wavelength_m, x, ground, column, sine, gap_m)

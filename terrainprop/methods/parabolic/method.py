@@ -12,8 +12,8 @@ from terrainprop.methods.parabolic.grid import (
     MANY_HEIGHTS,
     STEEPEST_GROUND_DEG,
     Needs,
+    Planner,
     Resolution,
-    plan_grid,
 )
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.thinning import coarse_profile, thinned
@@ -63,7 +63,7 @@ class Parabolic(Method):
         rays = np.arctan2(np.maximum(np.abs(z - problem.source_z_m), np.abs(mirrored)), x)
         first = Resolution.first(problem.scenario.tolerance_db)
         coarse, receivers = thinned(problem, receivers)
-        samples = plan_grid(coarse, Medium(problem), receivers, Needs(x, rays), first).samples
+        samples = Planner(coarse, Medium(problem), receivers, Needs(x, rays)).grid(first).samples
         sums = min(len(x), MANY_HEIGHTS * len(np.unique(x)))
         seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
         if seconds > _LONGEST_S:

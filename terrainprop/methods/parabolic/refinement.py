@@ -13,8 +13,8 @@ from terrainprop.methods.parabolic.grid import (
     MOST_STEPS,
     WIDEST_SINES,
     Grid,
+    Planner,
     Resolution,
-    plan_grid,
 )
 from terrainprop.methods.parabolic.march import march
 from terrainprop.methods.parabolic.medium import Medium
@@ -98,7 +98,7 @@ class Solution:
 
     def _plan(self, where: Integers, resolution: Resolution) -> _Pass:
         some, needs = self.receivers.taken(where), self._tracer.needs(where)
-        grid = partial(plan_grid, self.problem, self.medium, some, needs)
+        grid = Planner(self.problem, self.medium, some, needs).grid
         return _Pass(where, resolution, grid(resolution), grid(resolution.coarser()))
 
     def _marches(self, both: _Pass) -> list[tuple[Grid, Receivers]]:
@@ -109,7 +109,7 @@ class Solution:
         if self.problem is not self._given[0] and not self.steps:
             problem, some = thinned(self._given[0], self._given[1].taken(both.where), GROWTH)
             needs, resolution = self._tracer.needs(both.where), both.resolution.coarser()
-            marches.append((plan_grid(problem, self.medium, some, needs, resolution), some))
+            marches.append((Planner(problem, self.medium, some, needs).grid(resolution), some))
         return marches
 
     def _march(self, both: _Pass, workers: Workers) -> Complexes:

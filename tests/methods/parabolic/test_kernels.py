@@ -7,7 +7,7 @@ from cases import complex_field, link, run, span
 from scipy.special import erfc
 
 from terrainprop.methods.parabolic import refinement, reflection
-from terrainprop.methods.parabolic.grid import Needs, Resolution, plan_grid
+from terrainprop.methods.parabolic.grid import Needs, Planner, Resolution
 from terrainprop.methods.parabolic.layout import Workspace
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.steps import tabulate
@@ -36,7 +36,7 @@ def test_the_image_against_a_direct_sum(slope):
     case = prepare(parse_scenario(HILL))
     medium, rng = Medium(case.problem), np.random.default_rng(1)
     rays = Needs(case.receivers.x_m, np.ones(len(case.receivers)))
-    grid = plan_grid(case.problem, medium, case.receivers, rays, Resolution.first(0.5))
+    grid = Planner(case.problem, medium, case.receivers, rays).grid(Resolution.first(0.5))
     steps = tabulate(case.problem, medium, grid)
     step, space = steps[1], Workspace.for_steps(steps, medium.levels)
     step["slope"], samples = slope, rng.normal(size=(90, 2)) @ [1, 1j]

@@ -88,6 +88,19 @@ def test_the_real_world():
     assert Path("slopes.png").stat().st_size > 10_000
 
 
+def test_the_microwave_hop(capsys):
+    Path("hop.yaml").write_text(*blocks("links.md", "yaml"))
+    shown, *answer = blocks("links.md", "console")[0].splitlines()
+    assert main(shlex.split(shown)[2:]) == 0
+    assert capsys.readouterr().out.splitlines() == answer
+    for line in (block for block in blocks("recipes.md", "console") if "hop.yaml" in block):
+        assert main(shlex.split(line)[2:]) == 0
+    printed = capsys.readouterr().out
+    assert "transmitter: 38.2 m" in printed
+    assert re.search(r"Available +99\.99", printed)
+    assert Path("hop.pdf").stat().st_size > 10_000
+
+
 def test_the_maps(gathered):
     scenario, study = blocks("areas.md", "yaml")
     Path("mast.yaml").write_text(scenario)

@@ -99,7 +99,30 @@ def _routes(folder: Path) -> None:
         )
 
 
+def _links(folder: Path) -> None:
+    """The hop of links.md, and sensors strewn over the sample."""
+    style.save(plot_result(simulate(_scenario_on("links.md"))), folder / "link.png")
+    random = np.random.default_rng(1)
+    sensors = random.uniform((36.535, -84.31), (36.605, -84.18), (24, 2))
+    gateways = [(36.5858, -84.2667), (36.5883, -84.2167), (36.55, -84.24)]
+    scenario: dict[str, Any] = {"terrain": {"sample": "jacksboro"}, "frequency_hz": 868e6}
+    with (
+        TemporaryDirectory() as name,
+        warnings.catch_warnings(action="ignore", category=AccuracyWarning),
+    ):
+        for key, noun, places, height_m in (
+            ("transmitter", "Gateway", gateways, 15),
+            ("receivers", "Sensor", sensors.tolist(), 1.5),
+        ):
+            rows = (f"{noun} {n},{lat:.5f},{lon:.5f}\n" for n, (lat, lon) in enumerate(places, 1))
+            (file := Path(name, f"{key}.csv")).write_text("name,lat,lon\n" + "".join(rows))
+            radio = {"power_dbm": 14, "sensitivity_dbm": -125}
+            scenario[key] = {"file": file, "height_m": height_m, **radio}
+        write_map(simulate(scenario | {"choose": 2}), folder / "network.png")
+
+
 def draw_all(folder: Path) -> None:
+    _links(folder)
     _routes(folder)
     _snapshots(folder / "snapshots.png")
     _coverage(folder / "coverage.png")

@@ -222,4 +222,6 @@ def lowest_mast(
         )
         height_m = margin.height_m if margin.is_met else None
     warnings = tuple(dict.fromkeys((*path.warnings, *(margin.warnings if margin else ()))))
-    return Mast(end, height_m, ground_m, highest_m, clearances, margin, path.notes, warnings)
+    is_bare = bool(clearances) and scenario.clutter is None and not scenario.terrain.surface
+    notes = path.notes + ("No trees or buildings are counted. Give them as `clutter`.",) * is_bare
+    return Mast(end, height_m, ground_m, highest_m, clearances, margin, notes, warnings)

@@ -78,6 +78,7 @@ def _losses(value: Value) -> Table:
         _row("Gases", [value.get("gas_loss_db", np.nan)], "dB"),
         _row("Terrain and clutter", [loss_db - free_db - pattern_db - gas_db], unit),
         _row("Path loss", [loss_db], unit, total=True),
+        _row("A forest would add", [value.get("unknown_cover_db", np.nan)], "dB"),
         _row("Expected deviation", [value.get("sigma_db", np.nan)], "dB"),
     ]
     return Table("Losses", (), rows)

@@ -159,7 +159,8 @@ def _merged(field: Field, where: Integers, other: Field) -> tuple[Field, int]:
     better = other.relative_error * sizes[1] < error[where] * sizes[0]
     values[where[better]], error[where[better]] = theirs[better], other.relative_error[better]
     cause = np.zeros(len(values), int) if field.cause is None else field.cause.copy()
-    cause[where[better]] = 0 if other.cause is None else other.cause[better]
+    if other.cause is not None:  # else what the first found of the rays and the ground still holds
+        cause[where[better]] = other.cause[better]
     return field._replace(values=values, relative_error=error, cause=cause), int(better.sum())
 
 

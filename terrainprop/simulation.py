@@ -19,6 +19,7 @@ from terrainprop.methods.sources import home_of_method
 from terrainprop.methods.table import method_named
 from terrainprop.methods.traits import traits_of
 from terrainprop.problem.building import Case, prepare
+from terrainprop.problem.calibration import with_its_terms
 from terrainprop.problem.windows import cure_for_size
 from terrainprop.results.dataset import build_record
 from terrainprop.results.solution import Solution
@@ -27,6 +28,7 @@ from terrainprop.runtime.hardware import processor
 from terrainprop.runtime.memory import require_memory
 from terrainprop.runtime.workers import Workers, available_cores
 from terrainprop.scenario import Scenario, parse_scenario
+from terrainprop.scenario.calibration import Calibration
 from terrainprop.store.records import Record
 
 if TYPE_CHECKING:
@@ -145,6 +147,22 @@ def _cover(scenario: Scenario, workers: Workers) -> Record:
     return decide(coverage, coverage.each_site(map_of))
 
 
+def _compare(scenario: Scenario, workers: Workers) -> Record:
+    """Of a drive test. The log and all the ground are read before anything is solved."""
+    from terrainprop.areas.radials import solve_sectors  # GDAL is slow to load
+    from terrainprop.surveys.drive import Drive
+    from terrainprop.surveys.result import assemble
+
+    drive = Drive(scenario)
+    name, sectors = drive.solved.method, [*map(drive.sector, range(drive.sectors))]
+    sizes = [sector.size() for sector in sectors]
+    _announce_time(sum(size.seconds for size in sizes) / workers.threads, name, workers)
+    each = max(size.bytes for size in sizes)
+    require_memory(drive.bytes + each * workers.threads, "the radials", traits_of(name).smaller)
+    _announce_compiling(name, workers)
+    return assemble(drive, solve_sectors(sectors, workers), workers)
+
+
 def _connect(scenario: Scenario, workers: Workers) -> Record:
     """Every row is read, and every link's ground is cut, before anything is solved."""
     from terrainprop.decisions.links import decide, require_decidable  # GDAL is slow to load
@@ -167,6 +185,9 @@ def run(scenario: Scenario, threads: int | None = None, progress: bool = True) -
     if threads is not None and threads < 1:
         raise InputError(f"threads: {threads} is too few. Use 1 or more.")
     workers = Workers(threads or available_cores(), progress)
+    scenario = with_its_terms(scenario)
+    if scenario.is_drive_test:
+        return _compare(scenario, workers)
     if scenario.area:
         return _cover(scenario, workers)
     if scenario.points:
@@ -202,6 +223,54 @@ def simulate(
     -40.2
     """
     record = run(parse_scenario(scenario), threads, progress)
-    for message in record.attrs["warnings"].splitlines():
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    _warn(record.attrs["warnings"].splitlines())
     return record.to_dataset()
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def to_calibrate(scenario: Scenario) -> Scenario:
+    """Without any calibration of its own, which the new one replaces."""
+    if scenario.measurements is None:
+        raise InputError("measurements: missing. A calibration is fitted to them: add a log.")
+    return scenario.with_defaults("calibration")
+
+
+def calibrate(
+    *sources: "Scenario | Mapping[str, Any] | xr.Dataset",
+    threads: int | None = None,
+    progress: bool = True,
+) -> Calibration:
+    """Fit a `Calibration` to the measurements of a drive test or of a route.
+
+    Each source is a scenario, as `simulate` takes it, or its result. Several are fitted together.
+    A calibration that does not help gives an `AccuracyWarning`.
+
+    >>> import terrainprop
+    >>> from pathlib import Path
+    >>> _ = Path("log.csv").write_text("distance,loss\\n1000,82\\n2000,88\\n4000,94\\n8000,100")
+    >>> route = {
+    ...     "terrain": {"points": [[0, 0], [8000, 0]]}, "transmitter": {"height_m": 300},
+    ...     "receivers": {"distance_m": "end", "height_m": 300}, "earth": {"k_factor": 1.333},
+    ...     "frequency_hz": 1e8, "method": "knife_edge", "measurements": {"file": "log.csv"},
+    ... }
+    >>> calibration = terrainprop.calibrate(route)
+    >>> round(calibration.offset_db)
+    9
+    >>> result = terrainprop.simulate(route | {"calibration": calibration})
+    """
+    import xarray as xr
+
+    from terrainprop.surveys.calibrating import doubts, fit_calibration
+
+    results: list[Record | xr.Dataset] = [each for each in sources if isinstance(each, xr.Dataset)]
+    given = [to_calibrate(parse_scenario(s)) for s in sources if not isinstance(s, xr.Dataset)]
+    for scenario in given:
+        results.append(run(scenario, threads, progress))
+        _warn(results[-1].attrs["warnings"].splitlines())
+    calibration = fit_calibration(results)
+    _warn(doubts(calibration))
+    return calibration

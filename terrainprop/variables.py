@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from terrainprop.flags import MEANINGS
 from terrainprop.store.records import Variable
+from terrainprop.terrain.clutter import COVERS
 
 GRID = ("distance", "height")
 PIXELS = ("y", "x")
@@ -42,6 +43,7 @@ def _column(units: str, long_name: str, label: str, average: Average | None = No
 
 
 _D = Declaration
+_COVERS = ", ".join(f"{code} {kind}" for code, kind in enumerate(COVERS))
 _FLAGS = ", ".join(f"{flag:d} {MEANINGS[flag].cause}" for flag in sorted(MEANINGS))
 _OF_AN_END = (
     ("name", "1", "name of the {}"),
@@ -88,7 +90,7 @@ DECLARED: dict[str, Declaration] = {
     # The parts of a path loss.
     "solved_loss_db": _column("dB", "path loss by the method alone", "Solved loss", "loss"),
     "pattern_loss_db": _column(
-        "dB", "loss from both antennas' patterns, toward their horizons", "Pattern loss"
+        "dB", "loss from both antennas' patterns, toward their horizons", "Pattern loss", "loss"
     ),
     "scatter_loss_db": _column(
         "dB",
@@ -128,6 +130,8 @@ DECLARED: dict[str, Declaration] = {
     ),
     "p1812_loss_db": _column("dB", "median loss by ITU-R P.1812", "Loss by P.1812", "loss"),
     "p1812_weight": _column("1", "weight of P.1812 in the path loss", "Weight of P.1812", "plain"),
+    "cover": _D("1", f"what stands at the point: {_COVERS}", "Cover"),
+    "calibration_db": _column("dB", "loss that the calibration adds", "Calibration", "plain"),
     # Links.
     "path_length_m": _column("m", "length of the geodesic between the ends", "Length"),
     "azimuth_deg": _column("degree", "bearing of the point from the site", "Azimuth"),
@@ -201,6 +205,7 @@ DECLARED: dict[str, Declaration] = {
     "terrain_height_m": _D("m", "ground height above sea level"),
     "clutter_from_m": _D("m", "distance at which each stand of clutter begins"),
     "clutter_to_m": _D("m", "distance at which it ends"),
+    "clutter_cover": _D("1", f"its kind: {_COVERS}"),
     "clutter_height_m": _D("m", "its height above the ground"),
     "air_from_m": _D("m", "distance from which each level of the air holds"),
     "air_altitude_m": _D("m", "its height above sea level"),
@@ -218,6 +223,28 @@ DECLARED: dict[str, Declaration] = {
     "measurement_distance_m": _D("m", "distance of each measurement"),
     "measured_path_loss_db": _D("dB", "measured path loss"),
     "predicted_path_loss_db": _D("dB", "predicted path loss at each measurement"),
+    "measurement_free_space_db": _D("dB", "free-space loss at each measurement"),
+    "measurement_pattern_loss_db": _D("dB", "loss from the antennas' patterns at each measurement"),
+    "measurement_sigma_db": _D("dB", "standard deviation expected at each measurement"),
+    "measurement_calibration_db": _D("dB", "loss that the calibration adds at each measurement"),
+    "measurement_cover": _D("1", f"cover at each measurement: {_COVERS}"),
+    "measurement_is_bound": _D("1", "1 at the receiver's floor, where the loss may be greater"),
+    "measurement_is_counted": _D("1", "1 if the statistics include it"),
+    # Drive tests.
+    "measurement_latitude_deg": _D("degree", "latitude of each measurement"),
+    "measurement_longitude_deg": _D("degree", "longitude of each measurement"),
+    "measurement_east_m": _D("m", "its distance east of the transmitter"),
+    "measurement_north_m": _D("m", "its distance north"),
+    "measurement_along_m": _D("m", "distance driven to it"),
+    "measurement_line": _D("1", "line of the log that holds its first reading"),
+    "measurement_readings": _D("1", "readings that it is the mean of"),
+    "measurement_in_sight": _D("1", "1 if the terrain does not hide it"),
+    "measurement_flag": _D("1", f"of its prediction: {_FLAGS}"),
+    "group_name": _D("1", "measurements at like distances, or with like sight or cover"),
+    "group_measurement_count": _D("1", "measurements in the group"),
+    "group_mean_error_db": _D("dB", "mean of predicted less measured loss in the group"),
+    "group_std_error_db": _D("dB", "standard deviation of that error in the group"),
+    "group_rms_error_db": _D("dB", "RMS of that error in the group"),
     # Areas.
     "x": _D("m", "distance east of the centre"),
     "y": _D("m", "distance north of the centre"),

@@ -112,6 +112,8 @@ class Sector:
 
 
 class Disc:
+    overshoots = False  # whether a radial may run off the tiles, beyond what is asked of it
+
     def __init__(self, scenario: Scenario, inputs: Inputs | None = None) -> None:
         assert scenario.area
         self.scenario, self.area, self.inputs = scenario, scenario.area, inputs or Inputs()
@@ -201,15 +203,14 @@ class Disc:
 
     def sector(self, number: int) -> Sector:
         own = self.numbers[number * RADIALS_IN_A_SECTOR :][:RADIALS_IN_A_SECTOR]
-        bearing_deg, reach_m = (
-            own.astype(np.float64) * (360 / self.radials),
-            float(self._needed_m[own].max()),
-        )
+        return self.cut(own.astype(float) * (360 / self.radials), float(self._needed_m[own].max()))
 
+    def cut(self, bearing_deg: Floats, reach_m: float) -> Sector:
         def past_the_reach(distance_m: Floats) -> Floats:
             return distance_m[: np.searchsorted(distance_m, reach_m) + 1]
 
-        profiles = self.model.along(bearing_deg, past_the_reach(self.ground_distance_m))
+        ground_m = past_the_reach(self.ground_distance_m)
+        profiles = self.model.along(bearing_deg, ground_m, self.overshoots)
         notes = [note for profile in profiles for note in profile.notes]
         warnings = [warning for profile in profiles for warning in profile.warnings]
         classes = None

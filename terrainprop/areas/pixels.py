@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from terrainprop.areas.disc import Disc, distinct
 from terrainprop.areas.grid import Grid
 from terrainprop.areas.radials import CAUSE, ERROR, LEVEL, LOSS, VARIANCE, kept
-from terrainprop.arrays import LIGHT_SPEED, Booleans, Floats
+from terrainprop.arrays import LIGHT_SPEED, Booleans, Floats, Integers
 from terrainprop.flags import NO_SIGNAL
 from terrainprop.mechanisms.contract import Pixels
 from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
@@ -30,41 +30,63 @@ _AT_ONCE = 50_000  # pixels
 _DBUV_PER_M = 77.2  # from the dBm of an isotropic antenna at 1 MHz
 
 
+def _kept_distance_m(disc: Disc) -> Floats:
+    """Along a radial, of its means."""
+    return disc.receiver_distance_m[kept(len(disc.receiver_distance_m), disc.per_pixel)]
+
+
+def _across(disc: Disc, range_m: Floats, bearing_deg: Floats) -> tuple[Floats, Floats]:
+    """The ranges and the bearings at which each pixel is sampled, as [sample, pixel]."""
+    aside_m = _ACROSS[:, None] * disc.area.pixel_m
+    return np.hypot(range_m, aside_m), bearing_deg + np.degrees(np.arctan2(aside_m, range_m))
+
+
+def radials_round(disc: Disc, range_m: Floats, bearing_deg: Floats) -> Integers:
+    """Those that the level of each pixel comes from, as [any, pixel]."""
+    before = np.floor(_across(disc, range_m, bearing_deg)[1] * (disc.radials / 360)).astype(int)
+    return np.concatenate([before, before + 1]) % disc.radials
+
+
+def with_the_antenna(
+    disc: Disc, values: dict[str, Floats], bearing_deg: Floats
+) -> dict[str, Floats]:
+    """The values of radials, which know nothing of the gain in azimuth, with that gain."""
+    gain_db = disc.antenna.gain_db(bearing_deg)
+    if disc.antenna.gain_db(np.arange(360.0)).any():
+        values = {"pattern_loss_db": np.zeros(gain_db.shape)} | values
+    losses = {LEVEL, *(name for name, each in DECLARED.items() if each.average == "loss")}
+    return {name: own - gain_db if name in losses else own for name, own in values.items()}
+
+
 def _in_pixels(
     disc: Disc, means: dict[str, Floats], range_m: Floats, bearing_deg: Floats
 ) -> dict[str, Floats]:
     """`means` are [radial, distance]. Along a radial they are means already, so only across is
     left."""
-    along = disc.receiver_distance_m[kept(len(disc.receiver_distance_m), disc.per_pixel)]
-    aside_m = _ACROSS[:, None] * disc.area.pixel_m
-    bearing_deg = bearing_deg + np.degrees(np.arctan2(aside_m, range_m))
-    step, outward = np.divmod(
-        np.interp(np.hypot(range_m, aside_m), along, np.arange(len(along))), 1
-    )
+    along, (range_m, bearing_deg) = _kept_distance_m(disc), _across(disc, range_m, bearing_deg)
+    step, outward = np.divmod(np.interp(range_m, along, np.arange(len(along))), 1)
     radial, onward = np.divmod(bearing_deg * (disc.radials / 360), 1)
     sides = np.array([radial, radial + 1]).astype(int)[:, None] % disc.radials
     sides = np.searchsorted(disc.numbers, sides).clip(max=len(disc.numbers) - 1)
     steps = np.array([step, np.minimum(step + 1, len(along) - 1)]).astype(int)
     corners = (sides * len(along) + steps).reshape(4, *step.shape)
     shares = np.array([1 - onward, onward])[:, None] * np.array([1 - outward, outward])
-    shares, gain_db = shares.reshape(corners.shape), disc.antenna.gain_db(bearing_deg)
-
-    def at_points(name: str) -> Floats:
-        values: Floats = np.einsum("i...,i...->...", shares, means[name].take(corners))
-        is_loss = name == LEVEL or (name in DECLARED and DECLARED[name].average == "loss")
-        return values - gain_db if is_loss else values
-
-    loss_db, error, cause = at_points(LOSS), None, None
+    shares = shares.reshape(corners.shape)
+    between = {
+        n: np.einsum("i...,i...->...", shares, means[n].take(corners)) for n in means if n != CAUSE
+    }
+    at_points = with_the_antenna(disc, between, bearing_deg)
+    loss_db, error, cause = at_points[LOSS], None, None
     if ERROR in means:
         worst = (shares * means[ERROR].take(corners)).argmax(axis=0)
         error, cause = (
-            at_points(ERROR),
+            at_points[ERROR],
             np.asarray(means[CAUSE].take(np.choose(worst, corners)), np.int64),
         )
-    outputs = {name: at_points(name) for name in means if name in DECLARED and name != LOSS}
+    outputs = {name: own for name, own in at_points.items() if name in DECLARED and name != LOSS}
     points = Levels(loss_db, loss_db, error, cause, None, outputs)
     pixels = points.averaged(lambda values: values.mean(axis=0), len(_ACROSS) // 2)
-    variance = at_points(VARIANCE).mean(axis=0) + at_points(LEVEL).var(axis=0)
+    variance = at_points[VARIANCE].mean(axis=0) + at_points[LEVEL].var(axis=0)
     found = {**pixels.outputs, LOSS: np.minimum(pixels.loss_db, FAINTEST_DB)}
     found["spread_db"] = np.sqrt(np.maximum(variance, 0))
     if pixels.relative_error is not None:
@@ -72,9 +94,20 @@ def _in_pixels(
     return found
 
 
-def _levels(disc: Disc, sectors: Sequence[Record], grid: Grid, inside: Booleans) -> Levels:
-    """Of the pixels `inside`, from the radials alone."""
-    count = len(disc.receiver_distance_m[kept(len(disc.receiver_distance_m), disc.per_pixel)])
+def as_levels(disc: Disc, found: dict[str, Floats], range_m: Floats) -> Levels:
+    """From values under the names of a sector's record."""
+    outputs = {name: own for name, own in found.items() if name in DECLARED and name != LOSS}
+    outputs["line_of_sight"] = outputs["line_of_sight"].clip(0, 1)
+    free_db = 20 * np.log10(4 * np.pi * range_m * (disc.scenario.frequency_hz or 0) / LIGHT_SPEED)
+    cause = found[CAUSE].astype(int) if CAUSE in found else None
+    return Levels(found[LOSS], free_db, found.get(ERROR), cause, None, outputs)
+
+
+def levels_at(
+    disc: Disc, sectors: Sequence[Record], range_m: Floats, bearing_deg: Floats
+) -> Levels:
+    """Of pixels centred anywhere, from the radials alone."""
+    count = len(_kept_distance_m(disc))
 
     def in_full(values: Floats) -> Floats:
         return np.pad(values, ((0, 0), (0, count - values.shape[1])), "edge")
@@ -83,23 +116,24 @@ def _levels(disc: Disc, sectors: Sequence[Record], grid: Grid, inside: Booleans)
         name: np.concatenate([in_full(sector.variables[name].values) for sector in sectors])
         for name in sectors[0].variables
     }
+    parts = [
+        _in_pixels(disc, means, range_m[at : at + _AT_ONCE], bearing_deg[at : at + _AT_ONCE])
+        for at in range(0, len(range_m), _AT_ONCE)
+    ]
+    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return as_levels(disc, found, np.maximum(range_m, disc.area.pixel_m / 4))
+
+
+def _levels(disc: Disc, sectors: Sequence[Record], grid: Grid, inside: Booleans) -> Levels:
     range_m, bearing_deg = grid.range_m[inside], grid.bearing_deg[inside]
     lon, lat = grid.lon[inside], grid.lat[inside]
     if disc.offset_m:
         site = (np.full(len(lon), each) for each in disc.site[::-1])
         bearing_deg, _, range_m = WGS84.inv(next(site), next(site), lon, lat)
-    parts = [
-        _in_pixels(disc, means, range_m[some], bearing_deg[some])
-        | {"ground_height_m": disc.model.at_points(lon[some], lat[some])}
-        for some in (slice(at, at + _AT_ONCE) for at in range(0, len(range_m), _AT_ONCE))
-    ]
-    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    found["line_of_sight"] = found["line_of_sight"].clip(0, 1)
-    wavelength_m = LIGHT_SPEED / (disc.scenario.frequency_hz or 0)
-    free_db = 20 * np.log10(4 * np.pi * np.maximum(range_m, disc.area.pixel_m / 4) / wavelength_m)
-    return Levels(
-        found.pop(LOSS), free_db, found.pop(ERROR, None), found.pop(CAUSE, None), None, found
-    )
+    levels = levels_at(disc, sectors, range_m, bearing_deg)
+    blocks = (slice(at, at + _AT_ONCE) for at in range(0, len(lon), _AT_ONCE))
+    ground_m = np.concatenate([disc.model.at_points(lon[some], lat[some]) for some in blocks])
+    return levels.naming(ground_height_m=ground_m)
 
 
 def _coverage(disc: Disc, loss_db: Floats, flag: NDArray[np.int8] | None) -> dict[str, Any]:
@@ -118,7 +152,7 @@ def _coverage(disc: Disc, loss_db: Floats, flag: NDArray[np.int8] | None) -> dic
     return layers | {"covered_percent": 100 * is_covered.mean()}
 
 
-def _attributes(
+def run_attributes(
     disc: Disc, sectors: Sequence[Record], notes: Sequence[str], warnings: Sequence[str]
 ) -> dict[str, Any]:
     scenario, area, about = disc.scenario, disc.area, [sector.attrs for sector in sectors]
@@ -182,5 +216,5 @@ def assemble(disc: Disc, sectors: Sequence[Record], workers: Workers | None = No
             layers[name][inside] = values
     cure = traits_of(scenario.method).below_the_floor
     warnings = trust.flag_warnings(flag, scenario.tolerance_db, True, cure, "pixels")
-    attributes = _attributes(disc, sectors, levels.notes, [*warnings, *levels.warnings])
+    attributes = run_attributes(disc, sectors, levels.notes, [*warnings, *levels.warnings])
     return grid.record(layers, [(scenario.transmitter.name or "", *disc.site)], attributes)

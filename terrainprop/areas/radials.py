@@ -12,7 +12,7 @@ from terrainprop.areas.disc import KEPT_PER_PIXEL, Sector, distinct
 from terrainprop.arrays import Floats
 from terrainprop.errors import InputError
 from terrainprop.mechanisms.contract import Path
-from terrainprop.mechanisms.levels import FAINTEST_DB, Levels
+from terrainprop.mechanisms.levels import FAINTEST_DB, Levels, as_loss_db
 from terrainprop.mechanisms.table import levels_on
 from terrainprop.problem import slips
 from terrainprop.runtime.hardware import processor
@@ -103,7 +103,11 @@ def _solve(sector: Sector, index: int) -> _Radial:
     if not method.fades:
         levels = _interpolated(levels, receivers.x_m, x)
     rise_m = problem.profile.height_at(x) + disc.area.height_m - problem.source_z_m
-    is_seen = rise_m / x >= horizon_slope(problem.profile, problem.source_z_m, x)
+    horizon = horizon_slope(problem.profile, problem.source_z_m, x)
+    is_seen = rise_m / x >= horizon
+    if disc.scenario.transmitter.pattern != "isotropic":
+        leaving = np.abs(problem.pattern(np.arctan(np.maximum(rise_m / x, horizon))))
+        levels = levels.naming(pattern_loss_db=as_loss_db(leaving))
     means = _means(levels.naming(line_of_sight=is_seen.astype(np.float64)), disc.per_pixel)
     return _Radial(means, answer.segments, levels.notes, warnings)
 

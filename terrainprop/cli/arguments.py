@@ -94,6 +94,22 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("-q", "--quiet", action="store_true", help="print only notes and warnings")
     run.set_defaults(command=commands.run)
 
+    fit = choices.add_parser("calibrate", help="fit a correction to a scenario's measurements")
+    fit.add_argument(
+        "sources",
+        type=Path,
+        nargs="+",
+        metavar="scenario",
+        help="a YAML file with `measurements`, or its .nc result; several are fitted together",
+    )
+    fit.add_argument(
+        "-o", "--output", help="the .yaml file to write. Without it, the terms are only printed"
+    )
+    fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as for run")
+    fit.add_argument("--threads", type=int, help="default: every core")
+    fit.add_argument("-q", "--quiet", action="store_true", help="print only notes and warnings")
+    fit.set_defaults(command=commands.calibrate)
+
     plot = choices.add_parser("plot", help="draw a result")
     plot.add_argument("result", type=Path)
     plot.add_argument(
@@ -107,7 +123,7 @@ def _parser() -> argparse.ArgumentParser:
         "--kind",
         default="auto",
         help="route, path, map, height_gain, pulse, snapshots or slopes; for an area, a variable; "
-        "for a link, map",
+        "for a link, map; for a drive test, residuals, along or groups",
     )
     plot.set_defaults(command=commands.plot)
 

@@ -6,11 +6,17 @@ import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from terrainprop import maps
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import require_writable
 from terrainprop.runtime.startup import start_lean, stop_at_any_interrupt
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from terrainprop.store.records import Record
 
 _PROFILE_OPTIONS = (
     *("format", "distance_unit", "height_unit", "reverse", "columns", "sheet", "row"),
@@ -52,6 +58,44 @@ def run(arguments: argparse.Namespace) -> None:
     tell("warning", write_outputs(result, outputs))
     if not (arguments.quiet and outputs):
         print(*digest(result, not outputs), *(f"Wrote {path}" for path in outputs), sep="\n")
+
+
+def calibrate(arguments: argparse.Namespace) -> None:
+    from terrainprop import simulation
+    from terrainprop.problem.calibration import write_calibration
+    from terrainprop.results.files import open_result
+    from terrainprop.scenario.files import named_files
+    from terrainprop.scenario.loading import read_scenario
+    from terrainprop.surveys import calibrating
+
+    solved = [path for path in arguments.sources if path.suffix.lower() == ".nc"]
+    if solved and arguments.set:
+        raise InputError(
+            f"--set: {solved[0]} is a result, and cannot be changed. Give its scenario."
+        )
+    scenarios = [
+        simulation.to_calibrate(read_scenario(path, arguments.set))
+        for path in arguments.sources
+        if path not in solved
+    ]
+    if output := arguments.output and _file(arguments.output):
+        require_writable(output, inputs=[*arguments.sources, *named_files(tuple(scenarios))])
+        if output.suffix.lower() not in (".yaml", ".yml"):
+            raise InputError(f"{output}: a calibration is written as YAML. End its name in .yaml.")
+    results: list[Record | xr.Dataset] = [
+        *map(open_result, solved),
+        *(simulation.run(each, arguments.threads, not arguments.quiet) for each in scenarios),
+    ]
+    for kind in ("note", "warning"):
+        tell(
+            kind, dict.fromkeys(s for each in results for s in each.attrs[f"{kind}s"].splitlines())
+        )
+    calibration = calibrating.fit_calibration(results)
+    tell("warning", calibrating.doubts(calibration))
+    if output:
+        write_calibration(calibration, output)
+    if not (arguments.quiet and output):
+        print(*calibrating.summary(calibration), *[f"Wrote {output}"] * bool(output), sep="\n")
 
 
 def plot(arguments: argparse.Namespace) -> None:

@@ -10,6 +10,7 @@ from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.flags import NO_SIGNAL
 from terrainprop.mechanisms.variability import Variability
+from terrainprop.problem.calibration import with_its_terms
 from terrainprop.scenario import Scenario
 
 MEDIAN_PERCENT = 50.0
@@ -29,7 +30,10 @@ class Radio(NamedTuple):
 
 def require_a_deviation(scenario: Scenario) -> None:
     percent = scenario.reliability_percent
-    if percent not in (None, MEDIAN_PERCENT) and not Variability().applies(scenario):
+    is_calibrated = getattr(with_its_terms(scenario).calibration, "sigma_db", None)
+    if percent not in (None, MEDIAN_PERCENT) and not (
+        is_calibrated or Variability().applies(scenario)
+    ):
         raise InputError(
             f"reliability_percent: {percent:g} needs `sigma_db`, and {scenario.method} gives none "
             "with these keys. Use `method: hybrid`, `terrain_scatter: true` or the median of "

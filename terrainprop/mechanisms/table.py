@@ -7,6 +7,7 @@ import numpy as np
 
 from terrainprop.errors import InputError
 from terrainprop.mechanisms.blend import Blend, Reference
+from terrainprop.mechanisms.calibration import Calibrated
 from terrainprop.mechanisms.clutter import TerminalClutter
 from terrainprop.mechanisms.contract import Mechanism, Path, Pixels, Pointwise, Solve
 from terrainprop.mechanisms.levels import Levels, levels_of
@@ -25,6 +26,7 @@ MECHANISMS: list[Mechanism] = [
     LocalMean(),
     Blend(),
     Variability(),
+    Calibrated(),
 ]
 
 # Hills focus a wave by a few decibels, and a duct at most halves the free-space loss. A level

@@ -127,7 +127,7 @@ class Method(ABC):
         """The scenario, with a fixed value for each key that `solve` does not depend on."""
         transmitter = scenario.transmitter.model_copy(update={"power_dbm": None, "gain_dbi": None})
         changes = {"receivers": _ANY_RECEIVER, "transmitter": transmitter, "measurements": None}
-        return scenario.model_copy(update=changes)
+        return scenario.model_copy(update={**changes, "calibration": None})
 
     def solve(self, problem: Problem, workers: Workers) -> Shared:
         return Shared()

@@ -26,6 +26,7 @@ from terrainprop.runtime.hardware import processor
 from terrainprop.runtime.workers import Advance, Workers
 from terrainprop.scenario.air import LandCover
 from terrainprop.store.records import Record, Variable
+from terrainprop.terrain.clutter import cover_at
 
 if TYPE_CHECKING:
     from terrainprop.networks.scatter import SiteSlopes
@@ -81,6 +82,7 @@ def _values(link: Link, levels: Levels) -> dict[str, Any]:
         LOSS: levels.loss_db,
         FREE_SPACE: levels.free_space_db,
         "pattern_loss_db": pattern_loss_db(problem, link.receivers) + 0.0,
+        "cover": cover_at(problem.stands, link.receivers.x_m) if link.route.clutter else None,
         ERROR: levels.relative_error,
         CAUSE: levels.cause,
     }

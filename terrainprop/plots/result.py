@@ -17,6 +17,7 @@ from terrainprop.errors import InputError
 from terrainprop.flags import MEANINGS, Flag
 from terrainprop.graphics import use_fallback_fonts
 from terrainprop.plots import labels, parts, path, slopes, style, travel
+from terrainprop.plots.drive import plot_drive_test
 from terrainprop.results.digest import agreement
 
 _FEW = 4  # curves in a panel
@@ -260,7 +261,8 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     `kind` is `route`, `path`, `map`, `height_gain`, `pulse`, `snapshots` or `slopes`.
     `auto` goes by the receivers. For an area, `kind` is the name of the variable to draw. So it is
     for a study's `sweep.nc`, or a selection from it, which gives the study's summary. One link
-    gives its page, or with `map` its map. A network gives its map.
+    gives its page, or with `map` its map. A network gives its map. A drive test has `residuals`,
+    `along` and `groups`, and `auto` draws all three.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -284,6 +286,8 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
         return figure
     if "scenario" not in result.attrs:
         raise InputError("this dataset has lost its attributes. Plot the result as it was given.")
+    if result.attrs.get("kind") == "drive_test":
+        return plot_drive_test(result, kind)
     if kind not in ("auto", *KINDS):
         raise InputError(f"kind: {kind!r} is not one of {', '.join(KINDS)}.")
     figure = KINDS[natural_kind(result) if kind == "auto" else kind](result)

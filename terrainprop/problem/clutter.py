@@ -17,7 +17,14 @@ from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import Cover, LandCover
 from terrainprop.scenario.methods import key_rules
 from terrainprop.scenario.terrain import Terrain
-from terrainprop.terrain.clutter import KINDS, SLAB_PERMITTIVITY, Stand, under_surface
+from terrainprop.terrain.clutter import (
+    KINDS,
+    SLAB_PERMITTIVITY,
+    Stand,
+    cover_at,
+    cover_code,
+    under_surface,
+)
 from terrainprop.terrain.ground import Ground
 from terrainprop.terrain.legends import LEGENDS, NO_DATA, OFF_THE_MAP, OPEN
 from terrainprop.terrain.profile import Profile
@@ -75,6 +82,25 @@ def classes_between(
     points, found = min(max(steps + 1, 2), MAX_ROWS), list[str]()
     codes = source.classes(*route(points), found)
     return Classes(np.linspace(0, length_m, points), codes, tuple(found[:1]))
+
+
+def cover_round(scenario: Scenario, east_m: Floats, north_m: Floats) -> Integers:
+    """The index in `COVERS` of what stands at these places round an area's centre."""
+    from terrainprop.readers.rasters.land_cover import LandCoverMap  # GDAL is slow to load
+    from terrainprop.readers.rasters.tiles import WGS84, along_geodesics
+
+    assert scenario.area
+    spec, site = scenario.clutter, scenario.transmitter.site
+    bearing_deg = np.degrees(np.arctan2(east_m, north_m))
+    places = along_geodesics(scenario.area.middle or site, bearing_deg, np.hypot(east_m, north_m))
+    distance_m = WGS84.inv(0 * east_m + site[1], 0 * east_m + site[0], *places)[2]
+    if not isinstance(spec, LandCover):
+        belts = ((belt.from_m, belt.to_m, belt) for belt in spec or ())
+        return cover_at(_stands(belts, scenario.frequency_hz or 0.0), distance_m)
+    covers = _covers(spec)
+    found, at = np.unique(LandCoverMap(spec.land_cover).classes(*places, []), return_inverse=True)
+    codes = np.array([cover_code(covers[each].kind) if each in covers else 0 for each in found])
+    return np.where(distance_m < spec.clearing_m, 0, codes[at])
 
 
 def lay_cover(

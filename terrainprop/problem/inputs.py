@@ -4,11 +4,12 @@ import copy
 import functools
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from terrainprop.problem.air import read_air
 from terrainprop.problem.clutter import Classes, classes_on_route
 from terrainprop.problem.patterns import build_pattern, read_azimuth_cut
-from terrainprop.problem.survey import read_survey
+from terrainprop.problem.survey import read_drive_log, read_survey
 from terrainprop.problem.terrain import read_surroundings, read_terrain
 from terrainprop.problem.waveforms import build_pulse
 from terrainprop.scenario import Scenario
@@ -16,6 +17,9 @@ from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import AzimuthFile, Transmitter
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.terrain.profile import Profile
+
+if TYPE_CHECKING:
+    from terrainprop.readers.measurements.drives import DriveLog
 
 
 class Inputs:
@@ -30,6 +34,15 @@ class Inputs:
         self.pattern = functools.cache(build_pattern)
         self.azimuth_cut = functools.cache(read_azimuth_cut)
         self.measurements = functools.cache(read_survey)
+        self._drive = functools.lru_cache(maxsize=8)(read_drive_log)
+
+    def drive(self, scenario: Scenario) -> "DriveLog":
+        """The log of a drive test."""
+        mast, spec = scenario.transmitter, scenario.measurements
+        assert spec
+        gain_dbi = self.transmitter_gain_dbi(scenario) - (mast.losses_db or 0.0)
+        eirp_dbm = None if mast.power_dbm is None else mast.power_dbm + gain_dbi
+        return self._drive(spec, scenario.frequency_hz or 0.0, eirp_dbm, mast.site, mast.name)
 
     def classes(self, scenario: Scenario) -> Classes | None:
         """Along the route, if the scenario has a land-cover map."""

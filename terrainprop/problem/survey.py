@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from terrainprop.arrays import Booleans, Floats
@@ -11,6 +12,7 @@ from terrainprop.scenario.model import Scenario
 from terrainprop.terrain.profile import Profile
 
 if TYPE_CHECKING:
+    from terrainprop.readers.measurements.drives import DriveLog
     from terrainprop.readers.measurements.logs import Measurements
     from terrainprop.readers.measurements.positions import Ends
 
@@ -23,7 +25,32 @@ class Survey:
     path_loss_db: Floats
     on_profile: Booleans
     counted: Booleans
+    is_bound: Booleans  # of those in the chosen range
     warnings: tuple[str, ...] = ()
+
+
+def _log_of(spec: MeasurementFile, frequency_hz: float) -> Path:
+    path = spec.file or dict(spec.files or ()).get(frequency_hz)
+    if path is None:
+        raise InputError(f"measurements.files: none is listed for {frequency_hz:g} Hz. Add one.")
+    return path
+
+
+def read_drive_log(
+    spec: MeasurementFile,
+    frequency_hz: float,
+    eirp_dbm: float | None,
+    site: tuple[float, float],
+    site_name: str | None,
+) -> "DriveLog":
+    from terrainprop.readers.measurements.drives import read_drive
+    from terrainprop.readers.measurements.levels import Link
+
+    link = Link(frequency_hz, eirp_dbm, spec.gain_dbi or 0.0, spec.from_m, spec.floor_dbm, False)
+    options = spec.model_dump(
+        include={"quantity", "columns", "transmitter", "use_snr"}, exclude_none=True
+    )
+    return read_drive(_log_of(spec, frequency_hz), site, link, site_name=site_name, **options)
 
 
 def read_survey(
@@ -36,12 +63,9 @@ def read_survey(
     from terrainprop.readers.measurements.levels import Link
     from terrainprop.readers.measurements.logs import read_measurements
 
-    path = spec.file or dict(spec.files or ()).get(frequency_hz)
-    if path is None:
-        raise InputError(f"measurements.files: none is listed for {frequency_hz:g} Hz. Add one.")
-    link = Link(frequency_hz, eirp_dbm, receiver_gain_dbi, spec.from_m)
+    link = Link(frequency_hz, eirp_dbm, receiver_gain_dbi, spec.from_m, spec.floor_dbm)
     options = spec.model_dump(include={"quantity", "distance_unit", "columns"})
-    return read_measurements(path, link=link, ends=ends, **options)
+    return read_measurements(_log_of(spec, frequency_hz), link=link, ends=ends, **options)
 
 
 def build_survey(
@@ -70,10 +94,13 @@ def build_survey(
             f"{(~on_profile).sum()} measurements lie off the profile and are not compared."
         )
     counted = on_profile & (x >= spec.from_m) & (x <= (spec.to_m or length))
+    is_bound = counted & data.is_bound
+    if spec.floor_dbm is not None:
+        counted &= ~is_bound
     if not counted.any():
         raise InputError(
             f"measurements: none lies on the profile between from_m and to_m; they run from "
             f"{x.min():g} m to {x.max():g} m. Check the range and measurements.distance_unit."
         )
-    survey = Survey(x, data.path_loss_db, on_profile, counted, data.warnings)
+    survey = Survey(x, data.path_loss_db, on_profile, counted, is_bound, data.warnings)
     return survey, spec.height_m or float(heights[0])

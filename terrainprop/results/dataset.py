@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrainprop._version import __version__
-from terrainprop.arrays import LIGHT_SPEED, Floats
+from terrainprop.arrays import LIGHT_SPEED
 from terrainprop.flags import Flag
 from terrainprop.mechanisms.levels import Levels, as_loss_db, cause_of
 from terrainprop.methods.contract import Field, Loss, as_db
@@ -17,19 +17,18 @@ from terrainprop.problem.air import outline
 from terrainprop.problem.building import Case
 from terrainprop.problem.model import Problem
 from terrainprop.problem.scatter import pattern_along
-from terrainprop.problem.survey import Survey
 from terrainprop.results import trust
 from terrainprop.results.channel import analyse
+from terrainprop.results.comparison import Entries, comparison
 from terrainprop.scenario.pulse import Band
 from terrainprop.store.records import FORMAT_VERSION, Record
+from terrainprop.terrain.clutter import cover_at, cover_code
 from terrainprop.terrain.paths import horizons, shortest_path_m
 from terrainprop.variables import GRID, described
 
 # These models have no phase, but their results have always held their amplitude as a field.
 _RELEASED_WITH_A_FIELD = ("knife_edge", "itm", "p452")
 MISAIMED_DB = 6.0
-
-Entries = dict[str, tuple[tuple[str, ...], Any]]
 
 
 def _on_grid(case: Case, values: NDArray[Any], *more: str) -> tuple[tuple[str, ...], Any]:
@@ -42,21 +41,21 @@ def _on_grid(case: Case, values: NDArray[Any], *more: str) -> tuple[tuple[str, .
     return (*GRID, *more), grid
 
 
-def _comparison(survey: Survey, loss_db: Floats) -> Entries:
-    predicted = np.full(len(survey.distance_m), np.nan)
-    predicted[survey.on_profile] = loss_db[-survey.on_profile.sum() :]
-    error = (predicted - survey.path_loss_db)[survey.counted]
-    with np.errstate(invalid="ignore"):  # infinite where no ray arrives
-        spread = error.std()
-    return {
-        "measurement_distance_m": (("measurement",), survey.distance_m),
-        "measured_path_loss_db": (("measurement",), survey.path_loss_db),
-        "predicted_path_loss_db": (("measurement",), predicted),
-        "measurement_count": ((), float(len(error))),
-        "mean_error_db": ((), error.mean()),
-        "std_error_db": ((), spread),
-        "rms_error_db": ((), np.sqrt(np.mean(error**2))),
+def _comparison(case: Case, levels: Levels) -> Entries:
+    survey, problem = case.survey, case.problem
+    if survey is None:
+        return {}
+    measured = {
+        "measurement_distance_m": survey.distance_m,
+        "measured_path_loss_db": survey.path_loss_db,
+        "measurement_is_bound": survey.is_bound,
+        "measurement_is_counted": survey.counted,
     }
+    if problem.stands:
+        measured["measurement_cover"] = cover_at(problem.stands, survey.distance_m)
+    return comparison(
+        levels.taken(slice(-survey.on_profile.sum(), None)), survey.on_profile, measured
+    )
 
 
 def _continuous(case: Case, levels: Levels) -> Entries:
@@ -76,8 +75,7 @@ def _continuous(case: Case, levels: Levels) -> Entries:
         field = field * np.exp(-2j * np.pi * direct_m / problem.wavelength_m)
         by_receiver |= {"field_real": field.real, "field_imag": field.imag}
     entries = {name: _on_grid(case, values) for name, values in by_receiver.items()}
-    entries |= levels.series
-    return entries | (_comparison(case.survey, levels.loss_db) if case.survey else {})
+    return entries | dict(levels.series)
 
 
 def _pulse(case: Case, outcome: Field) -> tuple[Entries, Levels]:
@@ -122,6 +120,8 @@ def path_entries(problem: Problem, highest_m: float) -> Entries:
         ("from_m", "to_m", "height_m"), zip(*problem.stands, strict=True), strict=False
     ):
         entries[f"clutter_{name}"] = ("stand",), np.array(values, float)
+    if problem.stands:
+        entries["clutter_cover"] = ("stand",), [cover_code(each.kind) for each in problem.stands]
     ground_m = problem.terrain.height_m
     top_m = max(problem.source_z_m, highest_m, ground_m.max())
     lines = [
@@ -186,7 +186,8 @@ def build_record(case: Case, answer: Field | Loss, levels: Levels | None = None)
         assert isinstance(answer, Field)
         entries, levels = _pulse(case, answer)
     else:
-        entries, levels = _continuous(case, levels), _pattern_loss(case, levels)
+        levels = _pattern_loss(case, levels)
+        entries = _continuous(case, levels) | _comparison(case, levels)
     own = _by_receiver(case, answer, levels)
     entries |= {name: _on_grid(case, values) for name, values in own.items()} | _geometry(case)
     variables = {name: described(name, *entry) for name, entry in entries.items()}

@@ -104,6 +104,19 @@ def _of_an_area(result: "Record | xr.Dataset") -> list[str]:
     ]
 
 
+def _of_a_drive_test(result: "Record | xr.Dataset") -> list[str]:
+    about, value = result.attrs, {name: each.values for name, each in result.variables.items()}
+    columns = ("name", "measurement_count", "mean_error_db", "std_error_db", "rms_error_db")
+    rows = zip(*(value[f"group_{name}"] for name in columns), strict=True)
+    return [
+        f"{about['method']}: {len(value['measured_path_loss_db']):,} measurements, "
+        f"{about['radials']:,} {about['predicted_by']}, {about['solve_seconds']:.3g} s",
+        f"Predicted less measured loss: {agreement(result)}",
+        f"  {'':<14}{'Points':>8}{'Mean':>8}{'Deviation':>11}{'RMS':>7}",
+        *("  {:<14}{:>8,.0f}{:>z8.1f}{:>11.1f}{:>7.1f}".format(*row) for row in rows),
+    ]
+
+
 def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
     """`as_answer`: no file holds the result, so every receiver is shown."""
     variables, about = result.variables, result.attrs
@@ -111,6 +124,8 @@ def digest(result: "Record | xr.Dataset", as_answer: bool = False) -> list[str]:
         return _of_an_area(result)
     if "point_name" in variables:
         return of_links(result, as_answer)
+    if about.get("kind") == "drive_test":
+        return _of_a_drive_test(result)
     count = variables["altitude_m"].values.size
     mesh = f", {about['segments']:,} segments" if about["segments"] else ""
     method = about.get("method") or json.loads(about["scenario"])["method"]

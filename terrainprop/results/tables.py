@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _WITH_UNITS = {"distance": "m", "height": "m", "time": "s", "delay": "s", "frequency": "hz"}
 _SERIES = (
     *("time", "delay", "frequency", "measurement", "terrain_point", "stand", "air_level"),
+    "group",
     *("slope", "surroundings_x", "surroundings_y"),
 )
 _CELL_BYTES = 24
@@ -26,6 +27,7 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
 
     `along` gives a row for each sample of a series instead: `time`, `delay` or `frequency` for a
     pulse, `measurement` or `terrain_point`.
+    A drive test has a row for each measurement, or for each `group`.
 
     >>> import terrainprop
     >>> result = terrainprop.simulate({
@@ -47,6 +49,8 @@ def to_table(result: "xr.Dataset", along: str | None = None) -> "pd.DataFrame":
         )
         table = table.dropna(subset=list({"path_loss_db", "difference_db"} & {*table}))
         return table.rename(columns={"x": "x_m", "y": "y_m"}).reset_index(drop=True)
+    if along is None and result.attrs.get("kind") == "drive_test":
+        along = "measurement"
     wanted = {along} if along else set()
     names = [name for name, each in result.data_vars.items() if {*each.dims} & {*_SERIES} == wanted]
     chosen = result[names]

@@ -4,7 +4,15 @@ import math
 from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from terrainprop.arrays import Floats
 from terrainprop.scenario.base import (
@@ -279,6 +287,14 @@ ReceiversSpec = Annotated[
 ]
 
 
+def _as_a_list(value: object) -> object:
+    return value if is_list(value) else [value]
+
+
+_Name = Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)]
+OF_A_DRIVE_TEST = ("gain_dbi", "average_m", "transmitter", "use_snr", "predict")
+
+
 class MeasurementFile(Model):
     file: File | None = None
     files: tuple[tuple[Positive, File], ...] | None = None
@@ -292,6 +308,20 @@ class MeasurementFile(Model):
     to_m: Positive | None = None
     height_m: Positive | None = None
     """Above ground. The default is the receivers' height, if they have only one."""
+    floor_dbm: Number | None = None
+    """Levels at or below this are bounds. By default, a weakest value that repeats is the floor."""
+    gain_dbi: Number | None = None
+    """Of the measuring antenna. This is for a drive test, as are the keys below."""
+    average_m: Annotated[Positive, Field(ge=1, le=1e4)] | None = None
+    """The readings in each square of this size are averaged in power. The default is 10."""
+    transmitter: (
+        Annotated[tuple[_Name, ...], BeforeValidator(_as_a_list), Field(min_length=1)] | None
+    ) = None
+    """Which rows to read, of a log that holds several: a name or a number in it, or a list."""
+    use_snr: bool | None = None
+    """Take the noise off each RSSI by its SNR, as a LoRa radio's needs below the noise."""
+    predict: Literal["paths", "radials"] | None = None
+    """By default each measurement has its own path, unless there are over 300."""
 
     @field_validator("files", mode="before")
     @classmethod

@@ -13,6 +13,7 @@ from terrainprop.scenario.air import (
     TroposcatterSpec,
 )
 from terrainprop.scenario.antennas import (
+    OF_A_DRIVE_TEST,
     OF_AN_AREA,
     MeasurementFile,
     Points,
@@ -23,6 +24,7 @@ from terrainprop.scenario.antennas import (
 from terrainprop.scenario.area import Area
 from terrainprop.scenario.availability import RAIN_HZ, Availability
 from terrainprop.scenario.base import Count, Model, Positive, key_of
+from terrainprop.scenario.calibration import CalibrationSpec
 from terrainprop.scenario.methods import is_method, key_rules, method_names
 from terrainprop.scenario.pulse import Frequency, PulseSpec
 from terrainprop.scenario.real_world import TerrainScatterSpec, with_preset
@@ -47,6 +49,35 @@ def _able(pulse: bool, option: str | None = None) -> str:
     return ", ".join(suited)
 
 
+def _is_a_drive_test(keys: dict[str, Any]) -> bool:
+    return bool(keys.get("measurements")) and keys.get("receivers") is keys.get("area") is None
+
+
+def _check_drive_test(scenario: "Scenario") -> None:
+    terrain, transmitter = scenario.terrain, scenario.transmitter
+    if transmitter.position is None and transmitter.latitude_deg is None:
+        raise ValueError(
+            "transmitter.position: a drive test needs one, as [latitude, longitude]. For "
+            "measurements along a route, give receivers instead"
+        )
+    if not (terrain.dem or terrain.sample) or terrain.start:
+        raise ValueError("terrain: a drive test needs `dem`, with no start and no end")
+    of_links = {key: getattr(scenario, key) for key in DECISIONS}
+    of_links |= {f"transmitter.{k}": getattr(transmitter, k) for k in ("aim", "sensitivity_dbm")}
+    for key in (key for key, value in of_links.items() if value is not None):
+        raise ValueError(f"{key}: it applies to links, and this is a drive test. Remove it")
+    assert scenario.measurements
+    if scenario.measurements.distance_unit:
+        raise ValueError("measurements.distance_unit: a drive test goes by position. Remove it")
+    if transmitter.mechanical_tilt_deg and transmitter.pattern == "isotropic":
+        raise ValueError("transmitter.mechanical_tilt_deg: it needs a vertical `pattern` to tilt")
+    if not scenario.pulse and "area" not in key_rules(scenario.method).reads:
+        raise ValueError(
+            f"method: {scenario.method} cannot predict a drive test. Use one of "
+            + _able(False, "area")
+        )
+
+
 def _check_links(scenario: "Scenario") -> None:
     terrain = scenario.terrain
     if not (terrain.dem or terrain.sample) or terrain.start:
@@ -64,11 +95,21 @@ def _check_links(scenario: "Scenario") -> None:
     if scenario.availability and not RAIN_HZ[0] <= (scenario.frequency_hz or 1e9) <= RAIN_HZ[1]:
         raise ValueError("availability: ITU-R P.530 and P.838 hold from 1 to 100 GHz. Remove it")
     if scenario.measurements:
-        raise ValueError("measurements: they are not compared with links. Remove one of the two")
+        raise ValueError(
+            "measurements: a drive test takes its positions from the log. Remove `receivers`"
+        )
 
 
 def _check_extent(scenario: "Scenario") -> None:
-    """A scenario is a route, links or an area, and has the keys of only one of them."""
+    """A scenario is a route, links, an area or a drive test, and has the keys of only one."""
+    if scenario.is_drive_test:
+        _check_drive_test(scenario)
+        return
+    for key in OF_A_DRIVE_TEST if scenario.measurements and scenario.receivers else ():
+        if getattr(scenario.measurements, key) is not None:
+            raise ValueError(
+                f"measurements.{key}: it is for a drive test, with no receivers. Remove it"
+            )
     terrain, transmitter, area = scenario.terrain, scenario.transmitter, scenario.area
     if (scenario.receivers is None) == (area is None):
         raise ValueError("give exactly one of receivers (along a route) and area (a map)")
@@ -109,7 +150,10 @@ def _check_extent(scenario: "Scenario") -> None:
     if not transmitter.is_placed:
         raise ValueError("transmitter.position: an area needs it, as [latitude, longitude]")
     if scenario.measurements:
-        raise ValueError("measurements: they are compared along a route only. Remove them")
+        raise ValueError(
+            "measurements: they are compared along a route, or as a drive test, which has no area. "
+            "Remove them, or area"
+        )
     if scenario.pulse:
         raise ValueError("area: a map is of a continuous wave. Give frequency_hz, not pulse")
     if not transmitter.file:  # whose rows are checked as they are read
@@ -179,11 +223,17 @@ class Scenario(Model):
     """For the ray methods, where `single` is the thesis's set of rays, and for `knife_edge`."""
     statistics: Statistics | None = None
     measurements: MeasurementFile | None = None
+    """Along a route; or with no `receivers`, a drive test's log by position."""
+    calibration: CalibrationSpec | None = None
     reliability_percent: Annotated[Positive, Field(ge=1, lt=100)] | None = None
     """How sure a margin of 0 is to be enough. The default is 50."""
     choose: Annotated[Count, Field(ge=1)] | None = None
     """How many of the sites to choose, so that they serve the most points."""
     availability: Availability | None = None
+
+    @property
+    def is_drive_test(self) -> bool:
+        return _is_a_drive_test(vars(self))
 
     @property
     def grid(self) -> ReceiverGrid:
@@ -198,6 +248,8 @@ class Scenario(Model):
 
     @property
     def receiver_gain_dbi(self) -> float | None:
+        if self.measurements and self.is_drive_test:
+            return self.measurements.gain_dbi
         return (self.area or self.points or self.grid).gain_dbi
 
     @property
@@ -235,7 +287,7 @@ class Scenario(Model):
     def _filled_in(cls, keys: Any) -> Any:
         if not isinstance(keys, dict):
             return keys
-        if keys.get("preset") is None and _is_by_position(keys):
+        if keys.get("preset") is None and (_is_by_position(keys) or _is_a_drive_test(keys)):
             keys = keys | {"preset": "real_world"}
         return with_preset(keys) if keys.get("preset") == "real_world" else keys
 
@@ -272,6 +324,8 @@ class Scenario(Model):
             )
         if self.measurements and pulse:
             raise ValueError("measurements: they are compared with a continuous wave only")
+        if self.calibration and pulse:
+            raise ValueError("calibration: it corrects a continuous wave only. Remove it")
         if pulse and self.average_m:
             raise ValueError("receivers.average_m: it averages a continuous wave only. Remove it")
         if self.atmosphere and self.earth != "flat":
@@ -317,6 +371,7 @@ _OF_EVERY_METHOD = (
     "pulse",
     "polarization",
     "measurements",
+    "calibration",
     *DECISIONS,
 )
 

@@ -78,6 +78,18 @@ KINDS = {
 }
 
 
+COVERS = ("open", *KINDS, "other")  # what a receiver may stand in. Results hold their indices.
+
+
+def cover_code(kind: str | None) -> int:
+    """Water is open, and a slab with the user's own constants is `other`."""
+    return COVERS.index(kind) if kind in COVERS else 0 if kind else len(COVERS) - 1
+
+
+def cover_at(stands: tuple[Stand, ...], distance_m: Floats) -> Integers:
+    return np.array([*(cover_code(each.kind) for each in stands), 0])[_stand_at(stands, distance_m)]
+
+
 def _stand_at(stands: tuple[Stand, ...], distance_m: Floats) -> Integers:
     """The index of the stand at each distance, or -1 in the open."""
     start_m, end_m = np.array([stand[:2] for stand in stands]).reshape(-1, 2).T

@@ -53,6 +53,7 @@ UNHEADED = log("", "170000000{n},0.0001,{x},{v}")
         (BY_POSITION + "12:00:09,,,-80\n", {}),
         (log("sender lat,sender long,rx long,rx lat,rx rssi", "0,30,{x},0,{v}"), {}),
         (log("Latitude;Longitude;RSSI", "0°00.0'N;30°{m}'E;{v}"), {}),
+        (UNHEADED, {}),
         (UNHEADED, {"columns": (2, 3, 4), "quantity": "received_power_dbm"}),
     ],
 )
@@ -118,8 +119,8 @@ def test_doubtful_readings_are_kept_with_a_warning(write, text, message):
         (log("", "{d},-1{n}"), {}, "free space"),
         (log("", "1{n}.5,{d},{v}"), {}, "column 2 or 3"),
         (log("time,rssi", "{d},{v}"), {}, "is a time"),
-        (UNHEADED, {}, "latitude and longitude"),
-        (UNHEADED, {"columns": (2, 3, 4)}, "measurements.quantity"),
+        (UNHEADED.replace(",-", ","), {}, "latitude and longitude"),
+        (UNHEADED.replace(",-", ","), {"columns": (2, 3, 4)}, "measurements.quantity"),
         (BY_POSITION.replace("lat,lon", "lon,lat"), {}, "exchanged"),
         (BY_POSITION, {"distance_unit": "km"}, "Remove"),
     ],

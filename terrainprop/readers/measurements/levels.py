@@ -38,6 +38,8 @@ class Link(NamedTuple):
     eirp_dbm: float | None = None
     receiver_gain_dbi: float = 0.0
     from_m: float = 0.0  # nearer measurements are not compared, so none is doubted
+    floor_dbm: float | None = None  # the weakest level that the receiver reports
+    compares_a_floor: bool = True  # one that is found and not given, as on a route
 
 
 def _by_sign(level: Column, distance_m: Floats, is_marker: Booleans, notes: list[str]) -> str:
@@ -92,8 +94,7 @@ def _over_free_space_db(loss_db: Floats, distance_m: Floats, link: Link | None) 
 
 def _listed(level: Column, chosen: Booleans) -> str:
     at = int(chosen.argmax())
-    line = level.layout.data[at].number
-    return f"{chosen.sum()} measurement(s), such as {level.values[at]} on line {line}"
+    return f"{chosen.sum()} measurement(s), such as {level.values[at]} on {level.row(at)}"
 
 
 def _require_possible(level: Column, quantity: str, loss_db: Floats, counted: Booleans) -> None:
@@ -121,20 +122,57 @@ def _check_the_median(level: Column, quantity: str, gain_db: float, warnings: li
         warnings.append(f"At the median, {text}")
 
 
-def _check_the_weakest(level: Column, loss_db: Floats, warnings: list[str]) -> None:
+def _piles_up(count: int, others: Floats) -> bool:
+    """Whether so many readings of the weakest value are more than the tail of the others gives."""
+    counts = np.unique(others, return_counts=True)[1]
+    beside = counts[-3:].max()
+    return bool(count >= max(3, min(2 * counts.max(), 2 * beside + 2 * np.sqrt(beside))))
+
+
+def _found_floor(
+    level: Column, loss_db: Floats, link: Link | None, warnings: list[str]
+) -> Booleans:
     """A receiver that hears nothing may write its lowest value: often, or far below the rest."""
     at = int(np.nanargmax(loss_db))
-    count, others = (loss_db == loss_db[at]).sum(), loss_db[loss_db < loss_db[at]]
+    is_weakest, others = loss_db == loss_db[at], loss_db[loss_db < loss_db[at]]
     if len(others) < 3:
-        return
+        return np.zeros_like(is_weakest)
     is_round = abs(level.values[at]) in _FLOORS
     is_apart = loss_db[at] - others.max() >= (_ROUND_APART_DB if is_round else _APART_DB)
-    if is_apart or count >= max(3, 2 * np.unique(others, return_counts=True)[1].max()):
-        warnings.append(
-            f"The weakest measurement, {level.values[at]}, stands in {count} row(s), from line "
-            f"{level.layout.data[at].number}. If it is the receiver's floor or a marker for no "
-            "reading, delete them: they bias the comparison."
+    if not (is_apart or _piles_up(is_weakest.sum(), others)):
+        return np.zeros_like(is_weakest)
+    outcome = (
+        "If it is the receiver's floor or a marker for no reading, delete them or give "
+        "`measurements.floor_dbm`: they bias the comparison. A calibration takes them as bounds."
+        if link is None or link.compares_a_floor
+        else "It was taken as the receiver's floor, so they are bounds and not values. To confirm "
+        "or correct that, give `measurements.floor_dbm`."
+    )
+    warnings.append(
+        f"The weakest measurement, {level.values[at]}, stands in {is_weakest.sum()} row(s), from "
+        f"{level.row(at)}. {outcome}"
+    )
+    return np.asarray(is_weakest)
+
+
+def _given_floor(
+    level: Column, quantity: str, loss_db: Floats, link: Link, notes: list[str]
+) -> tuple[Floats, Booleans]:
+    assert link.floor_dbm is not None
+    if quantity != POWER:
+        raise InputError(
+            f"{level.where_heading}: `measurements.floor_dbm` needs a log of received levels in "
+            "dBm. Remove it: a floor that repeats is found without it."
         )
+    most_db = _budget_db(level, quantity, link, []) - link.floor_dbm
+    is_bound = loss_db >= most_db - 1e-9
+    if not (loss_db < most_db - 1e-9).any():
+        raise InputError(
+            f"{level.where(0)}: no level lies above `measurements.floor_dbm`, {link.floor_dbm:g}. "
+            "Check it."
+        )
+    notes.append(f"{is_bound.sum():,} reading(s) lie at the floor, and are bounds, not values.")
+    return np.minimum(loss_db, most_db), is_bound
 
 
 def path_loss_db(
@@ -144,8 +182,9 @@ def path_loss_db(
     link: Link | None,
     notes: list[str],
     warnings: list[str],
-) -> Floats:
-    """NaN where the column holds no reading."""
+) -> tuple[Floats, Booleans]:
+    """NaN where the column holds no reading. Also which lie at the receiver's floor, where the
+    loss is at least the one given."""
     quantity, offset_db = quantity_of(level, quantity, notes)
     written = to_floats(level.values)
     is_marker = np.isin(np.abs(written), _MARKERS + _LARGEST_MARKERS)
@@ -175,5 +214,6 @@ def path_loss_db(
             "of free space, which cannot be. Delete them, or set `measurements.from_m`."
         )
     loss_db = np.where(unread, np.nan, loss_db)
-    _check_the_weakest(level, loss_db, warnings)
-    return loss_db
+    if link and link.floor_dbm is not None:
+        return _given_floor(level, quantity, loss_db, link, notes)
+    return loss_db, _found_floor(level, loss_db, link, warnings)

@@ -5,23 +5,28 @@ from pathlib import Path
 
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
-from terrainprop.readers.measurements import positions
+from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.measurements import meshtastic, positions
+from terrainprop.readers.measurements.features import points_table
 from terrainprop.readers.measurements.levels import Link, path_loss_db
 from terrainprop.readers.measurements.quantities import (
+    POWER,
     SET_QUANTITY,
-    quantity_of,
+    names_its_quantity,
     refuse_quality,
     role_of,
 )
 from terrainprop.readers.tables.columns import Columns, choose_columns, require_aligned
 from terrainprop.readers.tables.layout import Layout, Role, find_layout, note_skipped
-from terrainprop.readers.tables.numerals import is_missing, rough_value
-from terrainprop.readers.tables.rows import Grid
-from terrainprop.readers.tables.table import Column, cell_of, in_roles, parse_column, read_grid
+from terrainprop.readers.tables.numerals import is_missing, rough_value, to_floats
+from terrainprop.readers.tables.rows import Grid, Row, split_lines
+from terrainprop.readers.tables.table import Column, cell_of, in_roles, parse_column
 from terrainprop.readers.tables.units import LENGTH
+from terrainprop.readers.tables.workbook import is_workbook, read_sheet
 from terrainprop.readers.terrain.coordinates import DISTANCE
+from terrainprop.readers.terrain.tracks import kml_in
 
 KEY = "measurements"
 
@@ -36,6 +41,7 @@ class Measurements:
 
     distance_m: Floats
     path_loss_db: Floats
+    is_bound: Booleans  # at the receiver's floor: the loss is at least this
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -51,14 +57,69 @@ def _refuse_a_later_level(grid: Grid, layout: Layout, chosen: int) -> None:
             )
 
 
+def _table(path: Path, roles: tuple[Role, Role], notes: list[str]) -> tuple[Grid, Layout]:
+    content = read_bytes(path, KEY)
+    content = kml_in(path, content) or content
+    if is_workbook(content):
+        grid = read_sheet(path, content, None, KEY, notes)
+    elif points := points_table(path, lines := decode_lines(path, content, notes)):
+        return points
+    else:
+        grid = split_lines(path, meshtastic.with_whole_rows(lines))
+    grid = positions.in_decimal_degrees(grid)
+    return grid, find_layout(grid, roles, KEY, notes)
+
+
+def open_log(
+    path: Path, roles: tuple[Role, Role], columns: Columns | None, notes: list[str]
+) -> tuple[Grid, Layout]:
+    """Of a table, or of a file of points. The second role is the value's."""
+    grid, layout = _table(path, roles, notes)
+    if (header := layout.header) is None:
+        return grid, layout
+    if not columns and not any(map(roles[1].match, header.cells)):
+        refuse_quality(header.cells[1:], grid.where(header))
+    # A logger writes its header again each time that it starts.
+    return grid, replace(layout, data=[row for row in layout.data if row.cells != header.cells])
+
+
+def filled_columns(
+    grid: Grid, layout: Layout, indices: tuple[int, ...], notes: list[str]
+) -> list[Column]:
+    """Without the rows that lack a value in any of them."""
+    gaps = dict[int, Row]()
+    for index in indices:
+        blanks = {*filter(is_missing, {cell_of(row, index) for row in layout.data})}
+        gaps |= {row.number: row for row in layout.data if blanks and cell_of(row, index) in blanks}
+    if len(gaps) < len(layout.data):
+        note_skipped("row with a value missing", sorted(gaps.values()), notes)
+        layout = replace(layout, data=[row for row in layout.data if row.number not in gaps])
+    return [parse_column(grid, layout, index, notes) for index in indices]
+
+
+def quantity_by_position(level: Column, given: str | None, notes: list[str]) -> str | None:
+    """What a logger writes beside a position, with no unit, is a level in dBm if it can be."""
+    if given or names_its_quantity(level):
+        return given
+    low, high = positions.LEVELS_DBM
+    if not low <= np.median(to_floats(level.values)) <= high:
+        raise InputError(f"{level.where_heading}: nothing says what the values are. {SET_QUANTITY}")
+    notes.append("Took the values as levels in dBm. If they are not, set `measurements.quantity`.")
+    return POWER
+
+
 def _columns(
-    grid: Grid, roles: tuple[Role, Role], columns: Columns | None, notes: list[str]
+    path: Path,
+    roles: tuple[Role, Role],
+    columns: Columns | None,
+    site: positions.Place | None,
+    notes: list[str],
 ) -> list[Column]:
     """The distance, or the latitude and the longitude; then the value."""
-    layout = find_layout(grid, roles, KEY, notes)
-    if layout.header and not columns and not any(map(roles[1].match, layout.header.cells)):
-        refuse_quality(layout.header.cells[1:], grid.where(layout.header))
-    indices: tuple[int, ...] | None = positions.position_columns(grid, layout, roles, columns)
+    grid, layout = open_log(path, roles, columns, notes)
+    indices: tuple[int, ...] | None = None
+    if columns or not (layout.header and 2 in map(DISTANCE.match, layout.header.cells)):
+        indices = positions.position_columns(grid, layout, roles[1], columns, site, notes)
     if indices:
         require_aligned(grid, layout)
     else:
@@ -71,11 +132,7 @@ def _columns(
             )
         if not (layout.header or columns) and indices[1] < len(layout.data[0].cells):
             _refuse_a_later_level(grid, layout, indices[1])
-    gaps = {r.number: r for r in layout.data if any(is_missing(cell_of(r, i)) for i in indices)}
-    if len(gaps) < len(layout.data):
-        note_skipped("row with a value missing", [*gaps.values()], notes)
-        layout = replace(layout, data=[row for row in layout.data if row.number not in gaps])
-    return [parse_column(grid, layout, index, notes) for index in indices]
+    return filled_columns(grid, layout, indices, notes)
 
 
 def _distances_m(column: Column, unit: str | None, notes: list[str]) -> tuple[Floats, bool]:
@@ -104,24 +161,22 @@ def read_measurements(
     """
     notes, warnings = list[str](), list[str]()
     roles = DISTANCE, role_of(quantity, path)
-    grid = positions.in_decimal_degrees(read_grid(path, KEY, notes))
-    *place, level = _columns(grid, roles, columns, notes)
+    *place, level = _columns(path, roles, columns, ends and ends[0], notes)
     if len(place) == 1:
         distance_m, assumed = _distances_m(
             in_roles((place[0], level), roles)[0], distance_unit, notes
         )
     elif distance_unit:
         raise InputError(f"{path}: this log goes by position. Remove `{_UNIT}`.")
-    elif not quantity_of(level, quantity, notes)[0]:
-        raise InputError(f"{level.where_heading}: nothing says what the values are. {SET_QUANTITY}")
     else:
+        quantity = quantity_by_position(level, quantity, notes)
         distance_m, assumed = (
             positions.along_route(place[0], place[1], ends, notes, warnings),
             False,
         )
         level = level.at(np.flatnonzero(np.isfinite(distance_m)))
         distance_m = distance_m[np.isfinite(distance_m)]
-    loss_db = path_loss_db(level, distance_m, quantity, link, notes, warnings)
+    loss_db, is_bound = path_loss_db(level, distance_m, quantity, link, notes, warnings)
     if assumed and distance_m.max() < 100 and np.nanmax(loss_db) > 90:
         raise InputError(
             f"{place[0].where(int(distance_m.argmax()))}: the distances have no unit, and in "
@@ -129,4 +184,5 @@ def read_measurements(
             f"Set `{_UNIT}`."
         )
     kept = np.isfinite(loss_db)
-    return Measurements(distance_m[kept], loss_db[kept], (*dict.fromkeys(notes),), (*warnings,))
+    said = (*dict.fromkeys(notes),), (*warnings,)
+    return Measurements(distance_m[kept], loss_db[kept], is_bound[kept], *said)

@@ -135,6 +135,10 @@ def _stated(column: Column, given: str | None, notes: list[str]) -> tuple[list[s
     return [POWER] if _IN_DBM & {*found} else [], 0.0
 
 
+def names_its_quantity(column: Column) -> bool:
+    return bool(_stated(column, None, [])[0])
+
+
 def quantity_of(column: Column, given: str | None, notes: list[str]) -> tuple[str | None, float]:
     """What the file and the scenario agree on, or None if neither says; and what to add to the
     values to reach that quantity's unit."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from terrainprop.arrays import Floats
+from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.readers.rasters.elevation import BRIDGED_M, ElevationModel, Line, Mosaic, srtm_name
 from terrainprop.readers.rasters.heights import HeightTile, sample
@@ -63,11 +63,23 @@ class RadialTerrain:
         """From a site off the shore, some radials meet none."""
         return bool((self.at_points(*self._probes) >= 0).any())
 
-    def along(self, bearing_deg: Floats, distance_m: Floats) -> list[Profile]:
-        """Each has its own notes and warnings, without those of the whole disc."""
+    def covers(self, lon: Floats, lat: Floats) -> Booleans:
+        return sample(self._mosaic.tiles, lon, lat)[1]
+
+    def along(
+        self, bearing_deg: Floats, distance_m: Floats, overshoots: bool = False
+    ) -> list[Profile]:
+        """Each has its own notes and warnings, without those of the whole disc. A radial that
+        `overshoots` its receivers may end beyond the tiles, and is level from their edge."""
         lon, lat = along_geodesics(self._site, bearing_deg[:, None], distance_m)
         lines = self._mosaic.lines(distance_m, lon, lat)
         missing = ~np.array([line.covered for line in lines])
+        if overshoots and missing[:, -1].any() and self._rules.missing_tiles != "sea":
+            last = len(distance_m) - 1 - missing[:, ::-1].argmin(axis=1)
+            held = np.minimum(np.arange(len(distance_m)), last[:, None])
+            lon, lat = (np.take_along_axis(each, held, axis=1) for each in (lon, lat))
+            lines = self._mosaic.lines(distance_m, lon, lat)
+            missing = ~np.array([line.covered for line in lines])
         if missing.any() and self._rules.missing_tiles != "sea":
             self._refuse_the_gap(lon[missing], lat[missing], distance_m[missing.any(axis=0)][0])
         for line, bearing in zip(lines, bearing_deg, strict=True):

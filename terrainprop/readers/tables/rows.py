@@ -44,6 +44,7 @@ class Grid:
     rows: list[Row]
     separator: str | None = None
     sheet: str | None = None
+    row_name: str = "line"
 
     @property
     def uncommented(self) -> list[Row]:
@@ -51,7 +52,7 @@ class Grid:
 
     def where(self, row: Row, column: int | None = None) -> str:
         if self.sheet is None:
-            return f"{self.path}, line {row.number}"
+            return f"{self.path}, {self.row_name} {row.number}"
         from openpyxl.utils import get_column_letter
 
         place = "row " if column is None else f"cell {get_column_letter(column + 1)}"

@@ -41,6 +41,10 @@ class Column:
     def where(self, position: int) -> str:
         return self.grid.where(self.layout.data[position], self.index)
 
+    def row(self, position: int) -> str:
+        """For the middle of a sentence: `line 12`."""
+        return f"{self.grid.row_name} {self.layout.data[position].number}"
+
     def at(self, positions: Integers) -> "Column":
         layout = replace(self.layout, data=[self.layout.data[at] for at in positions])
         return replace(self, layout=layout, values=[self.values[at] for at in positions])

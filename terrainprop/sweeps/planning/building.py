@@ -214,6 +214,8 @@ def _require_same_kind(scenario: Scenario, first: Scenario) -> None:
             "receivers: a study takes routes and areas, and not ends by position. Give "
             "`terrain.start` and `terrain.end`, or use `terrainprop run`."
         )
+    if scenario.is_drive_test:
+        raise InputError("measurements: a study takes no drive test. Use `terrainprop run`.")
     if scenario.transmitter.file:
         raise InputError("transmitter.file: a study takes its sites from `cases`. List them there.")
     if bool(scenario.area) != bool(first.area):

@@ -1,0 +1,1 @@
+"""Drive tests, and the calibration of a prediction to measurements."""

@@ -33,6 +33,9 @@ LOOKED_ABOVE_M = 10.0  # how far above the answer the margin is followed
 _MISAIMED = 10 ** (-0.05 / 20)  # an aimed beam is turned again before it has fallen by this much
 _FIRST_SPAN_M = 40.0  # of a march; a higher one costs more, and is seldom needed
 _NO_MARGIN_DB = -1000.0
+# The march differs from the link by under 0.1 dB in sight. In a shadow, scatter from slopes is not
+# reciprocal, and they differ by decibels, most at a handset's height.
+_CLOSE_DB, _CHECKED_EVERY_M, _HANDSET_M = 0.2, 2.0, 1.5
 
 
 class Margin(NamedTuple):
@@ -162,6 +165,14 @@ class _Search:
         margins_db[list(known)] = list(known.values())
         return margins_db
 
+    def near_miss(self, wanted_db: float, below: int) -> int | None:
+        """An unchecked height that falls short by no more than the march may be out."""
+        margins_db, heights_m = self.margins_db[:below], self.heights_m[:below]
+        gaps_m = np.abs(heights_m[:, None] - self.heights_m[list(self.checked)]).min(axis=1)
+        doubt_db = _CLOSE_DB + np.abs(margins_db - self.marched_db[:below])
+        is_near = (margins_db + doubt_db >= wanted_db) & (gaps_m >= _CHECKED_EVERY_M)
+        return int(np.where(is_near, margins_db, -np.inf).argmax()) if is_near.any() else None
+
 
 def lowest_with_margin(
     scenarios: Sequence[Scenario], end: str, heights_m: Floats, wanted_db: float, workers: Workers
@@ -169,6 +180,8 @@ def lowest_with_margin(
     """Of the rising `heights_m`, in each of the `scenarios`."""
     search = _Search(scenarios, end, heights_m, workers)
     search.march_higher()
+    if end == "transmitter":
+        search.check(int(np.abs(heights_m[: len(search.marched_db)] - _HANDSET_M).argmin()))
     while True:
         margins_db = search.margins_db
         is_met, is_whole = margins_db >= wanted_db, len(margins_db) == len(heights_m)
@@ -182,6 +195,8 @@ def lowest_with_margin(
             search.check(at)
         elif is_met[at] and at and at - 1 not in search.checked:
             search.check(at - 1)
+        elif (near := search.near_miss(wanted_db, at if is_met[at] else len(is_met))) is not None:
+            search.check(near)
         else:
             margin_db, warnings = search.checked[at]
             return Margin(

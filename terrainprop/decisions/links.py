@@ -19,8 +19,10 @@ from terrainprop.decisions.budget import (
 from terrainprop.errors import InputError
 from terrainprop.networks.link import is_the_same_all_round
 from terrainprop.networks.network import Network
+from terrainprop.problem.scatter import gas_db_per_km
 from terrainprop.results.dataset import Entries
 from terrainprop.scenario import Scenario
+from terrainprop.scenario.air import TROPOSCATTER_HZ
 from terrainprop.store.records import Record
 from terrainprop.variables import LINKS, described
 
@@ -70,6 +72,19 @@ def _doubts(scenario: Scenario, values: Values) -> list[str]:
             "They have no margin, and count as not served."
         )
     return found
+
+
+def _unabsorbed(scenario: Scenario, values: Values) -> list[str]:
+    """A warning, if gases would take a decibel of a margin and the loss is without them."""
+    hz, km = scenario.frequency_hz or 0.0, values["path_length_m"].max() / 1000
+    if "served" not in values or "gas_loss_db" in values or scenario.method == "p452":
+        return []
+    start = "The margins leave out absorption by gases"
+    if hz > TROPOSCATTER_HZ[1]:
+        return [f"{start}, which reaches 15 dB/km near 60 GHz. Add it to `losses_db`."]
+    if (loss_db := gas_db_per_km(hz) * km) < 1:
+        return []
+    return [f"{start}, up to {loss_db:.1f} dB here. Add it to `losses_db`."]
 
 
 def _least_margin_db(values: Values) -> NDArray[np.float64]:
@@ -125,6 +140,7 @@ def decide(network: Network, record: Record) -> Record:
     values |= {name: each for name, (_, each) in entries.items()}
     entries |= _interference(network, values, notes) if len(network.sites) > 1 else {}
     warnings = [*record.attrs["warnings"].splitlines(), *_doubts(scenario, values)]
+    warnings += _unabsorbed(scenario, values)
     if scenario.availability:
         fading, more_notes, doubts = availability(scenario, values, _least_margin_db(values))
         entries |= {name: (LINKS, each) for name, each in fading.items()}

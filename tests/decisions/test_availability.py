@@ -103,7 +103,7 @@ def test_beyond_the_rain_formula_it_is_a_bound():
     ("keys", "words", "is_given"),
     [
         ({"frequency_hz": 60e9}, "leave out absorption by gases", True),
-        ({"frequency_hz": 23e9}, "leave out absorption by gases", True),
+        ({"frequency_hz": 23e9, "troposcatter": False}, "leave out absorption by gases", True),
         ({"receivers": {"height_m": 2}}, "line of sight", False),
         ({"receivers": {"power_dbm": -40}}, "no margin", False),
         ({"receivers": {"height_m": 8.5}}, "less than 0.6", True),

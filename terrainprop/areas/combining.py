@@ -23,12 +23,12 @@ _PIXEL_BYTES = 350
 _MOST_NAMED = 3  # of the maps that share a warning
 
 
-def _site(record: Record) -> tuple[str, float, float]:
-    name, lat, lon = (
-        record.variables[f"site_{key}"].values.item()
+def _sites(record: Record) -> list[tuple[str, float, float]]:
+    names, latitudes, longitudes = (
+        record.variables[f"site_{key}"].values.tolist()
         for key in ("name", "latitude_deg", "longitude_deg")
     )
-    return name, lat, lon
+    return list(zip(names, latitudes, longitudes, strict=True))
 
 
 def _centre(record: Record) -> Position:
@@ -164,7 +164,7 @@ def best_server(read: Callable[[int], Record], names: dict[int, str], descriptio
     sites, centres, axes, abouts, layer_names = [], [], [], [], []
     for key, name in names.items():  # one map at a time is in memory
         record = read(key)
-        own, lat, lon = _site(record)
+        ((own, lat, lon),) = _sites(record)
         sites.append((own or name, lat, lon))
         centres.append(_centre(record))
         axes.append(record.variables["x"].values)
@@ -176,8 +176,11 @@ def best_server(read: Callable[[int], Record], names: dict[int, str], descriptio
         kept.append(_FLAG)
     layers = _strongest((_resampled(read(key), grid, kept) for key in names), _POWER in kept)
 
-    threshold, warnings = _threshold(abouts)
-    if "threshold_dbm" in threshold:
+    (threshold, warnings), decided = _threshold(abouts), {}
+    margins = {about.get("deciding_margin") for about in abouts}
+    if len(margins) == 1 and (margin := margins.pop()):
+        decided, is_met = {"deciding_margin": margin}, layers[margin] >= 0
+    elif "threshold_dbm" in threshold:
         is_met = layers[_POWER] >= threshold["threshold_dbm"]
     else:
         is_met = layers[_LOSS] <= threshold.get("threshold_db", USUAL_THRESHOLD_DB)
@@ -187,7 +190,7 @@ def best_server(read: Callable[[int], Record], names: dict[int, str], descriptio
     maps = [(site[0], about) for site, about in zip(sites, abouts, strict=True)]
     text = "; ".join(filter(None, [common_description(abouts), description]))
     about = {"kind": "best_server", "description": text, **threshold, **inherited(maps, *warnings)}
-    return grid.record(layers, sites, about)
+    return grid.record(layers, sites, about | decided)
 
 
 def _severity(flag: Floats) -> Floats:
@@ -206,4 +209,4 @@ def difference(first: Record, second: Record, description: str) -> Record:
     layers = {"difference_db": excess_db, _FLAG: flag, _GROUND: ours[_GROUND]}
     maps = [(each.attrs["method"], each.attrs) for each in (first, second)]
     about = {"kind": "difference", "description": description, **inherited(maps)}
-    return grid.record(layers, [_site(first)], about)
+    return grid.record(layers, _sites(first), about)

@@ -80,6 +80,11 @@ class Coverage:
         return [self._named(disc.scenario, work, disc) for disc in self.discs]
 
     @property
+    def sectors(self) -> list[tuple[Disc, int]]:
+        """Those of each site in turn, with their numbers in its disc."""
+        return [(disc, number) for disc in self.discs for number in range(disc.sectors)]
+
+    @property
     def bytes(self) -> float:
         area = self.discs[0].area
         held = (len(self.discs) - 1) * (2 * area.radius_m / area.pixel_m) ** 2 * _PIXEL_BYTES

@@ -74,9 +74,10 @@ def is_the_same_all_round(spec: Transmitter, scenario: Scenario, inputs: Inputs)
 def _seen(end: Mounting, gain_db: float = 0.0) -> Pattern:
     if end.pattern is isotropic and not gain_db:
         return isotropic
+    upright, tilt_rad = end.pattern, end.tilt_rad
 
     def pattern(elevation_rad: Floats) -> Floats:
-        return end.pattern(elevation_rad - end.tilt_rad) * 10 ** (gain_db / 20)
+        return upright(elevation_rad - tilt_rad) * 10 ** (gain_db / 20)
 
     return pattern
 

@@ -169,12 +169,21 @@ class Network:
                 self._kept_bytes += cut.bytes
         return cut
 
-    def cut_all(self, workers: Workers, pairs: Sequence[Pair] | None = None) -> None:
+    def share_cuts(self, other: "Network") -> None:
+        """Take over what another has cut, if its links cross the same ground."""
+
+        def ground(network: Network) -> tuple[object, ...]:
+            places = [end.spec.site for end in network.sites], [e.spec.site for e in network.points]
+            return network.terrain, network.scenario.clutter, places
+
+        if ground(self) == ground(other):
+            self._cuts, self._kept_bytes = other._cuts, other._kept_bytes
+
+    def cut_all(self, workers: Workers) -> None:
         """Name every link whose ground cannot be read."""
-        pairs = self.pairs if pairs is None else pairs
-        with kept_open(), workers.bar("profiles", len(pairs)) as advance:
+        with kept_open(), workers.bar("profiles", len(self.pairs)) as advance:
             _ = self._cover  # a fault of the whole map is told once
-            for pair in pairs:
+            for pair in self.pairs:
                 try:
                     self.cut(pair)
                 except InputError as error:
@@ -193,6 +202,7 @@ class Network:
             "transmitter": Transmitter.model_construct(**kept),
             "receivers": ReceiverGrid.model_construct(distance_m="end", **own),
             "measurements": None,
+            "calibration": None,
         }
         return self.scenario.model_copy(update=changes | dict.fromkeys(DECISIONS))
 

@@ -20,6 +20,7 @@ from terrainprop.problem.model import Antenna
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario.antennas import Transmitter
 from terrainprop.scenario.real_world import TerrainScatter
+from terrainprop.terrain.surroundings import Surroundings
 
 _FIRST_EXTENT_M = 4000.0  # each further one is twice the last
 _RAYS, _RAYS_OF_A_BEAM = 360, 1440
@@ -60,12 +61,21 @@ def as_on_a_route(link: Link, inputs: Inputs, workers: Workers) -> FromSlopes:
     return FromSlopes(*scatter, series, landscape.ground.notes)
 
 
+def ground_round(link: Link, inputs: Inputs, is_alone: bool) -> Surroundings:
+    """The grid that a link's scatter is summed on."""
+    if not is_alone:
+        length_m = extent_m(link.geometry.path_length_m)
+        return round_a_site(link.route, inputs, link.site.spec.site, length_m)
+    landscape = round_a_route(link.route, inputs)
+    assert landscape
+    return landscape.ground
+
+
 class SiteSlopes:
     """The slopes round the site of a link, for all of its links of the same extent."""
 
     def __init__(self, link: Link, inputs: Inputs) -> None:
-        site, length_m = link.site.spec.site, extent_m(link.geometry.path_length_m)
-        self.ground = round_a_site(link.route, inputs, site, length_m)
+        self.ground = ground_round(link, inputs, is_alone=False)
         self._slopes = slopes_for(link.problem, self.ground)
         self._illumination = self._slopes.illumination(Place(0, 0, link.problem.source_height_m))
         self._lit: tuple[Transmitter, kernels.Singles] | None = None

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from terrainprop.areas.radials import CAUSE, ERROR, LOSS
 from terrainprop.arrays import Floats
@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from terrainprop.networks.scatter import SiteSlopes
 
 FREE_SPACE = "free_space_loss_db"
+
+_processor, _libraries = functools.cache(processor), functools.cache(ThreadpoolController)
 
 
 class Run(NamedTuple):
@@ -140,58 +142,63 @@ def _solve(network: Network, link: Link, slopes: "SiteSlopes | None", workers: W
     return Solved(_shared(tuple(values)), numbers, notes, warnings, run, series)
 
 
-def shares_slopes(network: Network) -> bool:
+def _shares_slopes(network: Network) -> bool:
     return bool(network.scenario.terrain_scatter) and not network.is_link
 
 
-def in_groups(network: Network, pairs: Sequence[Pair]) -> Iterator[list[Pair]]:
-    """Those of a group have one site, and share its grid of slopes."""
-    if not shares_slopes(network):
-        return iter([list(pairs)])
+def group_of(network: Network, pair: Pair) -> tuple[int, float]:
+    """The links of a group have one site, and share its grid of slopes."""
+    if not _shares_slopes(network):
+        return 0, 0.0
     from terrainprop.networks.scatter import extent_m
 
-    def group_of(pair: Pair) -> tuple[int, float]:
-        return pair[0], extent_m(network.length_m[pair])
-
-    return (list(own) for _, own in itertools.groupby(sorted(pairs, key=group_of), group_of))
+    return pair[0], extent_m(network.length_m[pair])
 
 
-def _solve_group(
-    network: Network, group: list[Pair], workers: Workers, advance: Advance
-) -> dict[Pair, Solved]:
-    start, slopes, solved = time.perf_counter(), None, {}
-    if shares_slopes(network):
-        from terrainprop.networks.scatter import SiteSlopes
-
-        slopes = SiteSlopes(network.link(group[0]), network.inputs)
-
-    def work(pair: Pair) -> None:
-        link = network.link(pair)
-        try:
-            solved[pair] = _solve(network, link, slopes, workers if network.is_link else Workers())
-        except InputError as error:
-            raise network.in_its_words(error, pair) from None
-        advance(1)
-
-    workers.run(functools.partial(work, pair) for pair in group)
-    seconds = (time.perf_counter() - start) / len(group)
-    spent = seconds, workers.threads, _processor()
-    return {
-        pair: own._replace(run=Run(own.run.method, own.run.segments, *spent))
-        for pair, own in solved.items()
-    }
+def in_groups(network: Network, pairs: Sequence[Pair]) -> Iterator[list[Pair]]:
+    key = functools.partial(group_of, network)
+    return (list(own) for _, own in itertools.groupby(sorted(pairs, key=key), key))
 
 
-_processor = functools.cache(processor)
+class Group:
+    """Solves the links of one group, of which `first` is any."""
+
+    def __init__(self, network: Network, first: Pair) -> None:
+        self._network, self._slopes, link = network, None, network.link(first)
+        method_named(network.scenario.method).load(link.problem)
+        load_mechanisms(link.route)
+        if _shares_slopes(network):
+            from terrainprop.networks.scatter import SiteSlopes
+
+            self._slopes = SiteSlopes(link, network.inputs)
+
+    def solve(
+        self, pairs: Sequence[Pair], workers: Workers, advance: Advance = lambda _: None
+    ) -> list[Solved]:
+        network, start, solved = self._network, time.perf_counter(), dict[Pair, Solved]()
+
+        def work(pair: Pair) -> None:
+            link, own = network.link(pair), workers if network.is_link else Workers()
+            try:
+                solved[pair] = _solve(network, link, self._slopes, own)
+            except InputError as error:
+                raise network.in_its_words(error, pair) from None
+            advance(1)
+
+        with _libraries().limit(limits=1):  # the workers have the threads
+            workers.run(functools.partial(work, pair) for pair in pairs)
+        spent = (time.perf_counter() - start) / len(pairs), workers.threads, _processor()
+        found = (solved[pair] for pair in pairs)
+        return [own._replace(run=Run(own.run.method, own.run.segments, *spent)) for own in found]
 
 
 def solve_links(network: Network, pairs: Sequence[Pair], workers: Workers) -> list[Solved]:
     """In the order of `pairs`."""
-    method_named(network.scenario.method).load(network.link(pairs[0]).problem)
-    load_mechanisms(network.scenario)
     solved: dict[Pair, Solved] = {}
     overall = Workers() if network.is_link else workers  # a link alone shows its own progress
-    with threadpool_limits(1), overall.bar("links", len(pairs)) as advance:
-        for group in in_groups(network, pairs):
-            solved |= _solve_group(network, group, workers, advance)
+    with overall.bar("links", len(pairs)) as advance:
+        for own in in_groups(network, pairs):
+            solved.update(
+                zip(own, Group(network, own[0]).solve(own, workers, advance), strict=True)
+            )
     return [solved[pair] for pair in pairs]

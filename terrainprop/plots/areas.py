@@ -26,7 +26,7 @@ from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import columns_of
 
 _MOST_PANELS = 9
-_MOST_DRAWN = 24  # of each kind of map; `terrainprop plot` draws any other
+MOST_DRAWN = 24  # of each kind of map; `terrainprop plot` draws any other
 _WIDEST_DB = 100.0
 _NO_SIGNAL_GREY = "0.75"
 
@@ -37,7 +37,9 @@ def _by_name(axis: Axis) -> Axis:
     return axis._replace(labels=names) if len(set(names)) == len(axis.labels) else axis
 
 
-class _Areas(Sweep):
+class CaseFiles(Sweep):
+    """A study whose cases are put together from parts, each in a file of its own."""
+
     def __init__(self, sectors: Plan, layout: Layout) -> None:
         self.maps = Maps(sectors, layout.root / sectors.name)
         axes = list(map(_by_name, self.maps.plan.axes))
@@ -48,7 +50,7 @@ class _Areas(Sweep):
 
 
 def _panel_title(sweep: Sweep, row: int, result: xr.Dataset) -> str:
-    name = result["site_name"].item()
+    name = result["site_name"].item() if result.sizes["site"] == 1 else ""
     settings = {k: v for k, v in sweep.plan.labels(row).items() if not (name and k == "case")}
     title = ", ".join(filter(None, [plain(name), labels.case_label(settings)]))
     return style.titled("", title, width=45).strip()
@@ -87,12 +89,12 @@ def _export(path: Path) -> None:
 
 
 def draw_areas(sectors: Plan, layout: Layout, outline: Outline) -> None:
-    sweep = _Areas(sectors, layout)
-    for name in sweep.plan.cases[:_MOST_DRAWN]:
+    sweep = CaseFiles(sectors, layout)
+    for name in sweep.plan.cases[:MOST_DRAWN]:
         _export(sweep.maps.path(name))
     for kind in (outputs.BEST_SERVER, outputs.DIFFERENCE):
         paths = sorted(sweep.maps.folder.glob(f"{kind}-*.nc"), key=lambda p: (len(p.name), p.name))
-        for path in paths[:_MOST_DRAWN]:
+        for path in paths[:MOST_DRAWN]:
             _export(path)
         if f"{kind}.png" in outline.files:
             shutil.copyfile(paths[0].with_suffix(".png"), sweep.folder / f"{kind}.png")

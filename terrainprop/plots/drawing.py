@@ -15,6 +15,11 @@ from terrainprop.sweeps.planning.plan import Plan
 
 def draw_study(layout: Layout, outline: Outline) -> None:
     plan = Plan.load(layout.plans(outline.name) / outline.plan)
+    if plan.kind == "links":
+        from terrainprop.plots.networks import draw_networks  # GDAL is slow to load
+
+        draw_networks(plan, layout, outline)
+        return
     if plan.areas:
         from terrainprop.plots.areas import draw_areas  # GDAL is slow to load
 

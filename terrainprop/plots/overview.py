@@ -27,7 +27,7 @@ _MOST_PANELS = 9
 _MOST_LINES = 7
 _MOST_METRICS = 4
 _TALL_INCHES, _MOST_TALL_PANELS = 6.0, 3
-_POWER, _AREA = "received_power_dbm", "covered_area_km2"
+_POWER, _AREA, _SERVED = "received_power_dbm", "covered_area_km2", "served_percent"
 _ANSWERS = (
     *(_POWER, "path_loss_db", "energy_path_loss_db", "rms_delay_spread_s", "fidelity"),
     *("rms_error_db", "mean_error_db", "std_error_db"),
@@ -39,6 +39,13 @@ def _answering(held: Container[str], keys: Iterable[str]) -> list[str]:
     powered = any(key.endswith(("_dbm", "_dbi")) for key in keys)
     names = [name for name in _ANSWERS if name in held and (name != _POWER or powered)]
     return names[:_MOST_METRICS]
+
+
+def of_links(held: Container[str], points: int) -> list[str]:
+    """What answers a study of links: the points that are served, or a link's margins."""
+    if points > 1 and _SERVED in held:
+        return [_SERVED]
+    return [name for name in ("margin_db", "return_margin_db") if name in held] or ["path_loss_db"]
 
 
 def answers(sweep: Sweep, gathered: Gathered, no_signal: Floats) -> list[Metric]:
@@ -131,8 +138,9 @@ def summary_of_dataset(sweep: xr.Dataset, name: str | None = None) -> Figure:
         return sweep[name].transpose(*study.axes, ...).values.reshape(*study.present.shape, -1)
 
     usual = [_AREA] if _AREA in held else _answering(held, map(str, sweep.coords))
+    usual = of_links(held, sweep.sizes["point"]) if "point" in sweep.dims else usual
     names = [name] if name else usual
-    is_flagged = "flag" in held and names != [_AREA]  # an area covered leaves such pixels out
+    is_flagged = "flag" in held and names not in ([_AREA], [_SERVED])  # they leave such levels out
     no_signal = without_signal(by_case("flag")) if is_flagged else np.zeros(study.present.shape)
     metrics = [Metric.of(each, percentiles(by_case(each), LEVELS), no_signal) for each in names]
     return _medians(study, metrics, no_signal)

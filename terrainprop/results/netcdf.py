@@ -43,5 +43,7 @@ def read_record(path: Path) -> Record:
         for name, stored in source.variables.items():
             about = {key: value for key, value in vars(stored).items() if key != "_FillValue"}
             values = np.asarray(stored[...], stored.dtype)
+            if about.pop("dtype", None) == "bool":
+                values = values.astype(bool)
             variables[name] = Variable(stored.dimensions, values, as_in_memory(about))
         return Record(variables, as_in_memory(vars(source)))

@@ -100,6 +100,7 @@ AzimuthSpec = Annotated[
     | Annotated[AzimuthFile, Tag("<file>")],
     Discriminator(_pattern_kind),
 ]
+OF_A_BUDGET = ("power_dbm", "losses_db", "sensitivity_dbm")  # they change no path loss
 OF_AN_AREA = (
     *("position", "latitude_deg", "longitude_deg", "name"),
     *("bearing_deg", "mechanical_tilt_deg"),

@@ -14,12 +14,13 @@ _SOLUTION = "terrainprop.results.solution:Solution"
 CURRENTS = ("terrainprop.simulation:solve", _SOLUTION)
 RECEIVERS = ("terrainprop.simulation:receive", *CURRENTS)
 SECTORS = ("terrainprop.areas.radials:solve_sectors", "terrainprop.areas.disc:Disc")
+LINKS = ("terrainprop.networks.solving:Group", "terrainprop.networks.solving:Solved")
 
 # A method or a mechanism counts for the cases that use it, and not through the table of them all.
 _BOOKKEEPING = {f"terrainprop.{name}" for name in ("_version", "scenario.methods", "runtime.cache")}
 _MECHANISMS = {("terrainprop.mechanisms.table", type(each).__module__) for each in MECHANISMS}
 _LOOKUP = f"{method_named.__module__}.{method_named.__name__}."
-_PREPARING = ("terrainprop.problem.", "terrainprop.areas.")
+_PREPARING = ("terrainprop.problem.", "terrainprop.areas.", "terrainprop.networks.")
 
 
 def _everything(user: str, used: str) -> bool:
@@ -92,7 +93,7 @@ def solving_code(step: tuple[str, ...], method: str, given: Contents) -> str:
 
 def job_code(method: str) -> str:
     """Of all that a job runs to read and solve a case, which must be what the planner saw."""
-    steps = "terrainprop.problem.building:prepare", *RECEIVERS, *SECTORS
+    steps = "terrainprop.problem.building:prepare", *RECEIVERS, *SECTORS, *LINKS
     return _with_methods(_names(steps), _with_readers, method)
 
 
@@ -101,10 +102,10 @@ def planning_code() -> str:
     return fingerprint(_names([planner]), _everything).digest
 
 
-def gathering_code(of_areas: bool) -> str:
-    routes = "terrainprop.sweeps.gathering.gather:gather_routes"
-    areas = "terrainprop.sweeps.gathering.gather:gather_areas"
-    return _with_methods(_names([areas if of_areas else routes]), _in_gathering)
+def gathering_code(kind: str) -> str:
+    """Of a study of `routes`, `areas` or `links`."""
+    root = f"terrainprop.sweeps.gathering.gather:gather_{kind}"
+    return _with_methods(_names([root]), _in_gathering)
 
 
 def drawing_code(figures: Iterable[str]) -> str:

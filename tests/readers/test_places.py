@@ -48,6 +48,7 @@ WRITTEN = {
     "markdown": "| Name | Lat | Lon |\n|---|---|---|\n| Ridge | 44.45 | -71.575 |\n"
     "| Old mill | 44.25 | -71.3 |",
     "blanks": "lat lon name\n44.45 -71.575 Ridge\n44.25 -71.3 Old mill",
+    "numpy": "lat,lon,name\n4.445e+01,-7.1575e+01,Ridge\n4.425e+01,-7.13e+01,Old mill",
     "kml": KML,
     "gpx": '<?xml version="1.0"?><gpx><wpt lat="44.45" lon="-71.575"><ele>600</ele>'
     "<name>Ridge</name></wpt>"

@@ -112,7 +112,7 @@ def test_an_edit_solves_only_what_it_can_change(pattern, solved_again, names, ed
 
 def test_comments_docstrings_annotations_and_messages_change_nothing(names, edit):
     def everything():
-        return names(), code.gathering_code(False), code.drawing_code([]), code.job_code("pe")
+        return names(), code.gathering_code("routes"), code.drawing_code([]), code.job_code("pe")
 
     before = everything()
     edit(other_words, "methods/parabolic/*.py", "problem/*.py", "simulation.py", "plots/style.py")
@@ -120,9 +120,13 @@ def test_comments_docstrings_annotations_and_messages_change_nothing(names, edit
 
 
 def test_a_reader_of_tracks_gathers_and_draws_nothing_again(edit):
-    before = code.gathering_code(False), code.gathering_code(True), code.drawing_code([])
+    before = code.gathering_code("routes"), code.gathering_code("areas"), code.drawing_code([])
     edit(other_numbers, "readers/terrain/tracks.py")
-    assert (code.gathering_code(False), code.gathering_code(True), code.drawing_code([])) == before
+    assert (
+        code.gathering_code("routes"),
+        code.gathering_code("areas"),
+        code.drawing_code([]),
+    ) == before
 
 
 def test_a_plot_is_only_drawn_again(edit):

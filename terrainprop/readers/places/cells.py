@@ -24,6 +24,8 @@ def cell_at(cells: Sequence[str], index: int | None) -> str:
 def _degrees(text: str, axis: Axis) -> float:
     if not text:
         raise ValueError(f"the {axis} is missing. Fill it in, or start the row with # to skip it")
+    if re.fullmatch(r"[-+]?\d[.,]\d*[eE][-+]?\d{1,2}", text):  # as numpy.savetxt writes
+        text = f"{float(text.replace(',', '.')):.12f}"
     if is_number(text) and len(re.sub(r"^\D*|[.,]\d*$", "", text)) > 3:
         raise ValueError(
             f"{text!r} is not a {axis} in degrees. Check its decimal mark, and convert map "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from terrainprop.errors import InputError
 from terrainprop.readers.places.headings import angles, positions
 from terrainprop.readers.tables.layout import is_rule, note_skipped
-from terrainprop.readers.tables.numerals import is_number
+from terrainprop.readers.tables.numerals import is_number, rough_value
 from terrainprop.readers.tables.rows import BLANKS, SEPARATORS, Grid, Row, split_lines
 from terrainprop.readers.tables.units import UNIT_WORD, words
 from terrainprop.readers.tables.workbook import read_sheet
@@ -26,6 +26,8 @@ class Table(NamedTuple):
 
 
 def _is_angle(cell: str) -> bool:
+    if is_number(cell) and re.search(r"\d[eE][-+]?\d", cell):
+        return abs(rough_value(cell)) <= 360
     return is_degrees(cell) and bool(re.search(r"[.,]\d|[°º'′]|\d\s+\d", cell))
 
 

@@ -1,17 +1,21 @@
 """Gather a study of areas: put each case's sectors together, and compare the cases."""
 
 import json
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 
 from terrainprop.areas.combining import best_server, difference
-from terrainprop.areas.disc import Disc
 from terrainprop.areas.pixels import assemble
+from terrainprop.decisions.areas import decide
 from terrainprop.methods.table import method_named
+from terrainprop.networks.coverage import Coverage
 from terrainprop.problem.inputs import Inputs
 from terrainprop.results.netcdf import read_record, write_record
-from terrainprop.scenario import parse_scenario
+from terrainprop.scenario import Scenario, parse_scenario
 from terrainprop.scenario.area import USUAL_THRESHOLD_DB
 from terrainprop.store.packs import RecordStore
 from terrainprop.store.records import Record
@@ -22,14 +26,14 @@ from terrainprop.sweeps.planning.identity import essential, files_read
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.signatures import InputFiles
 from terrainprop.sweeps.planning.values import text_of
-from terrainprop.variables import PIXELS, summary_columns
+from terrainprop.variables import LINKS, PIXELS, described, summary_columns
 
 
 def _summary(record: Record) -> dict[str, Cell]:
     """Its coverage, and each variable that is declared for a summary; of a layer, the median."""
     variables, about = record
     flag = variables["flag"].values if "flag" in variables else np.full(1, np.nan)
-    by_power = "threshold_dbm" in about
+    by_power = "threshold_dbm" in about or "deciding_margin" in about
     cells: dict[str, Cell] = {
         "threshold_db": np.nan if by_power else about.get("threshold_db", USUAL_THRESHOLD_DB),
         "threshold_dbm": about.get("threshold_dbm", np.nan),
@@ -37,12 +41,14 @@ def _summary(record: Record) -> dict[str, Cell]:
         "median_path_loss_db": np.nan,  # it keeps this place
         "flagged_percent": 100 * (flag > 0).sum() / ((flag >= 0).sum() or np.nan),
     }
-    for name in summary_columns(variables.keys() - {"flag"}):
+    for name in summary_columns(variables.keys() - {"flag", "served", "chosen"}):
         dims, values, _ = variables[name]
         if dims == PIXELS and not np.isnan(values).all():
             cells[f"median_{name}"] = float(np.nanmedian(values))
         elif values.size == 1:
             cells[name] = values.item()
+    if "chosen" in variables:
+        cells["chosen"] = "; ".join(variables["site_name"].values[variables["chosen"].values])
     return cells
 
 
@@ -61,22 +67,50 @@ class Maps:
     def read(self, name: str) -> Record:
         """What goes into sweep.nc: numbers, at pixels east and north of each case's own site."""
         variables, about = read_record(self.path(name))
-        del variables["crs"], variables["site_name"]
+        variables.pop("crs", None)
         for key, (dims, values, attrs) in variables.items():
             attrs.pop("grid_mapping", None)
-            if dims == ("site",):
-                variables[key] = variables[key]._replace(dims=(), values=values[0])
+            if dims == ("site",) and about["kind"] == "coverage":
+                variables[key] = variables[key]._replace(dims=(), values=values[0, ...])
         return Record(variables, about)
+
+    def add_names(self, sweep: netCDF4.Dataset) -> None:
+        """Of the sites and the points. They go by case too, if the cases differ in them."""
+        dims = [dim for dim in LINKS if dim in sweep.dimensions]
+        names = {
+            dim: np.full((*self.plan.shape, len(sweep.dimensions[dim])), "", object) for dim in dims
+        }
+        for row, position in enumerate(self.plan.positions if dims else ()):
+            variables = self.whole(row).variables
+            for dim in dims:
+                own = variables[f"{dim}_name"].values
+                names[dim][(*position, slice(len(own)))] = own.tolist()
+        for dim, table in names.items():
+            by_case, swept = (
+                table[tuple(self.plan.positions.T)].reshape(-1, table.shape[-1]),
+                [axis.name for axis in self.plan.axes],
+            )
+            is_common = (by_case == by_case[0]).all()
+            variable = sweep.createVariable(
+                f"{dim}_name", str, (dim,) if is_common else (*swept, dim)
+            )
+            variable.setncatts(described(f"{dim}_name", (), "").attrs)
+            variable[...] = by_case[0] if is_common else table
+
+    def _put_together(self, scenario: Scenario, inputs: Inputs, parts: Iterator[Record]) -> Record:
+        coverage = Coverage(scenario, inputs)
+        maps = coverage.each_site(lambda disc: assemble(disc, [*islice(parts, disc.sectors)]))
+        return decide(coverage, maps)
 
     def assemble(self, cases: RecordStore) -> None:
         """The pixels need the files again: the ground under each, and the pattern in azimuth."""
         inputs, sectors, files = Inputs(), self._sectors, InputFiles(self._sectors.read_by_jobs)
         for row, content in enumerate(sectors.areas):
             rows = sectors.rows[tuple(self.plan.positions[row])]
-            records = [cases.read(sectors.cases[each]) for each in rows[rows >= 0]]
+            records = (cases.read(sectors.cases[each]) for each in rows[rows >= 0])
             scenario = parse_scenario(json.loads(content))
             with files.unchanged(set(files_read(essential(scenario)))):
-                record = assemble(Disc(scenario, inputs), records)
+                record = self._put_together(scenario, inputs, records)
             write_record(record, self.path(self.plan.cases[row]))
 
     def _values(self, row: int, along: list[int]) -> str:
@@ -127,15 +161,21 @@ class Maps:
         )
         write_lines(self.folder.parent / name, [*labels.header, *header], lines)
 
+    def _write_summary(self) -> None:
+        rows = (
+            _summary(self.whole(row)) | {"map": name} for row, name in enumerate(self.plan.cases)
+        )
+        self._write_table("summary.csv", list(rows))
+
     def write_tables(self) -> int:
         """Return how many cases have warnings."""
-        summary, timings, listing = [], [], list[dict[str, Cell]]()
+        self._write_summary()
+        timings, listing = [], list[dict[str, Cell]]()
         for name in self.plan.cases:
             record = read_record(self.path(name))
             texts = {key: record.attrs[key].replace("\n", " ") for key in ("notes", "warnings")}
-            summary.append(_summary(record) | {"map": name})
             timings.append({key: record.attrs[key] for key in TIMINGS} | {"map": name})
             listing.append({"result": str(self.path(name)), **texts, "map": name})
-        for name, rows in {"summary": summary, "timings": timings, "cases": listing}.items():
+        for name, rows in {"timings": timings, "cases": listing}.items():
             self._write_table(f"{name}.csv", rows)
         return sum(bool(row["warnings"]) for row in listing)

@@ -85,7 +85,12 @@ def _declare(
     return variables
 
 
-def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[str]:
+def _write(
+    plan: Plan,
+    read_case: Callable[[str], Record],
+    path: Path,
+    finish: Callable[[netCDF4.Dataset], None] = lambda _: None,
+) -> list[str]:
     """Return the names of the variables that have a value for a case, or for each receiver."""
     union = Union(plan)
     for name in plan.cases:
@@ -114,6 +119,7 @@ def _write(plan: Plan, read_case: Callable[[str], Record], path: Path) -> list[s
         while some := list(itertools.islice(waiting, _BLOCKS_PER_GRAPH)):
             writes = [storing(where, reading(where)) for where in some]
             dask.compute(*writes, scheduler="synchronous")  # netCDF is not thread-safe
+        finish(target)
     return [name for name, (dims, _) in union.variables.items() if {*dims} <= {*GRID}]
 
 
@@ -128,8 +134,17 @@ def gather_areas(plan: Plan, cases: RecordStore, folder: Path) -> int:
     maps.assemble(cases)
     maps.write_best_servers()
     maps.write_differences()
-    _write(maps.plan, maps.read, folder / "sweep.nc")
+    _write(maps.plan, maps.read, folder / "sweep.nc", maps.add_names)
     return maps.write_tables()
+
+
+def gather_links(plan: Plan, cases: RecordStore, folder: Path) -> int:
+    from terrainprop.sweeps.gathering.links import Networks  # GDAL is slow to load
+
+    networks = Networks(plan, folder)
+    networks.assemble(cases)
+    _write(networks.plan, networks.read, folder / "sweep.nc", networks.add_names)
+    return networks.write_tables()
 
 
 def gather_study(layout: Layout, outline: Outline) -> int:
@@ -138,4 +153,5 @@ def gather_study(layout: Layout, outline: Outline) -> int:
     for name in plan.methods:
         method_named(name)  # one of another package declares its variables when it is imported
     cases = RecordStore(layout.cases, only=set(plan.cases))
-    return (gather_areas if plan.areas else gather_routes)(plan, cases, layout.root / outline.name)
+    gather = {"routes": gather_routes, "areas": gather_areas, "links": gather_links}[plan.kind]
+    return gather(plan, cases, layout.root / outline.name)

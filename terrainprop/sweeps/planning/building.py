@@ -7,26 +7,35 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from terrainprop.errors import InputError
 from terrainprop.methods.table import method_named
 from terrainprop.problem.building import prepare
+from terrainprop.problem.calibration import with_its_terms
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
+from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import follows_profile
 from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.sweeps.code import gathering_code, job_code
+from terrainprop.sweeps.contents import Contents
 from terrainprop.sweeps.needs import Needs, duration
 from terrainprop.sweeps.outputs import FigureSets, require_suits
 from terrainprop.sweeps.planning.axes import Axis, kept_positions, method_axes, site_axes
 from terrainprop.sweeps.planning.config import Source
 from terrainprop.sweeps.planning.costs import Costs
-from terrainprop.sweeps.planning.identity import Namer, as_text, essential, files_read
+from terrainprop.sweeps.planning.identity import (
+    Namer,
+    as_text,
+    before_decisions,
+    essential,
+    files_read,
+)
 from terrainprop.sweeps.planning.options import StudyOptions
 from terrainprop.sweeps.planning.plan import Plan, as_json, describe
 from terrainprop.sweeps.planning.scenarios import Scenarios
@@ -34,6 +43,12 @@ from terrainprop.sweeps.planning.signatures import InputFiles
 from terrainprop.sweeps.planning.values import CASE, DRAW, columns_of
 from terrainprop.terrain.profile import Profile
 
+if TYPE_CHECKING:
+    from terrainprop.areas.disc import Disc
+    from terrainprop.networks.link import Link
+    from terrainprop.networks.network import Network
+
+_LINK_S, _SLOPES_BYTES = 0.02, 100e6  # beside the method's own
 _LONG_MAP_S = 3600.0  # even to read the ground for such a map keeps the user waiting
 
 
@@ -47,7 +62,7 @@ class Caches:
 
 
 class _Row(NamedTuple):
-    """A case, or a sector of an area."""
+    """A case, a sector of an area, or a link of a network."""
 
     position: list[int]
     name: str
@@ -113,7 +128,7 @@ class _Builder(ABC):
 def _gathered_digest(plan: Plan) -> str:
     """Of all that the gathered files depend on. A map's pixels are made from its files again."""
     labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in plan.axes]
-    parts = [as_json(labels), str(plan.ragged), gathering_code(bool(plan.areas)), *plan.cases]
+    parts = [as_json(labels), str(plan.ragged), gathering_code(plan.kind), *plan.cases]
     parts += [as_json(axis.measured) for axis in plan.axes if axis.measured]
     parts += [*plan.areas, *plan.read_by_jobs.values()] if plan.areas else []
     return digest_of("".join(parts) + plan.positions.tobytes().hex())
@@ -156,16 +171,21 @@ class _Areas(_Builder):
             )
 
     def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
-        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+        from terrainprop.decisions.areas import require_decidable  # GDAL is slow to load
+        from terrainprop.networks.coverage import Coverage
 
-        disc, rows = Disc(scenario, self._caches.inputs), []
+        coverage, rows = Coverage(scenario, self._caches.inputs), list[_Row]()
+        require_decidable(coverage)
         self._scenarios.append(scenario)
-        self._methods.add(disc.solved.method)
-        for number in range(disc.sectors):
-            sector = disc.sector(number)
-            needs = Needs(*sector.size(disc.bytes))
-            self._warn_if_long(disc.radials, needs.seconds * disc.sectors)
-            rows.append(_Row([*position, number], self._namer.of_sector(sector), needs))
+
+        def add(disc: "Disc") -> None:
+            self._methods.add(disc.solved.method)
+            for sector in map(disc.sector, range(disc.sectors)):
+                needs = Needs(*sector.size(coverage.bytes))
+                self._warn_if_long(disc.radials, needs.seconds * disc.sectors)
+                rows.append(_Row([*position, len(rows)], self._namer.of_sector(sector), needs))
+
+        coverage.each_site(add)
         return rows
 
     def _require_one_grid(self, whole: Plan) -> None:
@@ -175,21 +195,85 @@ class _Areas(_Builder):
         along = site_axes(whole.axes)
         for rows in whole.groups(along) if along else ():
             own = [self._scenarios[row] for row in rows]
+            if any(each.transmitter.file for each in own):
+                raise InputError(
+                    "transmitter.file: it gives the sites, so the study cannot vary them too. To "
+                    "compare files, sweep `transmitter.file`."
+                )
             radii_m, pixels_m = zip(
                 *((each.area.radius_m, each.area.pixel_m) for each in own if each.area), strict=True
             )
             common_axes([each.transmitter.site for each in own], radii_m, min(pixels_m))
 
     def _completed(self, plan: Plan) -> Plan:
-        count = int(plan.positions[:, -1].max()) + 1
-        plan = replace(
-            plan,
-            axes=[*plan.axes, Axis("sector", [*range(count)], [{}] * count)],
-            profiles=[Profile(np.arange(2.0), np.zeros(2))],  # a job cuts its own radials
-            areas=list(map(as_text, self._scenarios)),
-        )
+        plan = _in_parts(plan, "sector", self._scenarios)
         self._require_one_grid(plan.whole())
         return plan
+
+
+class _Links(_Builder):
+    def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
+        super().__init__(name, axes, caches, exclusive)
+        self._scenarios: list[Scenario] = []
+        self._groups: list[int] = []
+        self._links: dict[str, list[tuple[str, Needs, int]]] = {}  # for cases that solve the same
+        self._last: Network | None = None
+
+    def _named_links(self, network: "Network") -> list[tuple[str, Needs, int]]:
+        from terrainprop.networks.solving import in_groups
+
+        if self._last:
+            network.share_cuts(self._last)
+        self._last = network
+        network.cut_all(Workers())
+        size, found = network.size(), {}
+        shares = network.length_m.clip(1) / network.length_m.clip(1).sum()
+        for number, pairs in enumerate(in_groups(network, network.pairs), len(self._groups)):
+            slopes = _slopes_digest(network, network.link(pairs[0]))
+            for pair in pairs:
+                name = self._namer.of_link(network.link(pair), slopes, network.is_link)
+                seconds = _LINK_S + size.seconds * float(shares[pair])
+                found[pair] = (
+                    name,
+                    Needs(size.bytes + _SLOPES_BYTES * bool(slopes), seconds),
+                    number,
+                )
+        return [found[pair] for pair in network.pairs]
+
+    def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
+        from terrainprop.decisions.links import require_decidable  # GDAL is slow to load
+        from terrainprop.networks.network import Network
+
+        network = Network(with_its_terms(scenario), self._caches.inputs)
+        require_decidable(network)
+        self._scenarios.append(scenario)
+        if (key := as_text(before_decisions(scenario))) not in self._links:
+            self._links[key] = self._named_links(network)
+        links = self._links[key]
+        self._groups += [group for *_, group in links]
+        return [_Row([*position, at], name, needs) for at, (name, needs, _) in enumerate(links)]
+
+    def _completed(self, plan: Plan) -> Plan:
+        return replace(_in_parts(plan, "link", self._scenarios), link_groups=self._groups)
+
+
+def _slopes_digest(network: "Network", link: "Link") -> str:
+    if not link.route.terrain_scatter:
+        return ""
+    from terrainprop.networks.scatter import ground_round
+
+    return Contents(ground_round(link, network.inputs, network.is_link)).digest
+
+
+def _in_parts(plan: Plan, part: str, scenarios: list[Scenario]) -> Plan:
+    """With a last axis along the parts of each case, which a job cuts from the rasters itself."""
+    count = int(plan.positions[:, -1].max()) + 1
+    return replace(
+        plan,
+        axes=[*plan.axes, Axis(part, [*range(count)], [{}] * count)],
+        profiles=[Profile(np.arange(2.0), np.zeros(2))],
+        areas=list(map(as_text, scenarios)),
+    )
 
 
 @contextmanager
@@ -202,22 +286,18 @@ def _in_the_case(axes: list[Axis], position: list[int]) -> Iterator[None]:
 
 
 def _require_figures_suit(figures: FigureSets, axes: list[Axis], scenario: Scenario) -> None:
-    if figures and scenario.area:
-        raise InputError("figures: these are of routes, and this is a study of areas. Remove it.")
+    if figures and (scenario.area or scenario.points):
+        kind = "areas" if scenario.area else "links"
+        raise InputError(f"figures: these are of routes, and this is a study of {kind}. Remove it.")
     for name, wanted in figures.items():
         require_suits(name, wanted, {axis.name for axis in axes}, scenario.pulse is not None)
 
 
 def _require_same_kind(scenario: Scenario, first: Scenario) -> None:
-    if scenario.points:
-        raise InputError(
-            "receivers: a study takes routes and areas, and not ends by position. Give "
-            "`terrain.start` and `terrain.end`, or use `terrainprop run`."
-        )
+    if bool(scenario.points) != bool(first.points):
+        raise InputError("a study is of links, or of routes or areas, not both. Split it.")
     if scenario.is_drive_test:
         raise InputError("measurements: a study takes no drive test. Use `terrainprop run`.")
-    if scenario.transmitter.file:
-        raise InputError("transmitter.file: a study takes its sites from `cases`. List them there.")
     if bool(scenario.area) != bool(first.area):
         raise InputError("a study is of routes or of areas, not both. Split it.")
 
@@ -266,7 +346,8 @@ def build_plan(study: Definition, caches: Caches) -> Plan:
     with _in_the_case(axes, positions[0]):
         first = scenarios.at(positions[0])
     _require_figures_suit(study.figures, axes, first)
-    builder = (_Areas if first.area else _Routes)(study.name, axes, caches, study.options.exclusive)
+    kind = _Links if first.points else _Areas if first.area else _Routes
+    builder = kind(study.name, axes, caches, study.options.exclusive)
     for position in positions:
         with _in_the_case(axes, position):
             scenario = scenarios.at(position)

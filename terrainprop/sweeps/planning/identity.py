@@ -20,14 +20,16 @@ from terrainprop.problem.building import Case, build_problem
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import PatternFile
+from terrainprop.scenario.antennas import OF_A_BUDGET, PatternFile
 from terrainprop.scenario.files import named_files, portable_path
-from terrainprop.sweeps.code import CURRENTS, RECEIVERS, SECTORS, solving_code
+from terrainprop.scenario.model import DECISIONS
+from terrainprop.sweeps.code import CURRENTS, LINKS, RECEIVERS, SECTORS, solving_code
 from terrainprop.sweeps.contents import Contents
 from terrainprop.sweeps.planning.signatures import InputFiles
 
 if TYPE_CHECKING:
     from terrainprop.areas.disc import Sector
+    from terrainprop.networks.link import Link
 
 
 def essential(scenario: Scenario) -> Scenario:
@@ -43,7 +45,7 @@ def essential(scenario: Scenario) -> Scenario:
 def files_read(scenario: Scenario) -> Iterator[Path]:
     """The files that a job reads for itself. It is given a route's profile."""
     yield from named_files(tuple(part for key, part in scenario if key != "terrain"))
-    if scenario.terrain.dem and (scenario.area or scenario.terrain_scatter):
+    if scenario.terrain.dem and (scenario.area or scenario.points or scenario.terrain_scatter):
         yield scenario.terrain.dem
     for end in (scenario.transmitter, scenario.receivers):
         if (
@@ -73,13 +75,21 @@ def _before_pixels(scenario: Scenario) -> Scenario:
     """An area's scenario without what only enters with its pixels."""
     assert scenario.area
     gain = ["gain_dbi"] * (not scenario.troposcatter)
-    of_the_mast = dict.fromkeys(["power_dbm", "name", "bearing_deg", "azimuth_pattern", *gain])
-    of_the_area = dict.fromkeys(["threshold_db", "threshold_dbm", *gain])
+    of_the_mast = dict.fromkeys([*OF_A_BUDGET, "name", "bearing_deg", "azimuth_pattern", *gain])
+    of_the_area = dict.fromkeys([*OF_A_BUDGET, "threshold_db", "threshold_dbm", *gain])
     changes = {
         "transmitter": scenario.transmitter.model_copy(update=of_the_mast),
         "area": scenario.area.model_copy(update=of_the_area),
     }
-    return scenario.model_copy(update=changes)
+    return scenario.model_copy(update=changes | dict.fromkeys(DECISIONS))
+
+
+def before_decisions(scenario: Scenario) -> Scenario:
+    """A scenario of links without what only enters once they are solved."""
+    assert scenario.points
+    ends = {"transmitter": scenario.transmitter, "receivers": scenario.points}
+    changes = {key: end.model_copy(update=dict.fromkeys(OF_A_BUDGET)) for key, end in ends.items()}
+    return scenario.model_copy(update=changes | dict.fromkeys([*DECISIONS, "calibration"]))
 
 
 class Namer:
@@ -112,6 +122,13 @@ class Namer:
         ground = replace(sector, disc=None)  # type: ignore[arg-type]
         given = sector.digest, ground, problem, receivers, self._exclusive == "all"
         return _readable(scenario, self._digest(SECTORS, _before_pixels(scenario), given))
+
+    def of_link(self, link: "Link", slopes: str, is_alone: bool) -> str:
+        """`slopes` is the digest of the ground round it. No other link enters its name."""
+        ends = [(end.pattern, end.antenna, end.spec.bearing_deg) for end in (link.site, link.point)]
+        given = link.problem, link.receivers, link.geometry, ends, slopes, is_alone
+        scenario = essential(link.route)
+        return _readable(scenario, self._digest(LINKS, scenario, (given, self._exclusive == "all")))
 
     def of_currents(self, case: Case) -> str:
         """Empty if its method shares nothing."""

@@ -19,7 +19,17 @@ from terrainprop.terrain.profile import Profile
 
 _ARRAYS = ("positions", "terrains", "solving", "receiving")
 _NAMES = ("cases", "currents")
-_DETAILS = ("name", "digest", "ragged", "files", "read_by_jobs", "methods", "config", "areas")
+_DETAILS = (
+    "name",
+    "digest",
+    "ragged",
+    "files",
+    "read_by_jobs",
+    "methods",
+    "config",
+    "areas",
+    "link_groups",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +53,16 @@ class Plan:
     ragged: bool = False  # whether a case may keep receivers or times of its own in sweep.nc
     # In a study of areas a row is a sector, along a last axis, and this has each whole scenario.
     areas: list[str] = field(default_factory=list)
+    # The same holds for a study of links, in which a row is a link. Those with one number here
+    # share a site's grid of slopes, and so are best solved together.
+    link_groups: list[int] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        return "links" if self.link_groups else "areas" if self.areas else "routes"
 
     def whole(self) -> "Plan":
-        """For a study of areas: a row for each case, named as its file is."""
+        """For a study of areas or of links: a row for each case, named as its file is."""
         first = np.flatnonzero(self.positions[:, -1] == 0)
         names = [f"case-{number + 1}" for number in range(len(first))]
         return replace(self, axes=self.axes[:-1], positions=self.positions[first, :-1], cases=names)

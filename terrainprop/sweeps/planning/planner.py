@@ -24,7 +24,7 @@ from terrainprop.sweeps.planning.values import DRAW
 
 def _combined_maps(plan: Plan) -> list[str]:
     """The kinds of map that a study makes from several of its cases."""
-    if not plan.areas:
+    if plan.kind != "areas":
         return []
     whole = plan.whole()
     has_pairs = any(len(rows) > 1 for rows in whole.groups(method_axes(whole.axes)))

@@ -108,7 +108,8 @@ class Schedule:
         for row, (case, currents) in enumerate(zip(plan.cases, plan.currents, strict=True)):
             if not (case in self._cases or case in self._makers or case in seen):
                 seen.add(case)
-                groups.setdefault(currents or case, (row, []))[1].append(row)
+                together = f"{plan.link_groups[row]}" if plan.link_groups else currents or case
+                groups.setdefault(together, (row, []))[1].append(row)
             elif all_currents and self._lacks(currents):
                 groups.setdefault(currents, (row, []))
         return list(groups.values())

@@ -38,7 +38,7 @@ class Part(NamedTuple):
     packs: list[str]  # how the names of the packs that hold its currents begin
     after: list[int]  # the batches that solve its currents
     tasks: list[tuple[Item, list[Item]]]  # currents, and their cases
-    is_of_areas: bool  # whether the cases are sectors
+    kind: str  # of the study: its cases are `routes`, the sectors of `areas`, or `links`
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
@@ -91,5 +91,5 @@ def part_of(
         packs=sorted(packs) + [pack_prefix(run, number) for number in after],
         after=after,
         tasks=tasks,
-        is_of_areas=bool(plan.areas),
+        kind=plan.kind,
     )

@@ -37,6 +37,8 @@ from terrainprop.sweeps.running.progress import Done
 
 if TYPE_CHECKING:
     from terrainprop.areas.disc import Disc, Sector
+    from terrainprop.networks.network import Network
+    from terrainprop.networks.solving import Group
 
 _SAVE_EVERY_S = 3.0
 _MOST_UNSAVED_BYTES = 64e6
@@ -85,10 +87,11 @@ class _Reader:
     def __init__(self, part: Part) -> None:
         self._part, self._inputs, self._files = part, Inputs(), InputFiles(part.files)
         axes = [{int(at): settings for at, settings in axis.items()} for axis in part.axes]
-        own_axes = axes[:-1] if part.is_of_areas else axes
+        own_axes = axes if part.kind == "routes" else axes[:-1]
         self._scenarios = Scenarios(part.base, Path(part.folder), own_axes)
         self._profiles = {int(n): profile_from(fields) for n, fields in part.profiles.items()}
-        self._disc = functools.lru_cache(maxsize=2)(self._read_disc)
+        self._sectors = functools.lru_cache(maxsize=2)(self._read_sectors)
+        self.network = functools.lru_cache(maxsize=2)(self._read_network)
 
     def unchanged(self, scenario: Scenario) -> AbstractContextManager[None]:
         """A route's terrain counts only if it is read while the case is solved."""
@@ -102,16 +105,22 @@ class _Reader:
         with self.unchanged(scenario := essential(self._scenarios.at(item.position))):
             return prepare(scenario, self._inputs.with_terrain(self._profiles[item.profile]))
 
-    def _read_disc(self, position: tuple[int, ...]) -> "Disc":
-        from terrainprop.areas.disc import Disc  # GDAL is slow to load
+    def _read_network(self, position: tuple[int, ...]) -> "Network":
+        from terrainprop.networks.network import Network  # GDAL is slow to load
 
         with self.unchanged(scenario := essential(self._scenarios.at(position))):
-            return Disc(scenario, self._inputs)
+            return Network(scenario, self._inputs)
+
+    def _read_sectors(self, position: tuple[int, ...]) -> list[tuple["Disc", int]]:
+        from terrainprop.networks.coverage import Coverage  # GDAL is slow to load
+
+        with self.unchanged(scenario := essential(self._scenarios.at(position))):
+            return Coverage(scenario, self._inputs).sectors
 
     def sector(self, item: Item) -> "Sector":
-        disc = self._disc(tuple(item.position[:-1]))
+        disc, number = self._sectors(tuple(item.position[:-1]))[item.position[-1]]
         with self.unchanged(disc.scenario):
-            return disc.sector(item.position[-1])
+            return disc.sector(number)
 
 
 class _Batch:
@@ -120,6 +129,7 @@ class _Batch:
     ) -> None:
         self._failed, self._report, self._workers = failed, report, Workers(threads)
         self._reader, self.saver = _Reader(part), _Saver(part, layout)
+        self._group: dict[object, Group] = {}  # the one in use
 
     def _fail(self, name: str, message: str) -> None:
         self._failed[name] = message
@@ -187,13 +197,30 @@ class _Batch:
 
         self._store(cases, evaluate)
 
+    def run_links(self, _: Item, cases: list[Item]) -> None:
+        from terrainprop.networks.solving import Group, group_of
+        from terrainprop.readers.rasters.files import kept_open
+
+        def evaluate(item: Item) -> Record:
+            network = self._reader.network(tuple(item.position[:-1]))
+            pair = network.pairs[item.position[-1]]
+            with self._reader.unchanged(network.scenario):
+                if (key := (network, group_of(network, pair))) not in self._group:
+                    self._group = {key: Group(network, pair)}
+                return self._group[key].solve([pair], self._workers)[0].to_record()
+
+        with kept_open():
+            self._store(cases, evaluate)
+
 
 def work(part: Part, layout: Layout, threads: int, failed: dict[str, str], report: Report) -> None:
     """`failed` has a message for each name that is not to be tried."""
     if part.methods != {name: job_code(name) for name in part.methods}:
         raise InputError("terrainprop has changed since this run began. Run it again.")
     batch = _Batch(part, layout, threads, failed, report)
-    run = batch.run_sectors if part.is_of_areas else batch.run_route
+    run = {"routes": batch.run_route, "areas": batch.run_sectors, "links": batch.run_links}[
+        part.kind
+    ]
     try:
         for currents, cases in part.tasks:
             run(currents, cases)

@@ -114,13 +114,6 @@ def test_refused(more, message):
         plan_of(short_case("td_utd") | more)
 
 
-def test_ends_by_position_are_refused():
-    ends = {"transmitter": [36.5883, -84.2467], "receivers": [36.5858, -84.2667]}
-    link = {key: {"position": place, "height_m": 10} for key, place in ends.items()}
-    with pytest.raises(InputError, match="not ends by position"):
-        plan_of(link | {"terrain": {"sample": "jacksboro"}, "frequency_hz": 1e8})
-
-
 def test_a_users_studies_run_alone_with_paths_from_their_file(tmp_path):
     content = {"studies": {"mine": route_case()}}
     (tmp_path / "mine.yaml").write_text(json.dumps(content))

@@ -12,6 +12,7 @@ from benchmarks import (
     pulses,
     real_world,
     startup,
+    surveys,
     sweeps,
 )
 from benchmarks.measuring import Setting
@@ -27,6 +28,7 @@ GROUPS = {
     "peer": peer.run,
     "areas": areas.run,
     "real_world": real_world.run,
+    "surveys": surveys.run,
     "startup": startup.run,
     "sweeps": sweeps.run,
     "reproduction": sweeps.reproduction,

@@ -82,6 +82,9 @@ def calibrate(arguments: argparse.Namespace) -> None:
         require_writable(output, inputs=[*arguments.sources, *named_files(tuple(scenarios))])
         if output.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"{output}: a calibration is written as YAML. End its name in .yaml.")
+    if arguments.own_process:
+        start_lean()
+        stop_at_any_interrupt()
     results: list[Record | xr.Dataset] = [
         *map(open_result, solved),
         *(simulation.run(each, arguments.threads, not arguments.quiet) for each in scenarios),

@@ -109,10 +109,10 @@ def _geojson(path: Path, text: str) -> Iterator[Point]:
     features = content.get("features", [content]) if isinstance(content, dict) else content
     for feature in features if isinstance(features, list) else ():
         match feature:
-            case {"geometry": {"type": "Point", "coordinates": [str(east), str(north), *_]}}:
+            case {"geometry": {"coordinates": [str(east), str(north), *_]}}:
                 point, own = _point(north, east), feature.get("properties")
-            case {"geometry": _}:
-                continue
+            case {"geometry": _}:  # it is skipped later, with a note
+                point, own = _point("", ""), None
             case _:  # a plain list of records
                 point, own = Point(), feature
         for name, value in _properties(own):
@@ -129,7 +129,7 @@ def points_table(path: Path, lines: list[str]) -> tuple[Grid, Layout] | None:
     else:
         return None
     names = [*dict.fromkeys(name for point in points for name in point)]
-    if not names:
+    if not any(map(any, map(dict.values, points))):
         raise InputError(
             f"{path}: it holds no points. Export each reading as a point with its level."
         )

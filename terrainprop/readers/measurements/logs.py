@@ -89,10 +89,12 @@ def filled_columns(
     """Without the rows that lack a value in any of them."""
     gaps = dict[int, Row]()
     for index in indices:
-        blanks = {*filter(is_missing, {cell_of(row, index) for row in layout.data})}
-        gaps |= {row.number: row for row in layout.data if blanks and cell_of(row, index) in blanks}
+        cells = [cell_of(row, index) for row in layout.data]
+        if blanks := {cell for cell in {*cells} if not cell[-1:].isdigit() and is_missing(cell)}:
+            pairs = zip(layout.data, cells, strict=True)
+            gaps |= {row.number: row for row, cell in pairs if cell in blanks}
     if len(gaps) < len(layout.data):
-        note_skipped("row with a value missing", sorted(gaps.values()), notes)
+        note_skipped("row with a value missing", sorted(gaps.values()), notes, grid.row_name)
         layout = replace(layout, data=[row for row in layout.data if row.number not in gaps])
     return [parse_column(grid, layout, index, notes) for index in indices]
 

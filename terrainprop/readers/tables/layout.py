@@ -195,8 +195,8 @@ def rejoin_names(row: Row, width: int) -> Row:
     return row
 
 
-def note_skipped(kind: str, rows: list[Row], notes: list[str]) -> None:
+def note_skipped(kind: str, rows: list[Row], notes: list[str], row_name: str = "line") -> None:
     if rows:
         more = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
         text = BLANKS.join(rows[0].cells).strip()[:40]
-        notes.append(f"Skipped the {kind} on line {rows[0].number} ({text!r}){more}.")
+        notes.append(f"Skipped the {kind} on {row_name} {rows[0].number} ({text!r}){more}.")

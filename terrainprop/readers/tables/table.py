@@ -160,7 +160,7 @@ def numbers_in(
 ) -> list[Decimal]:
     """A column's values. Where it does not show its decimal mark, `every` other cell may."""
     cells = [cell_of(row, index) for row in rows]
-    mark = decimal_mark(cells) or decimal_mark(every)
+    mark = decimal_mark(dict.fromkeys(cells)) or decimal_mark(every)
     # Semicolons go with decimal commas, so there 1.234 may well be a whole number.
     if mark is None and grid.separator != ";" and not any("," in cell for cell in cells):
         mark = "."

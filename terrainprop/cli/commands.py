@@ -111,7 +111,7 @@ def plot(arguments: argparse.Namespace) -> None:
     result = open_result(arguments.result)
     if "crs" in result:
         maps.write_map(result, output, None if arguments.kind == "auto" else arguments.kind)
-    elif maps.is_network(result):
+    elif maps.is_network(result) and arguments.kind != "slopes":
         from terrainprop.plots.link import write_links
 
         write_links(result, output, arguments.kind)

@@ -7,6 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -36,7 +37,7 @@ def is_one_link(result: xr.Dataset) -> bool:
 
 def _remarks(link: NetworkSheet) -> dict[str, list[str]]:
     hz, result = link.scenario["frequency_hz"], link.dataset
-    has_fading = "availability_percent" in result
+    has_fading = not np.isnan(link.values("availability_percent")).all()
     has_gases = "gas_loss_db" in result or link.scenario["method"] == "p452"
     is_left_out = {
         "absorption by gases": hz >= _GASES_FROM_HZ and not has_gases,
@@ -170,7 +171,7 @@ def _write_html(result: xr.Dataset, path: Path) -> None:
 def _shows_page(result: xr.Dataset, kind: str) -> bool:
     """Whether this kind of picture is the page of one link, or else the map."""
     if kind not in ("auto", "link", "map"):
-        raise InputError(f"kind: {kind!r} is not one of link, map.")
+        raise InputError(f"kind: {kind!r} is not one of link, map, slopes.")
     if kind == "link" and not is_one_link(result):
         raise InputError("kind: `link` needs the result of one link. Run that link alone.")
     return kind != "map" and is_one_link(result)

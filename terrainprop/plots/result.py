@@ -274,7 +274,7 @@ def plot_result(result: xr.Dataset, kind: str = "auto") -> Figure:
     """
     if "crs" in result:
         return maps.draw(result, None if kind == "auto" else kind)
-    if maps.is_network(result):
+    if maps.is_network(result) and kind != "slopes":
         from terrainprop.plots.link import draw_links  # GDAL is slow to load
 
         return draw_links(result, kind)

@@ -51,12 +51,15 @@ def slopes_figure(result: xr.Dataset, title: str) -> Figure:
     if not result.sizes.get("slope"):
         raise InputError(
             "no slope scatters to the receiver in this result. That takes `terrain_scatter`, and a "
-            "route cut from an elevation model that is not flat."
+            "route or one link, cut from an elevation model that is not flat."
         )
-    last = result.isel(distance=-1).dropna("height", subset=["path_loss_db"]).isel(height=0)
+    last = result  # of a link
+    if "distance" in result.dims:
+        last = result.isel(distance=-1).dropna("height", subset=["path_loss_db"]).isel(height=0)
+        title += f": {parts.receiver_label(last)}"
     loss_db, own_db = (last[f"{name}_loss_db"].item() for name in ("terrain_scatter", "solved"))
     spread_us = last["terrain_scatter_delay_spread_s"].item() * 1e6
-    figure = style.new_figure(11, 5.5, f"{title}: {parts.receiver_label(last)}")
+    figure = style.new_figure(11, 5.5, title)
     left, right = figure.subplots(1, 2, width_ratios=(2, 1))
     _draw_map(figure, left, result)
     _draw_delays(right, result)

@@ -46,3 +46,9 @@ def test_a_link_with_no_budget_and_trees_in_the_way():
     )
     assert "Margin" not in [text.get_text() for text in figure.texts]
     assert plot_result(result, "map").axes[0].get_xlabel() == "East (km)"
+
+
+def test_the_slopes_of_a_link():
+    result = ran(changed(HOP, frequency_hz=144e6, method="hybrid"))
+    dots = plot_result(result, "slopes").axes[0].collections[-1]
+    assert len(dots.get_offsets()) == result.sizes["slope"] > 0

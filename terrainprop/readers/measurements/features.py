@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 
 from terrainprop.errors import InputError
 from terrainprop.readers.files import MAX_CELLS, MAX_ROWS, too_many_cells, too_many_rows
+from terrainprop.readers.markup import track_format, xml_root
 from terrainprop.readers.tables.layout import Layout
 from terrainprop.readers.tables.rows import Grid, Row
-from terrainprop.readers.terrain.tracks import track_format, xml_root
 
 Point = dict[str, str]
 

@@ -8,6 +8,7 @@ import numpy as np
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.markup import kml_in
 from terrainprop.readers.measurements import meshtastic, positions
 from terrainprop.readers.measurements.features import points_table
 from terrainprop.readers.measurements.levels import Link, path_loss_db
@@ -26,7 +27,6 @@ from terrainprop.readers.tables.table import Column, cell_of, in_roles, parse_co
 from terrainprop.readers.tables.units import LENGTH
 from terrainprop.readers.tables.workbook import is_workbook, read_sheet
 from terrainprop.readers.terrain.coordinates import DISTANCE
-from terrainprop.readers.terrain.tracks import kml_in
 
 KEY = "measurements"
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.markup import kml_in, track_format
 from terrainprop.readers.places import headings
 from terrainprop.readers.places.cells import angle_in, cell_at, number_in, position_in, value_in
 from terrainprop.readers.places.headings import Angle, KeyColumn
@@ -16,7 +17,6 @@ from terrainprop.readers.tables.columns import Columns, look_up
 from terrainprop.readers.tables.numerals import decimal_mark, is_missing, is_number
 from terrainprop.readers.tables.rows import BLANKS
 from terrainprop.readers.tables.workbook import is_workbook
-from terrainprop.readers.terrain.tracks import kml_in, track_format
 
 Position = tuple[float, float]  # latitude and longitude
 

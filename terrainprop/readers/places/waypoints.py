@@ -7,8 +7,8 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from terrainprop.errors import InputError
+from terrainprop.readers.markup import xml_root
 from terrainprop.readers.places.sheets import Table
-from terrainprop.readers.terrain.tracks import xml_root
 
 # Its latitude, its longitude and its other fields, as written; None for a line or a polygon.
 Waypoint = tuple[str, str, dict[str, str]] | None

@@ -101,6 +101,22 @@ def test_the_microwave_hop(capsys):
     assert Path("hop.pdf").stat().st_size > 10_000
 
 
+def test_sensors_and_gateways(capsys, planned):
+    for name, text in zip(("gateways", "sensors"), blocks("networks.md", "csv"), strict=True):
+        Path(f"{name}.csv").write_text(text, encoding="utf-8")
+    farm, area, study = blocks("networks.md", "yaml")
+    Path("farm.yaml").write_text(farm)
+    shown, _, *answer = blocks("networks.md", "console")[0].splitlines()
+    assert main(shlex.split(shown)[2:]) == 0
+    assert capsys.readouterr().out.splitlines()[-3:] == answer[-3:]
+    for lines in (block for block in blocks("recipes.md", "console") if "farm.yaml" in block):
+        for line in lines.splitlines():  # by a quicker method
+            assert main([*shlex.split(line)[2:], "--set", "method=p1812"]) == 0
+    assert Path("farm.html").stat().st_size > 10_000
+    assert terrainprop.Scenario(**yaml.safe_load(area)).choose == 2
+    assert len(set(planned(yaml.safe_load(study)["studies"]["farm"]).plan.cases)) == 2 * 4 * 8
+
+
 def test_the_maps(gathered):
     scenario, study = blocks("areas.md", "yaml")
     Path("mast.yaml").write_text(scenario)

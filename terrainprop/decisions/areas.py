@@ -29,7 +29,7 @@ from terrainprop.variables import PIXELS, described
 Layers = dict[str, NDArray[Any]]
 
 _LOSS = "path_loss_db"
-_MARGINS = ("two_way_margin_db", "margin_db", "return_margin_db")  # the first that is there decides
+_MARGINS = ("two_way_margin_db", "margin_db", "return_margin_db")
 
 
 def require_decidable(coverage: Coverage) -> None:
@@ -93,6 +93,10 @@ def _finished(disc: Disc, record: Record, layers: Layers, about: dict[str, Any])
     return grid.record(layers | totals, about.pop("sites"), about)
 
 
+def _deciding(layers: Layers) -> str:
+    return next(name for name in _MARGINS if name in layers)
+
+
 def _of_the_budget(coverage: Coverage, layers: Layers) -> tuple[dict[str, Any], list[str]]:
     """The attributes that say what covers a pixel, and warnings."""
     scenario, area = coverage.scenario, coverage.discs[0].area
@@ -103,7 +107,7 @@ def _of_the_budget(coverage: Coverage, layers: Layers) -> tuple[dict[str, Any], 
     if area.power_dbm is None and not np.isnan(hears.sensitivity_dbm).all():
         warnings.append("`transmitter.sensitivity_dbm` enters no margin: give `area.power_dbm`.")
     about = {
-        "deciding_margin": next(name for name in _MARGINS if name in layers),
+        "deciding_margin": _deciding(layers),
         "reliability_percent": scenario.reliability_percent or MEDIAN_PERCENT,
     }
     return about, warnings
@@ -157,7 +161,9 @@ def _of_several(coverage: Coverage, records: Sequence[Record]) -> Record:
     if coverage.scenario.choose:
         from terrainprop.decisions.choice import choose_sites  # the optimiser is slow to load
 
-        in_use = chosen = choose_sites(served.reshape(len(own), -1), coverage.scenario.choose)
+        margin_db = np.array([each[_deciding(each)].ravel() for each in own])
+        chosen = choose_sites(served.reshape(len(own), -1), margin_db, coverage.scenario.choose)
+        in_use = chosen
     rank = np.nan_to_num(level_db).clip(-1e3, 1e3) + 1e4 * is_heard + 1e5 * served
     best = np.where(in_use[:, None, None], rank, -np.inf).argmax(axis=0)[None]
     layers = {n: np.take_along_axis(np.array([each[n] for each in own]), best, 0)[0] for n in names}

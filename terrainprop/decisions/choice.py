@@ -4,28 +4,48 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from terrainprop.arrays import Booleans
+from terrainprop.arrays import Booleans, Floats
 
 
-def choose_sites(served: Booleans, count: int) -> Booleans:
-    """Exactly, from `served` as [site, point]. Of equal choices, it takes one with the most links
-    that serve, which leaves the most points a second site."""
+def _serving_the_most(served: Booleans, count: int) -> Booleans:
+    """Maximise Σ y, where each point's y is at most 1, and at most its chosen servers."""
     sites = len(served)
-    if count >= sites:
-        return np.ones(sites, bool)
-    kinds, weights = np.unique(served.T, axis=0, return_counts=True)  # points served by the same
-    links = served.sum(axis=1)
-    # All the links together are worth less than one point.
-    worth = np.concatenate([links / (2.0 * links.sum() + 1), weights])
-    is_site = np.arange(len(worth)) < sites
-    needs_a_site = sparse.hstack(
-        [-sparse.csr_array(kinds, dtype=float), sparse.eye_array(len(kinds))]
-    )
+    packed, weights = np.unique(np.packbits(served, axis=0), axis=1, return_counts=True)
+    kinds = sparse.csr_array(np.unpackbits(packed, axis=0, count=sites).T, dtype=float)
+    is_site = np.arange(sites + len(weights)) < sites  # points with the same servers share one y
+    needs_a_site = sparse.hstack([-kinds, sparse.eye_array(len(weights))])
     answer = milp(
-        -worth,
+        np.concatenate([np.zeros(sites), -weights]),
         integrality=is_site,
         bounds=Bounds(0, 1),
         constraints=[LinearConstraint(needs_a_site, ub=0), LinearConstraint(is_site, count, count)],
         options={"mip_rel_gap": 0},
     )
     return np.asarray(answer.x[:sites] > 0.5)
+
+
+def _with_more_margin(chosen: Booleans, worth: Floats) -> Booleans:
+    """Exchange one site at a time, while as many points are served, and better."""
+
+    def merit(best: Floats) -> tuple[int, float]:
+        return int(np.count_nonzero(best)), float(best.sum())
+
+    chosen, so_far = chosen.copy(), merit(worth[chosen].max(axis=0))
+    while True:
+        before = so_far
+        for site in np.flatnonzero(chosen):
+            chosen[site] = False
+            rest, free = worth[chosen].max(axis=0, initial=0), np.flatnonzero(~chosen)
+            so_far, other = max((merit(np.maximum(rest, worth[each])), -each) for each in free)
+            chosen[-other] = True
+        if so_far <= before:
+            return chosen
+
+
+def choose_sites(served: Booleans, margin_db: Floats, count: int) -> Booleans:
+    """Both arrays are [site, point]. The number of points served is the greatest that there is.
+    Among such choices it looks for larger margins, with most weight on the smallest."""
+    if count >= len(served):
+        return np.ones(len(served), bool)
+    worth = np.log(2 + np.where(served, margin_db, -1))
+    return _with_more_margin(_serving_the_most(served, count), worth)

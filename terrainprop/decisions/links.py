@@ -99,7 +99,8 @@ def _service(scenario: Scenario, values: Values) -> Entries:
     if scenario.choose:
         from terrainprop.decisions.choice import choose_sites  # the optimiser is slow to load
 
-        entries["chosen"] = ("site",), (chosen := choose_sites(served, scenario.choose))
+        chosen = choose_sites(served, _least_margin_db(values), scenario.choose)
+        entries["chosen"] = ("site",), chosen
         served = served & chosen[:, None]
     best = np.where(served, _least_margin_db(values), -np.inf).argmax(axis=0)
     return entries | {

@@ -1,5 +1,6 @@
 """The sites and the points of a scenario, each with its own keys."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -77,6 +78,10 @@ def read_ends(spec: Transmitter, key: str, found: Findings) -> list[End]:
     """`key` is `transmitter` or `receivers`. An end without a name is numbered."""
     ends = list(_rows(spec, key, found)) if spec.file else [End(spec, spec.name or "", key)]
     kind = "site" if key == "transmitter" else "point"
+    if twice := [
+        name for name, count in Counter(e.name for e in ends).items() if name and count > 1
+    ]:
+        found.notes.append(f"Several {kind}s share a name, such as {twice[0]!r}. All were kept.")
     return [
         end._replace(name=end.name or (f"{kind} {number}" if spec.file else kind))
         for number, end in enumerate(ends, 1)

@@ -18,7 +18,7 @@ from terrainprop.networks.ends import End
 from terrainprop.networks.network import Network
 from terrainprop.networks.solving import FREE_SPACE, Solved
 from terrainprop.results import trust
-from terrainprop.results.dataset import MISAIMED_DB, Entries
+from terrainprop.results.dataset import MISAIMED_DB, Entries, path_entries
 from terrainprop.store.records import FORMAT_VERSION, Record
 from terrainprop.variables import LINKS, described
 
@@ -136,7 +136,8 @@ def assemble(network: Network, solved: Sequence[Solved]) -> Record:
         own = {"site": table[:, 0], "point": table[0]}
         entries[name] = ((kind,), own[kind]) if kind in own else (LINKS, table)
     if len(solved) == 1:
-        entries |= solved[0].series
+        highest_m = float(found["point_altitude_m"][0])
+        entries |= solved[0].series or path_entries(network.link((0, 0)).problem, highest_m)
     cure = traits_of(scenario.method).below_the_floor
     warnings = trust.flag_warnings(flag, scenario.tolerance_db, error is not None, cure, "links")
     variables = {name: described(name, *entry) for name, entry in entries.items()}

@@ -12,6 +12,7 @@ from terrainprop.terrain.degrees import Axis, parse_degrees, parse_position
 _QUANTITY = re.compile(
     r"([-+]?[\d.,'’ \u00a0\u202f]*\d(?:[eE][-+]?\d+)?)\s*([^\W\d][A-Za-z/]*|°|['′])?"
 )
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _WKT = re.compile(r"(?i)point\s*z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)")
 _WORDS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 _UNITS = {"'": "ft", "′": "ft", "feet": "ft", "watt": "W", "watts": "W", "°": "deg"}
@@ -24,6 +25,7 @@ def cell_at(cells: Sequence[str], index: int | None) -> str:
 def _degrees(text: str, axis: Axis) -> float:
     if not text:
         raise ValueError(f"the {axis} is missing. Fill it in, or start the row with # to skip it")
+    text = text.translate(_FULL_WIDTH)
     if re.fullmatch(r"[-+]?\d[.,]\d*[eE][-+]?\d{1,2}", text):  # as numpy.savetxt writes
         text = f"{float(text.replace(',', '.')):.12f}"
     if is_number(text) and len(re.sub(r"^\D*|[.,]\d*$", "", text)) > 3:

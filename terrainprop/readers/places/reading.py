@@ -22,6 +22,7 @@ Position = tuple[float, float]  # latitude and longitude
 
 _SAME_DEG = 1e-3  # two columns that agree this well give one position in two ways
 _FOOTER = re.compile(r"(?i)(?:(?:grand )?totals?|sum(?:me)?|count|average|notes?|source)\b.*")
+_TOTAL = re.compile(r"(?i)(?:(?:grand )?totals?|sum(?:me)?|gesamt|average|mean):?")
 _MEANT = re.compile(
     r"(?i)freq|tilt|e[i]?rp|beamwidth|polari|_(?:db[im]?|hz)$|^(?:pattern|ant)\w*\."
 )
@@ -137,6 +138,8 @@ class _Reader:
     def is_a_remark(self, cells: Sequence[str]) -> bool:
         """A title or a footer, as against a place whose position is missing."""
         filled, name = [cell for cell in cells if cell], cell_at(cells, self.name)
+        if _TOTAL.fullmatch(filled[0]) and cells is self.table.rows[-1][1]:
+            return True
         if self.locator.tried(cells) or (name and re.sub(r"\d+", "0", name) in self._stems):
             return False
         has_digits = any(re.search(r"\d", cell_at(cells, at)) for at in self.locator.columns)
@@ -243,6 +246,6 @@ def read_places(
     if not (places.rows or places.faults):
         raise InputError(f"{table.where}: no row has a position. Check `{key}.file`.")
     if remarks:
-        places.warnings.append(f"{path.name}: skipped what has no position: {', '.join(remarks)}.")
+        places.warnings.append(f"{path.name}: skipped what is not a place: {', '.join(remarks)}.")
     reader.tell(path, places)
     return places

@@ -3,7 +3,7 @@
 import itertools
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import follows_profile
+from terrainprop.scenario.antennas import Transmitter, follows_profile
 from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.sweeps.code import gathering_code, job_code
@@ -34,6 +34,7 @@ from terrainprop.sweeps.planning.identity import (
     as_text,
     before_decisions,
     essential,
+    files_of_an_end,
     files_read,
 )
 from terrainprop.sweeps.planning.options import StudyOptions
@@ -97,6 +98,12 @@ class _Builder(ABC):
         self._read_by_jobs |= read
         self._methods.add(scenario.method)
         self._rows += self._rows_of(position, scenario)
+
+    def _add_files_of(self, ends: Iterable[Transmitter]) -> None:
+        """The rows of a table may name patterns of their own."""
+        for path in {path for end in ends for path in files_of_an_end(end)}:
+            self._caches.files.signature(path)
+            self._read_by_jobs.add(path)
 
     def _signatures(self, paths: set[Path]) -> dict[str, str]:
         files = self._caches.files
@@ -176,6 +183,7 @@ class _Areas(_Builder):
 
         coverage, rows = Coverage(scenario, self._caches.inputs), list[_Row]()
         require_decidable(coverage)
+        self._add_files_of(disc.scenario.transmitter for disc in coverage.discs)
         self._scenarios.append(scenario)
 
         def add(disc: "Disc") -> None:
@@ -246,6 +254,7 @@ class _Links(_Builder):
 
         network = Network(with_its_terms(scenario), self._caches.inputs)
         require_decidable(network)
+        self._add_files_of(end.spec for end in (*network.sites, *network.points))
         self._scenarios.append(scenario)
         if (key := as_text(before_decisions(scenario))) not in self._links:
             self._links[key] = self._named_links(network)

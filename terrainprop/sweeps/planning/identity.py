@@ -20,7 +20,7 @@ from terrainprop.problem.building import Case, build_problem
 from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import OF_A_BUDGET, PatternFile
+from terrainprop.scenario.antennas import OF_A_BUDGET, PatternFile, ReceiverGrid, Transmitter
 from terrainprop.scenario.files import named_files, portable_path
 from terrainprop.scenario.model import DECISIONS
 from terrainprop.sweeps.code import CURRENTS, LINKS, RECEIVERS, SECTORS, solving_code
@@ -44,16 +44,19 @@ def essential(scenario: Scenario) -> Scenario:
 
 def files_read(scenario: Scenario) -> Iterator[Path]:
     """The files that a job reads for itself. It is given a route's profile."""
-    yield from named_files(tuple(part for key, part in scenario if key != "terrain"))
+    yield from named_files(
+        tuple(part for key, part in scenario if key not in ("terrain", "transmitter", "receivers"))
+    )
     if scenario.terrain.dem and (scenario.area or scenario.points or scenario.terrain_scatter):
         yield scenario.terrain.dem
-    for end in (scenario.transmitter, scenario.receivers):
-        if (
-            end
-            and isinstance(end.pattern, PatternFile)
-            and end.pattern.file.suffix.lower() == ".el"
-        ):
-            yield from (end.pattern.file.with_suffix(suffix) for suffix in (".az", ".AZ"))
+    for end in filter(None, (scenario.transmitter, scenario.receivers)):
+        yield from files_of_an_end(end)
+
+
+def files_of_an_end(end: Transmitter | ReceiverGrid) -> Iterator[Path]:
+    yield from named_files(end)
+    if isinstance(end.pattern, PatternFile) and end.pattern.file.suffix.lower() == ".el":
+        yield from (end.pattern.file.with_suffix(suffix) for suffix in (".az", ".AZ"))
 
 
 def as_text(model: BaseModel, *without: str) -> str:

@@ -55,6 +55,15 @@ def test_a_sectors_bearing_is_in_its_links_names(planned):
     assert len(set(plan.cases)) == 2
 
 
+def test_a_pattern_that_a_row_names_is_watched(planned):
+    Path("beam.csv").write_text("elevation_deg,gain_db\n-90,-9\n0,0\n90,-9\n")
+    sites = table("own.csv", SITES, **{"pattern.file": ["beam.csv", "", ""]})
+    first = planned(network({"file": sites})).plan
+    assert "./beam.csv" in first.read_by_jobs
+    Path("beam.csv").write_text("elevation_deg,gain_db\n-90,-20\n0,0\n90,-20\n")
+    assert len({*planned(network({"file": sites})).plan.cases} - {*first.cases}) == 4
+
+
 def test_links_are_spread_over_jobs_once_each(planned):
     plan = planned(network(*RADIOS, sweep={"transmitter.power_dbm": [0, 5, 10]})).plan
     batches = Schedule(Machine(2, batch_seconds=0.1), (), ()).add(plan, "none")

@@ -123,7 +123,7 @@ def _parser() -> argparse.ArgumentParser:
         "--kind",
         default="auto",
         help="route, path, map, height_gain, pulse, snapshots or slopes; for an area, a variable; "
-        "for a link, map; for a drive test, residuals, along or groups",
+        "for a link, map or slopes; for a drive test, residuals, along or groups",
     )
     plot.set_defaults(command=commands.plot)
 

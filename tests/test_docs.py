@@ -117,6 +117,18 @@ def test_sensors_and_gateways(capsys, planned):
     assert len(set(planned(yaml.safe_load(study)["studies"]["farm"]).plan.cases)) == 2 * 4 * 8
 
 
+@pytest.mark.filterwarnings("ignore::terrainprop.AccuracyWarning")
+def test_the_drive_test(planned, capsys):
+    exec(*blocks("calibration.md", "python"), {})
+    scenario, study = blocks("calibration.md", "yaml")
+    Path("survey.yaml").write_text(scenario)
+    for block in blocks("calibration.md", "console"):
+        shown, *answer = block.splitlines()
+        assert main(shlex.split(shown)[2:]) == 0
+        assert capsys.readouterr().out.splitlines()[1:] == answer[1:]  # the first has the time
+    assert planned(yaml.safe_load(study)["studies"]["survey"]).plan.kind == "drives"
+
+
 def test_the_maps(gathered):
     scenario, study = blocks("areas.md", "yaml")
     Path("mast.yaml").write_text(scenario)

@@ -13,12 +13,22 @@ from terrainprop.sweeps.layout import Layout, Outline
 from terrainprop.sweeps.planning.plan import Plan
 
 
+def _draw_own_sets(sweep: Sweep, outline: Outline) -> None:
+    for module in outline.figures:
+        importlib.import_module(module).draw(sweep)
+
+
 def draw_study(layout: Layout, outline: Outline) -> None:
     plan = Plan.load(layout.plans(outline.name) / outline.plan)
     if plan.kind == "links":
         from terrainprop.plots.networks import draw_networks  # GDAL is slow to load
 
         draw_networks(plan, layout, outline)
+        return
+    if plan.kind == "drives":
+        from terrainprop.plots.drive_studies import draw_drives  # GDAL is slow to load
+
+        _draw_own_sets(draw_drives(plan, layout, outline), outline)
         return
     if plan.areas:
         from terrainprop.plots.areas import draw_areas  # GDAL is slow to load
@@ -36,5 +46,4 @@ def draw_study(layout: Layout, outline: Outline) -> None:
             sweep.publish(sensitivity(sweep, answers[0]), "sensitivity")
         if outputs.PERCENTILES in outline.files:
             gathered.write_percentiles(sweep.folder / outputs.PERCENTILES)
-    for module in outline.figures:
-        importlib.import_module(module).draw(sweep)
+    _draw_own_sets(sweep, outline)

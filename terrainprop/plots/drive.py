@@ -10,7 +10,7 @@ from terrainprop.errors import InputError
 from terrainprop.plots import labels, style
 from terrainprop.results.digest import agreement
 
-_ERROR = "Predicted less measured loss (dB)"
+ERROR_LABEL = "Predicted less measured loss (dB)"
 _MOST_VECTOR_POINTS = 5000
 _MOST_ALONG = 3000  # measurements: a longer drive is shown in part, or nothing could be made out
 _GAP_STEPS = 10
@@ -50,7 +50,7 @@ def _draw_residuals(axes: Axes, result: xr.Dataset) -> None:
     dots = axes.scatter(east_km[counted], north_km[counted], **look)
     axes.plot(0, 0, "^", color="black", mec="white", ms=10, label="transmitter")
     axes.set(xlabel="East of the transmitter (km)", ylabel="North of the transmitter (km)")
-    label = f"{_ERROR}\nred: weaker than predicted; blue: stronger"
+    label = f"{ERROR_LABEL}\nred: weaker than predicted; blue: stronger"
     axes.figure.colorbar(dots, ax=axes, label=label, extend="both", shrink=0.85)
 
 
@@ -87,7 +87,7 @@ def _draw_groups(axes: Axes, result: xr.Dataset) -> None:
     axes.axvline(0, color="black", lw=0.8)
     axes.errorbar(mean_db, rows, xerr=spread_db, fmt="o", color=colour, capsize=3)
     axes.set_yticks(rows, [f"{name} ({n:,.0f})" for name, n in zip(names, counts, strict=True)])
-    axes.set(xlabel=f"{_ERROR}:\nmean and standard deviation", ylim=(len(rows) - 0.5, -0.5))
+    axes.set(xlabel=f"{ERROR_LABEL}:\nmean and standard deviation", ylim=(len(rows) - 0.5, -0.5))
     axes.grid(alpha=0.25)
 
 

@@ -18,6 +18,7 @@ from terrainprop.results.solution import Solution
 from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.gathering.percentiles import Gathered
 from terrainprop.sweeps.layout import Layout
+from terrainprop.sweeps.outputs import CALIBRATED, case_name
 from terrainprop.sweeps.planning.plan import Plan
 from terrainprop.sweeps.planning.values import Label
 
@@ -49,6 +50,8 @@ class Sweep:
 
     @cached_property
     def _cases(self) -> RecordStore:
+        if self.plan.calibrations:
+            return RecordStore(self.folder / CALIBRATED)
         return RecordStore(self._layout.cases, only=set(self.plan.cases))
 
     @contextmanager
@@ -75,7 +78,8 @@ class Sweep:
         return rows[0]
 
     def result(self, row: int) -> xr.Dataset:
-        return self._cases.read(self.plan.cases[row]).to_dataset()
+        name = case_name(row) if self.plan.calibrations else self.plan.cases[row]
+        return self._cases.read(name).to_dataset()
 
     def case(self, fixed: Mapping[str, Label] | None = None) -> xr.Dataset:
         """The result of the first case with these values."""

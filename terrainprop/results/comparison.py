@@ -15,6 +15,12 @@ MEASUREMENT = ("measurement",)
 STATISTICS = ("measurement_count", "mean_error_db", "std_error_db", "rms_error_db")
 
 _EDGES_KM = (0, 0.5, 1, 2, 5, 10, 20, 50, np.inf)
+_SPANS = {
+    f"{low:g} to {high:g} km" if high < np.inf else f"over {low:g} km": (low, high)
+    for low, high in pairwise(_EDGES_KM)
+}
+_SIGHT = {"in sight": 1, "hidden": 0}
+GROUPS = (*_SPANS, *_SIGHT, *COVERS)
 
 Entries = dict[str, tuple[tuple[str, ...], Any]]
 
@@ -55,10 +61,9 @@ def comparison(
 
 def _groups(values: Mapping[str, NDArray[Any]]) -> Iterator[tuple[str, Booleans]]:
     km = values["measurement_distance_m"] / 1000
-    for low, high in pairwise(_EDGES_KM):
-        name = f"{low:g} to {high:g} km" if high < np.inf else f"over {low:g} km"
+    for name, (low, high) in _SPANS.items():
         yield name, (low <= km) & (km < high)
-    for name, seen in (("in sight", 1), ("hidden", 0)):
+    for name, seen in _SIGHT.items():
         yield name, values["measurement_in_sight"] == seen
     if "measurement_cover" in values:
         for code, kind in enumerate(COVERS):

@@ -20,11 +20,17 @@ LINKS = ("terrainprop.networks.solving:Group", "terrainprop.networks.solving:Sol
 _BOOKKEEPING = {f"terrainprop.{name}" for name in ("_version", "scenario.methods", "runtime.cache")}
 _MECHANISMS = {("terrainprop.mechanisms.table", type(each).__module__) for each in MECHANISMS}
 _LOOKUP = f"{method_named.__module__}.{method_named.__name__}."
-_PREPARING = ("terrainprop.problem.", "terrainprop.areas.", "terrainprop.networks.")
+_PREPARING = (
+    "terrainprop.problem.",
+    "terrainprop.areas.",
+    "terrainprop.networks.",
+    "terrainprop.surveys.",
+)
 
 
-def _everything(user: str, used: str) -> bool:
-    return True
+def _in_planning(user: str, used: str) -> bool:
+    """A plan only names the modules that draw."""
+    return not used.startswith("terrainprop.plots")
 
 
 def _with_readers(user: str, used: str) -> bool:
@@ -93,17 +99,18 @@ def solving_code(step: tuple[str, ...], method: str, given: Contents) -> str:
 
 def job_code(method: str) -> str:
     """Of all that a job runs to read and solve a case, which must be what the planner saw."""
-    steps = "terrainprop.problem.building:prepare", *RECEIVERS, *SECTORS, *LINKS
+    reading = "terrainprop.problem.building:prepare", "terrainprop.surveys.drive:Drive"
+    steps = *reading, *RECEIVERS, *SECTORS, *LINKS
     return _with_methods(_names(steps), _with_readers, method)
 
 
 def planning_code() -> str:
     planner = "terrainprop.sweeps.planning.planner:plan_studies"
-    return fingerprint(_names([planner]), _everything).digest
+    return fingerprint(_names([planner]), _in_planning).digest
 
 
 def gathering_code(kind: str) -> str:
-    """Of a study of `routes`, `areas` or `links`."""
+    """Of a study of `routes`, `areas`, `links` or `drives`."""
     root = f"terrainprop.sweeps.gathering.gather:gather_{kind}"
     return _with_methods(_names([root]), _in_gathering)
 

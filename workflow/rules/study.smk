@@ -2,7 +2,7 @@
 
 import re
 
-from terrainprop.sweeps.outputs import GATHERED, SCORES, files_of
+from terrainprop.sweeps.outputs import CALIBRATIONS, GATHERED, SCORES, files_of
 
 
 def study_files(study):
@@ -40,7 +40,7 @@ rule list_cases:
     params:
         root=str(LAYOUT.root),
         outline=outline_of,
-        drawn=list(files_of([*FIGURE_SETS.values(), SCORES])),
+        drawn=list(files_of([*FIGURE_SETS.values(), SCORES, CALIBRATIONS])),
     priority: 10
     threads: 0
     script:

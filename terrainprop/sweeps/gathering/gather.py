@@ -23,6 +23,7 @@ from terrainprop.runtime.memory import require_memory
 from terrainprop.store.packs import RecordStore
 from terrainprop.store.records import FORMAT_VERSION, Record, Variable
 from terrainprop.sweeps.gathering.blocks import Block, block_shape, blocks
+from terrainprop.sweeps.gathering.calibrated import calibrate_routes
 from terrainprop.sweeps.gathering.tables import write_tables
 from terrainprop.sweeps.gathering.union import OWN_VALUES, Union
 from terrainprop.sweeps.layout import Layout, Outline
@@ -124,6 +125,7 @@ def _write(
 
 
 def gather_routes(plan: Plan, cases: RecordStore, folder: Path) -> int:
+    plan, cases = calibrate_routes(plan, cases, folder)
     return write_tables(plan, cases, _write(plan, cases.read, folder / "sweep.nc"), folder)
 
 
@@ -147,11 +149,25 @@ def gather_links(plan: Plan, cases: RecordStore, folder: Path) -> int:
     return networks.write_tables()
 
 
+def gather_drives(plan: Plan, cases: RecordStore, folder: Path) -> int:
+    from terrainprop.sweeps.gathering.drives import Drives  # GDAL is slow to load
+
+    drives = Drives(plan, folder)
+    drives.assemble(cases)
+    _write(drives.plan, drives.read, folder / "sweep.nc")
+    return drives.write_tables()
+
+
 def gather_study(layout: Layout, outline: Outline) -> int:
     """Write sweep.nc and the tables. Return how many cases have warnings."""
     plan = Plan.load(layout.plans(outline.name) / outline.plan)
     for name in plan.methods:
         method_named(name)  # one of another package declares its variables when it is imported
     cases = RecordStore(layout.cases, only=set(plan.cases))
-    gather = {"routes": gather_routes, "areas": gather_areas, "links": gather_links}[plan.kind]
+    gather = {
+        "routes": gather_routes,
+        "areas": gather_areas,
+        "links": gather_links,
+        "drives": gather_drives,
+    }[plan.kind]
     return gather(plan, cases, layout.root / outline.name)

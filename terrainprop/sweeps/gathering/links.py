@@ -8,7 +8,6 @@ from terrainprop.decisions.links import decide
 from terrainprop.networks.network import Network
 from terrainprop.networks.solving import Solved
 from terrainprop.networks.table import assemble
-from terrainprop.problem.calibration import with_its_terms
 from terrainprop.problem.inputs import Inputs
 from terrainprop.scenario import Scenario
 from terrainprop.store.records import Record
@@ -34,7 +33,7 @@ def _by_link(record: Record, name: str) -> list[Cell]:
 
 class Networks(Maps):
     def _put_together(self, scenario: Scenario, inputs: Inputs, parts: Iterator[Record]) -> Record:
-        network = Network(with_its_terms(scenario), inputs)
+        network = Network(scenario, inputs)
         return decide(network, assemble(network, list(map(Solved.from_record, parts))))
 
     def _write_summary(self) -> None:

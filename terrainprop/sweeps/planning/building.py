@@ -19,7 +19,7 @@ from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
-from terrainprop.scenario.antennas import Transmitter, follows_profile
+from terrainprop.scenario.antennas import ReceiverGrid, Transmitter, follows_profile
 from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.terrain import Terrain
 from terrainprop.sweeps.code import gathering_code, job_code
@@ -97,7 +97,7 @@ class _Builder(ABC):
         self._named.update(named)
         self._read_by_jobs |= read
         self._methods.add(scenario.method)
-        self._rows += self._rows_of(position, scenario)
+        self._rows += self._rows_of(position, with_its_terms(scenario))
 
     def _add_files_of(self, ends: Iterable[Transmitter]) -> None:
         """The rows of a table may name patterns of their own."""
@@ -137,6 +137,7 @@ def _gathered_digest(plan: Plan) -> str:
     labels = [(axis.name, axis.labels, columns_of(axis.name, axis.settings)) for axis in plan.axes]
     parts = [as_json(labels), str(plan.ragged), gathering_code(plan.kind), *plan.cases]
     parts += [as_json(axis.measured) for axis in plan.axes if axis.measured]
+    parts += [as_json(plan.calibrations)] if plan.calibrations else []
     parts += [*plan.areas, *plan.read_by_jobs.values()] if plan.areas else []
     return digest_of("".join(parts) + plan.positions.tobytes().hex())
 
@@ -145,6 +146,7 @@ class _Routes(_Builder):
     def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
         super().__init__(name, axes, caches, exclusive)
         self._terrains: dict[Terrain, int] = {}
+        self._calibrations: list[str] = []
         self._ragged = any(axis.name in (CASE, DRAW) for axis in axes)
 
     def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
@@ -155,11 +157,13 @@ class _Routes(_Builder):
         name = self._namer.of_case(case, currents)
         terrain = self._terrains.setdefault(scenario.terrain, len(self._terrains))
         self._ragged |= follows_profile(scenario.grid.distance_m)
+        self._calibrations.append(as_text(terms) if (terms := scenario.calibration) else "")
         return [_Row(position, name, receiving, currents, solving, terrain)]
 
     def _completed(self, plan: Plan) -> Plan:
         profiles = list(map(self._caches.inputs.terrain, self._terrains))
-        return replace(plan, profiles=profiles, ragged=self._ragged)
+        calibrations = self._calibrations if any(self._calibrations) else []
+        return replace(plan, profiles=profiles, ragged=self._ragged, calibrations=calibrations)
 
 
 class _Areas(_Builder):
@@ -219,6 +223,22 @@ class _Areas(_Builder):
         return plan
 
 
+class _Drives(_Areas):
+    def _rows_of(self, position: list[int], scenario: Scenario) -> list[_Row]:
+        from terrainprop.surveys.drive import Drive  # GDAL is slow to load
+
+        drive = Drive(scenario, self._caches.inputs)
+        self._scenarios.append(scenario)
+        self._methods.add(drive.solved.method)
+        return [
+            _Row([*position, at], self._namer.of_sector(sector), Needs(*sector.size(drive.bytes)))
+            for at, sector in enumerate(map(drive.sector, range(drive.sectors)))
+        ]
+
+    def _completed(self, plan: Plan) -> Plan:
+        return replace(_in_parts(plan, "sector", self._scenarios), of_drives=True)
+
+
 class _Links(_Builder):
     def __init__(self, name: str, axes: list[Axis], caches: Caches, exclusive: str) -> None:
         super().__init__(name, axes, caches, exclusive)
@@ -252,7 +272,7 @@ class _Links(_Builder):
         from terrainprop.decisions.links import require_decidable  # GDAL is slow to load
         from terrainprop.networks.network import Network
 
-        network = Network(with_its_terms(scenario), self._caches.inputs)
+        network = Network(scenario, self._caches.inputs)
         require_decidable(network)
         self._add_files_of(end.spec for end in (*network.sites, *network.points))
         self._scenarios.append(scenario)
@@ -295,8 +315,8 @@ def _in_the_case(axes: list[Axis], position: list[int]) -> Iterator[None]:
 
 
 def _require_figures_suit(figures: FigureSets, axes: list[Axis], scenario: Scenario) -> None:
-    if figures and (scenario.area or scenario.points):
-        kind = "areas" if scenario.area else "links"
+    kind = "areas" if scenario.area else "links" if scenario.points else "drive tests"
+    if figures.keys() - {"calibrations"} and not isinstance(scenario.receivers, ReceiverGrid):
         raise InputError(f"figures: these are of routes, and this is a study of {kind}. Remove it.")
     for name, wanted in figures.items():
         require_suits(name, wanted, {axis.name for axis in axes}, scenario.pulse is not None)
@@ -305,10 +325,27 @@ def _require_figures_suit(figures: FigureSets, axes: list[Axis], scenario: Scena
 def _require_same_kind(scenario: Scenario, first: Scenario) -> None:
     if bool(scenario.points) != bool(first.points):
         raise InputError("a study is of links, or of routes or areas, not both. Split it.")
-    if scenario.is_drive_test:
-        raise InputError("measurements: a study takes no drive test. Use `terrainprop run`.")
+    if scenario.is_drive_test != first.is_drive_test:
+        raise InputError("a study of drive tests has no other kind of case. Split it.")
     if bool(scenario.area) != bool(first.area):
         raise InputError("a study is of routes or of areas, not both. Split it.")
+
+
+def _pooled(calibrate: bool | list[str], axes: list[Axis]) -> list[str]:
+    keys, swept = [] if isinstance(calibrate, bool) else calibrate, [axis.name for axis in axes]
+    for key in (key for key in keys if key not in swept or key == "method"):
+        raise InputError(
+            f"calibrate: one calibration cannot be fitted over {key!r}. List keys that the study "
+            f"sweeps, other than the method, or `{CASE}` for its table; or give true."
+        )
+    return keys
+
+
+def _require_calibratable(scenario: Scenario) -> None:
+    if not scenario.measurements:
+        raise InputError("calibrate: it needs `measurements` to fit to. Add them, or remove it.")
+    if scenario.calibration:
+        raise InputError("calibrate: it fits a prediction that has no `calibration`. Remove one.")
 
 
 class Definition(NamedTuple):
@@ -354,12 +391,25 @@ def build_plan(study: Definition, caches: Caches) -> Plan:
         positions = _within_reach(positions, axes, scenarios, caches)
     with _in_the_case(axes, positions[0]):
         first = scenarios.at(positions[0])
+    pooled = _pooled(study.options.calibrate, axes)
+    if study.options.calibrate:
+        _require_calibratable(first)
     _require_figures_suit(study.figures, axes, first)
-    kind = _Links if first.points else _Areas if first.area else _Routes
+    kind = (
+        _Links
+        if first.points
+        else _Areas
+        if first.area
+        else _Drives
+        if first.is_drive_test
+        else _Routes
+    )
     builder = kind(study.name, axes, caches, study.options.exclusive)
     for position in positions:
         with _in_the_case(axes, position):
             scenario = scenarios.at(position)
             _require_same_kind(scenario, first)
+            if study.options.calibrate:
+                _require_calibratable(scenario)
             builder.add(position, scenario, scenarios.take_named())
-    return builder.plan(study.source.config)
+    return replace(builder.plan(study.source.config), pooled=pooled)

@@ -79,7 +79,7 @@ def _is_whole(study: object) -> bool:
         return False
     named = {*study, *(key.partition(".")[0] for key in _varied_keys(study))}
     required = {name for name, field in Scenario.model_fields.items() if field.is_required()}
-    return required <= named and bool(named & {"receivers", "area"})
+    return required <= named and bool(named & {"receivers", "area", "measurements"})
 
 
 def _amends(given: Mapping[str, object], default: Path) -> bool:

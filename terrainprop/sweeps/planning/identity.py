@@ -33,8 +33,11 @@ if TYPE_CHECKING:
 
 
 def essential(scenario: Scenario) -> Scenario:
-    """The scenario without the values that cannot change its result."""
-    scenario = scenario.with_defaults(*method_named(scenario.method).unused(scenario))
+    """The scenario without the values that cannot change what is stored. A calibration is applied
+    when a study is gathered."""
+    scenario = scenario.with_defaults(
+        "calibration", *method_named(scenario.method).unused(scenario)
+    )
     if (spec := scenario.measurements) and spec.files:
         own = dict(spec.files).get(scenario.frequency_hz or 0.0)
         spec = spec.model_copy(update={"file": own, "files": None})
@@ -47,7 +50,8 @@ def files_read(scenario: Scenario) -> Iterator[Path]:
     yield from named_files(
         tuple(part for key, part in scenario if key not in ("terrain", "transmitter", "receivers"))
     )
-    if scenario.terrain.dem and (scenario.area or scenario.points or scenario.terrain_scatter):
+    is_route = scenario.receivers and not scenario.points
+    if scenario.terrain.dem and (scenario.terrain_scatter or not is_route):
         yield scenario.terrain.dem
     for end in filter(None, (scenario.transmitter, scenario.receivers)):
         yield from files_of_an_end(end)

@@ -95,6 +95,8 @@ class StudyOptions(Model):
     """A CSV or xlsx file, or a list of mappings: one case a row, by dotted scenario keys."""
     measured_links: str | None = None
     """In place of `cases`: a folder of measured links, to score the predictions against."""
+    calibrate: bool | list[str] = False
+    """Fit a calibration to each case's measurements, or one over all the values of these keys."""
     draws: Draws | None = None
     """Random values. Raising `count` keeps the draws already made."""
     exclude: list[Annotated[dict[str, object], Field(min_length=1)]] = Field(default_factory=list)

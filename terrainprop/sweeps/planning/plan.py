@@ -13,6 +13,7 @@ import numpy as np
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.runtime.files import written_aside
+from terrainprop.sweeps.outputs import case_name
 from terrainprop.sweeps.planning.axes import Axis
 from terrainprop.sweeps.planning.values import Label
 from terrainprop.terrain.profile import Profile
@@ -29,6 +30,9 @@ _DETAILS = (
     "config",
     "areas",
     "link_groups",
+    "of_drives",
+    "calibrations",
+    "pooled",
 )
 
 
@@ -56,15 +60,21 @@ class Plan:
     # The same holds for a study of links, in which a row is a link. Those with one number here
     # share a site's grid of slopes, and so are best solved together.
     link_groups: list[int] = field(default_factory=list)
+    of_drives: bool = False  # whether those sectors are of drive tests
+    # In a study of routes that applies any, the terms of each case's calibration, as JSON.
+    calibrations: list[str] = field(default_factory=list)
+    pooled: list[str] = field(default_factory=list)  # the axes that one calibration is fitted over
 
     @property
     def kind(self) -> str:
+        if self.of_drives:
+            return "drives"
         return "links" if self.link_groups else "areas" if self.areas else "routes"
 
     def whole(self) -> "Plan":
         """For a study of areas or of links: a row for each case, named as its file is."""
         first = np.flatnonzero(self.positions[:, -1] == 0)
-        names = [f"case-{number + 1}" for number in range(len(first))]
+        names = [*map(case_name, range(len(first)))]
         return replace(self, axes=self.axes[:-1], positions=self.positions[first, :-1], cases=names)
 
     @cached_property

@@ -12,7 +12,14 @@ from terrainprop.scenario.files import portable_path
 from terrainprop.scenario.loading import validate
 from terrainprop.sweeps.code import job_code, planning_code
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, SCORES, FigureSets, files_of
+from terrainprop.sweeps.outputs import (
+    BEST_SERVER,
+    CALIBRATIONS,
+    DIFFERENCE,
+    SCORES,
+    FigureSets,
+    files_of,
+)
 from terrainprop.sweeps.planning.axes import axes_of, method_axes, site_axes
 from terrainprop.sweeps.planning.building import Caches, Definition, build_plan
 from terrainprop.sweeps.planning.config import Source
@@ -47,13 +54,13 @@ class Study:
         varying = {axis.name for axis in self.definition.axes if len(axis.labels) > 1}
         keys = len(varying - {DRAW}) + (len(draws.keys) if draws and DRAW in varying else 0)
         has_percentiles = DRAW in varying and not self.plan.areas
-        return files_of(sets, keys, has_percentiles, _combined_maps(self.plan))
+        return files_of(sets, keys, has_percentiles, _combined_maps(self.plan), self.plan.of_drives)
 
     @cached_property
     def outline(self) -> Outline:
         plan, figures = self.plan, [each.module for each in self.definition.figures.values()]
         files, needs = self._drawn_files(), study_needs(plan.receiving)[:2]
-        digest = digest_of(f"{plan.digest}{figures}{files}")
+        digest = digest_of(f"{plan.digest}{plan.pooled}{figures}{files}")
         return Outline(plan.name, digest, self.path.name, figures, files, needs, plan.config)
 
 
@@ -65,6 +72,7 @@ def _define(name: str, source: Source, figure_sets: FigureSets) -> Definition:
         raise InputError(f"figures: {unknown!r} is not one of {', '.join(figure_sets)}.")
     figures = {each: figure_sets[each] for each in sorted(options.figures)}
     figures |= {"scores": SCORES} if options.measured_links is not None else {}
+    figures |= {"calibrations": CALIBRATIONS} if options.calibrate else {}
     return Definition(name, source, base, options, axes_of(options, source.folder), figures)
 
 
@@ -72,7 +80,7 @@ def _key(study: Definition) -> str:
     """Of all that a plan depends on, beside its files and the methods of other packages."""
     options, folder = study.options, portable_path(study.source.folder.absolute())
     written: list[object] = [study.base, folder, study.source.config, study.axes]
-    written += [options.exclude, options.exclusive, options.figures]
+    written += [options.exclude, options.exclusive, options.calibrate, options.figures]
     return digest_of(as_json(written) + planning_code())
 
 

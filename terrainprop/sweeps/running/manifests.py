@@ -11,12 +11,20 @@ from pathlib import Path
 
 from terrainprop.runtime.files import write_text
 from terrainprop.sweeps.layout import Layout, Outline
-from terrainprop.sweeps.outputs import BEST_SERVER, DIFFERENCE, GATHERED, MAPS
+from terrainprop.sweeps.outputs import (
+    BEST_SERVER,
+    CALIBRATED,
+    CALIBRATION,
+    DIFFERENCE,
+    GATHERED,
+    MAPS,
+)
 
 
 def _maps(folder: Path) -> list[Path]:
     kinds = "case", BEST_SERVER, DIFFERENCE
-    return [path for kind in kinds for path in (folder / MAPS).glob(f"{kind}-[0-9]*.*")]
+    maps = (path for kind in kinds for path in (folder / MAPS).glob(f"{kind}-[0-9]*.*"))
+    return [*maps, *folder.glob(f"{CALIBRATION}-[0-9]*.yaml"), *(folder / CALIBRATED).glob("*.zip")]
 
 
 def remove_outdated(layout: Layout, study: str, plan: str, drawn: list[str]) -> None:

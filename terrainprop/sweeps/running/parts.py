@@ -38,7 +38,9 @@ class Part(NamedTuple):
     packs: list[str]  # how the names of the packs that hold its currents begin
     after: list[int]  # the batches that solve its currents
     tasks: list[tuple[Item, list[Item]]]  # currents, and their cases
-    kind: str  # of the study: its cases are `routes`, the sectors of `areas`, or `links`
+    kind: (
+        str  # of the study: its cases are `routes`, the sectors of `areas` or `drives`, or `links`
+    )
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:

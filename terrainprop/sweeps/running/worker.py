@@ -113,8 +113,12 @@ class _Reader:
 
     def _read_sectors(self, position: tuple[int, ...]) -> list[tuple["Disc", int]]:
         from terrainprop.networks.coverage import Coverage  # GDAL is slow to load
+        from terrainprop.surveys.drive import Drive
 
         with self.unchanged(scenario := essential(self._scenarios.at(position))):
+            if scenario.is_drive_test:
+                drive = Drive(scenario, self._inputs)
+                return [(drive, number) for number in range(drive.sectors)]
             return Coverage(scenario, self._inputs).sectors
 
     def sector(self, item: Item) -> "Sector":
@@ -218,9 +222,7 @@ def work(part: Part, layout: Layout, threads: int, failed: dict[str, str], repor
     if part.methods != {name: job_code(name) for name in part.methods}:
         raise InputError("terrainprop has changed since this run began. Run it again.")
     batch = _Batch(part, layout, threads, failed, report)
-    run = {"routes": batch.run_route, "areas": batch.run_sectors, "links": batch.run_links}[
-        part.kind
-    ]
+    run = {"routes": batch.run_route, "links": batch.run_links}.get(part.kind, batch.run_sectors)
     try:
         for currents, cases in part.tasks:
             run(currents, cases)

@@ -42,10 +42,11 @@ def _answering(held: Container[str], keys: Iterable[str]) -> list[str]:
 
 
 def of_links(held: Container[str], points: int) -> list[str]:
-    """What answers a study of links: the points that are served, or a link's margins."""
+    """What answers a study of links: the points that are served, or a link's margins and outages."""
     if points > 1 and _SERVED in held:
         return [_SERVED]
-    return [name for name in ("margin_db", "return_margin_db") if name in held] or ["path_loss_db"]
+    names = "margin_db", "return_margin_db", "rain_outage_percent", "multipath_outage_percent"
+    return [name for name in names if name in held] or ["path_loss_db"]
 
 
 def answers(sweep: Sweep, gathered: Gathered, no_signal: Floats) -> list[Metric]:

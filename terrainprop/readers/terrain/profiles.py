@@ -10,6 +10,7 @@ import numpy as np
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
+from terrainprop.readers.markup import track_format
 from terrainprop.readers.tables.columns import Columns, choose_columns, require_aligned
 from terrainprop.readers.tables.layout import Layout, find_layout
 from terrainprop.readers.tables.numerals import to_floats
@@ -117,7 +118,7 @@ def _recognise(
     lines = decode_lines(path, content, notes)
     if any(map(_RASTER_START.match, lines[:5])):
         raise not_a_profile(path)
-    format = format or tracks.track_format(lines) or _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "")
+    format = format or track_format(lines) or _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "")
     format = format or ("itm" if itm.is_itm(lines) else "")
     format = format or ("radio_mobile" if radio_mobile.is_radio_mobile(lines) else "")
     if format in ("itm", "radio_mobile", *_TRACKS):

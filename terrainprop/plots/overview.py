@@ -42,7 +42,7 @@ def _answering(held: Container[str], keys: Iterable[str]) -> list[str]:
 
 
 def of_links(held: Container[str], points: int) -> list[str]:
-    """What answers a study of links: the points that are served, or a link's margins and outages."""
+    """What answers a study of links: the points served, or a link's margins and outages."""
     if points > 1 and _SERVED in held:
         return [_SERVED]
     names = "margin_db", "return_margin_db", "rain_outage_percent", "multipath_outage_percent"

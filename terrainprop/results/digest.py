@@ -38,6 +38,7 @@ def _budget(result: "Record | xr.Dataset") -> list[str]:
     loss = value["path_loss_db" if "path_loss_db" in value else "energy_path_loss_db"]
     pattern_db, error_db = (value.get(name, np.nan) for name in ("pattern_loss_db", "error_db"))
     terrain_db = loss - value["free_space_loss_db"] - np.nan_to_num(pattern_db)
+    terrain_db -= value.get("calibration_db", 0.0)
     is_bound = value.get("flag") == Flag.FLOOR
     at_least, at_most = (" or more", " or less: count on no signal") if is_bound else ("", "")
     rows = [
@@ -48,6 +49,7 @@ def _budget(result: "Record | xr.Dataset") -> list[str]:
         ("Free-space loss", value["free_space_loss_db"], ".1f", "dB"),
         ("Loss to the patterns", pattern_db, ".1f", "dB"),
         ("Loss to the terrain", terrain_db, ".1f", "dB" + at_least),
+        ("Calibration", value.get("calibration_db", np.nan), ".1f", "dB"),
         ("Path loss" + " of energy" * ("path_loss_db" not in value), loss, ".1f", "dB" + at_least),
         ("Expected deviation", value.get("sigma_db", np.nan), ".1f", "dB, from a measurement"),
         ("Numerical error", np.nan if is_bound else error_db, ".2f", "dB, estimated"),

@@ -71,12 +71,14 @@ def _antennas(value: Value) -> Table:
 def _losses(value: Value) -> Table:
     loss_db, free_db = value["path_loss_db"], value["free_space_loss_db"]
     pattern_db, gas_db = value["pattern_loss_db"], value.get("gas_loss_db", 0.0)
+    ground_db = loss_db - free_db - pattern_db - gas_db - value.get("calibration_db", 0.0)
     unit = "dB" + " or more" * (value.get("flag") == Flag.FLOOR)
     rows = [
         _row("Free space", [free_db], "dB"),
         _row("Antenna patterns", [pattern_db], "dB"),
         _row("Gases", [value.get("gas_loss_db", np.nan)], "dB"),
-        _row("Terrain and clutter", [loss_db - free_db - pattern_db - gas_db], unit),
+        _row("Terrain and clutter", [ground_db], unit),
+        _row("Calibration", [value.get("calibration_db", np.nan)], "dB"),
         _row("Path loss", [loss_db], unit, total=True),
         _row("A forest would add", [value.get("unknown_cover_db", np.nan)], "dB"),
         _row("Expected deviation", [value.get("sigma_db", np.nan)], "dB"),

@@ -287,6 +287,16 @@ class Scenario(Model):
     def _filled_in(cls, keys: Any) -> Any:
         if not isinstance(keys, dict):
             return keys
+        receivers = keys.get("receivers")
+        if (
+            keys.get("measurements")
+            and isinstance(receivers, dict)
+            and "distance_m" not in receivers
+        ):
+            raise ValueError(
+                "receivers: with measurements along a route, give `receivers.distance_m`. A drive "
+                "test has no receivers: give `measurements.height_m` and `measurements.gain_dbi`"
+            )
         if keys.get("preset") is None and (_is_by_position(keys) or _is_a_drive_test(keys)):
             keys = keys | {"preset": "real_world"}
         return with_preset(keys) if keys.get("preset") == "real_world" else keys

@@ -35,6 +35,7 @@ _PRIOR_DEVIATION_DB, _PRIOR_MEASUREMENTS = 7.0, 2.0
 _FEWEST, _FEWEST_IN_A_COVER = 3, 5.0  # the second counts independent measurements
 _STRETCHES = 8
 _LEAST_GAIN_DB = 0.1
+_LEAST_WEIGHT = 0.3
 _BAND_RATIO = 1.1
 _APART_M = 1e7  # between results that share no ground
 _NO_SIGNAL_DB = 400.0
@@ -220,6 +221,12 @@ def doubts(calibration: Calibration) -> list[str]:
             "Calibration does not help here: on stretches left out of the fit, the RMS error goes "
             f"from {score.rms_before_db:.1f} to {score.rms_after_db:.1f} dB. Predict without it, "
             "or measure more ground."
+        )
+    if calibration.excess_weight < _LEAST_WEIGHT:
+        found.append(
+            "The measurements hardly follow the predicted shadows: the excess loss has a weight of "
+            f"{calibration.excess_weight:.2f}. Check `transmitter.position`, the heights, and that "
+            "the log is of this transmitter."
         )
     return found
 

@@ -11,7 +11,7 @@ from terrainprop import InputError
 from terrainprop.readers.measurements.drives import read_drive
 from terrainprop.readers.measurements.levels import Link
 
-SITE, LINK = (44.4, -71.62), Link(868e6, 30.0, compares_a_floor=False)
+SITE, LINK = (44.4, -71.62), Link(868e6, 30.0, on_a_route=False)
 DISTANCE, BEARING = 900 + 40.0 * np.arange(12), 30 + np.arange(12.0)
 LEVEL = -80.5 - 2 * np.arange(12)
 LON, LAT, _ = GEOD.fwd(np.full(12, SITE[1]), np.full(12, SITE[0]), BEARING, DISTANCE)
@@ -161,6 +161,7 @@ def test_one_of_several_transmitters_is_chosen(write):
         ("44.41,0,-90,1", "marker for no fix"),
         ("44.5,-71.5,-90,1", "jumps far"),
         ("44.4080,-71.6130,-90,99.9", "'hdop' says"),
+        (f"{LAT[4]:.7f},{LON[4]:.7f},-9,1", "no radio path gives that"),
         (f"{LAT[4]:.7f},{LON[4]:.7f},0,1", "marker for no reading"),
     ],
 )
@@ -179,12 +180,26 @@ def test_a_frozen_fix_is_not_a_standstill(write):
     assert log.line.tolist() == [2, 3, 9, 10, 11, 12, 13]
 
 
+def test_readings_at_chosen_spots_are_all_kept(write):
+    header, *lines = PLAIN.splitlines()
+    spots = [line for line in (*lines[:4], lines[-1]) for _ in range(5)]
+    assert len(read(write("\n".join([header, *spots]))).line) == 25
+
+
 def test_the_floor_is_found_or_given(write):
     path = write(table("lat,lon,rssi", "{y},{x},{v}") + rows("{y},{x},-110"))
     assert read(path).is_bound.tolist() == [False] * 12 + [True] * 12
     assert not read(path, LINK._replace(floor_dbm=-130)).is_bound.any()
     log = read(path, LINK._replace(floor_dbm=-100))
     assert log.path_loss_db[log.is_bound].tolist() == [130] * 14
+
+
+@pytest.mark.parametrize(("floor_dbm", "share"), [(-112, 0.075), (-120, 0.007), (-150, 0)])
+def test_a_floor_is_found_under_few_of_many_whole_readings(write, floor_dbm, share):
+    level = np.random.default_rng(1).normal(-100, 8, 3000).round().clip(floor_dbm)
+    lines = (f"{44.41 + n * 1e-5:.5f},-71.61,{each:.0f}" for n, each in enumerate(level))
+    log = read(write("\n".join(["lat,lon,rssi", *lines])))
+    assert log.is_bound.mean() == pytest.approx(share, rel=0.4)
 
 
 def test_the_noise_is_taken_off_by_the_snr(write):

@@ -106,6 +106,11 @@ def test_it_says_when_it_does_not_help(predicted_db, measured):
     assert "did not help" in simulate(route(calibration=found)).attrs["warnings"]
 
 
+def test_it_doubts_a_log_that_ignores_the_shadows(measured):
+    with pytest.warns(AccuracyWarning, match="hardly follow"):
+        calibrate(measured(100 + 30 * np.log10(X_M / 1000) + shadowing_db(1)))
+
+
 def test_stretches_are_whole_and_hold_every_pass():
     part = stretches(np.tile(np.arange(80.0), 2) + 0j, 8)
     assert part.tolist() == 2 * np.arange(8).repeat(10).tolist()

@@ -94,6 +94,7 @@ def test_a_drive_may_reach_the_edge_of_the_tiles_and_leave_them(dem, tmp_path, p
         ({"transmitter": {"height_m": 9}}, "transmitter.position: a drive test"),
         ({"terrain": {"points": [[0, 0], [9, 0]]}}, "needs `dem`"),
         ({"method": "utd"}, "cannot predict a drive test"),
+        ({"receivers": {"height_m": 2}}, "A drive test has no receivers"),
         ({"choose": 1}, "applies to links"),
         ({"transmitter": {"height_m": 9, "position": SITE}}, "line 1: .*power_dbm"),
     ],

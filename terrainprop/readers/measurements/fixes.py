@@ -52,8 +52,10 @@ def _frozen(place_m: Complexes) -> Booleans:
     step_m, is_jump = _jumps(place_m, _AFTER_A_FREEZE)
     is_repeat = np.append(False, step_m == 0)
     run = np.cumsum(~is_repeat)
-    is_long = np.bincount(run)[run] > 3
-    return is_repeat & is_long & np.isin(run, run[:-1][is_jump])
+    is_long = np.bincount(run)[1:] > 3
+    if is_long.mean() > 0.5:  # readings at chosen spots, and not on the move
+        return np.zeros(len(run), bool)
+    return is_repeat & is_long[run - 1] & np.isin(run, run[:-1][is_jump])
 
 
 def lost_fixes(

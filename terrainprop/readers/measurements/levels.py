@@ -39,7 +39,7 @@ class Link(NamedTuple):
     receiver_gain_dbi: float = 0.0
     from_m: float = 0.0  # nearer measurements are not compared, so none is doubted
     floor_dbm: float | None = None  # the weakest level that the receiver reports
-    compares_a_floor: bool = True  # one that is found and not given, as on a route
+    on_a_route: bool = True  # which keeps what is doubtful, with a warning; a drive test does not
 
 
 def _by_sign(level: Column, distance_m: Floats, is_marker: Booleans, notes: list[str]) -> str:
@@ -126,7 +126,7 @@ def _piles_up(count: int, others: Floats) -> bool:
     """Whether so many readings of the weakest value are more than the tail of the others gives."""
     counts = np.unique(others, return_counts=True)[1]
     beside = counts[-3:].max()
-    return bool(count >= max(3, min(2 * counts.max(), 2 * beside + 2 * np.sqrt(beside))))
+    return bool(count >= max(3, min(2 * counts.max(), 1.25 * beside + 2.5 * np.sqrt(beside))))
 
 
 def _found_floor(
@@ -144,7 +144,7 @@ def _found_floor(
     outcome = (
         "If it is the receiver's floor or a marker for no reading, delete them or give "
         "`measurements.floor_dbm`: they bias the comparison. A calibration takes them as bounds."
-        if link is None or link.compares_a_floor
+        if link is None or link.on_a_route
         else "It was taken as the receiver's floor, so they are bounds and not values. To confirm "
         "or correct that, give `measurements.floor_dbm`."
     )
@@ -200,7 +200,7 @@ def path_loss_db(
     _check_the_median(level, quantity, median_db, warnings)
     too_strong = gain_db > _IMPOSSIBLE_GAIN_DB + max(median_db, 0)
     too_weak = (loss_db > _MAX_LOSS_DB) | ((quantity == POWER) & (values < _THERMAL_NOISE_DBM))
-    unread = too_weak | (too_strong & is_marker)
+    unread = too_weak | (too_strong & (is_marker | bool(link and not link.on_a_route)))
     if unread.all():
         raise InputError(f"{level.where(0)}: no value can be a measurement. {SET_QUANTITY}")
     if unread.any():

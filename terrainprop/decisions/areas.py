@@ -158,11 +158,13 @@ def _of_several(coverage: Coverage, records: Sequence[Record]) -> Record:
     loss_db, served = (np.array([each[name] for each in own]) for name in (_LOSS, "served"))
     is_heard = np.array([has_signal(each[_LOSS], each.get("flag")) for each in own])
     level_db, in_use, chosen = _levels_db(coverage, loss_db), np.ones(len(own), bool), None
-    if coverage.scenario.choose:
+    if count := coverage.scenario.choose:
         from terrainprop.decisions.choice import choose_sites  # the optimiser is slow to load
 
         margin_db = np.array([each[_deciding(each)].ravel() for each in own])
-        chosen = choose_sites(served.reshape(len(own), -1), margin_db, coverage.scenario.choose)
+        chosen = choose_sites(
+            served.reshape(len(own), -1), margin_db, count, coverage.found.warnings
+        )
         in_use = chosen
     rank = np.nan_to_num(level_db).clip(-1e3, 1e3) + 1e4 * is_heard + 1e5 * served
     best = np.where(in_use[:, None, None], rank, -np.inf).argmax(axis=0)[None]

@@ -93,13 +93,13 @@ def _least_margin_db(values: Values) -> NDArray[np.float64]:
     )
 
 
-def _service(scenario: Scenario, values: Values) -> Entries:
+def _service(scenario: Scenario, values: Values, warnings: list[str]) -> Entries:
     """By the sites in use: those that are chosen, or else all."""
     served, entries = values["served"], Entries()
     if scenario.choose:
         from terrainprop.decisions.choice import choose_sites  # the optimiser is slow to load
 
-        chosen = choose_sites(served, _least_margin_db(values), scenario.choose)
+        chosen = choose_sites(served, _least_margin_db(values), scenario.choose, warnings)
         entries["chosen"] = ("site",), chosen
         served = served & chosen[:, None]
     best = np.where(served, _least_margin_db(values), -np.inf).argmax(axis=0)
@@ -132,15 +132,16 @@ def _interference(network: Network, values: Values, notes: list[str]) -> Entries
 def decide(network: Network, record: Record) -> Record:
     """With every decision that the scenario asks for. It solves nothing."""
     scenario, notes = network.scenario, record.attrs["notes"].splitlines()
+    warnings = record.attrs["warnings"].splitlines()
     values = {name: variable.values for name, variable in record.variables.items()}
     terms = values["path_loss_db"], values.get("sigma_db"), values.get("flag")
     by_link = budget(*_radios(values), *terms, scenario.reliability_percent)
     values |= by_link
     entries: Entries = {name: (LINKS, each) for name, each in by_link.items()}
-    entries |= _service(scenario, values) if "served" in values else {}
+    entries |= _service(scenario, values, warnings) if "served" in values else {}
     values |= {name: each for name, (_, each) in entries.items()}
     entries |= _interference(network, values, notes) if len(network.sites) > 1 else {}
-    warnings = [*record.attrs["warnings"].splitlines(), *_doubts(scenario, values)]
+    warnings += _doubts(scenario, values)
     warnings += _unabsorbed(scenario, values)
     if scenario.availability:
         fading, more_notes, doubts = availability(scenario, values, _least_margin_db(values))

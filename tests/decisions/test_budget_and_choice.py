@@ -52,19 +52,27 @@ def test_the_choice_is_that_of_brute_force():
     rng = np.random.default_rng(0)
     for _ in range(20):
         served, count = rng.random((8, 40)) < rng.uniform(0, 0.4), int(rng.integers(1, 6))
-        chosen = choose_sites(served, 30 * rng.random(served.shape), count)
+        chosen = choose_sites(served, 30 * rng.random(served.shape), count, said := [])
         most = max(served[[*some]].any(axis=0).sum() for some in combinations(range(8), count))
         assert (chosen.sum(), served[chosen].any(axis=0).sum()) == (count, most)
+        assert said == []
 
 
 def test_the_site_that_serves_most_need_not_be_chosen():
     served = np.array([[0, 1, 1, 1, 1, 0], [1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]], bool)
-    assert choose_sites(served, 9.0 * served, 2).tolist() == [False, True, True]
+    assert choose_sites(served, 9.0 * served, 2, []).tolist() == [False, True, True]
 
 
 def test_of_equal_choices_the_one_with_margin_where_it_is_scarce():
     margin_db = np.array([[40.0, 1, -5], [30, -5, 30], [35, 20, -5], [-5, -5, 2]])
-    assert choose_sites(margin_db >= 0, margin_db, 2).tolist() == [False, True, True, False]
+    assert choose_sites(margin_db >= 0, margin_db, 2, []).tolist() == [False, True, True, False]
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("terrainprop.decisions.choice._LONGEST_S", 0.0)
+    served, said = np.random.default_rng(0).random((30, 300)) < 0.1, []
+    assert choose_sites(served, 1.0 * served, 4, said).sum() == 4
+    assert "no choice serves more than" in said[0]
 
 
 def test_servers_are_among_the_chosen():

@@ -161,7 +161,9 @@ DECLARED: dict[str, Declaration] = {
     "chosen": _column("1", "whether the site is among those that serve the most points", "Chosen"),
     "server": _D("1", "the site in use with the most margin, counted from 0; NaN if none serves"),
     "server_count": _D("1", "sites in use that serve the point", "Servers"),
-    "served_percent": _D("percent", "share of the points that a site in use serves", "Served"),
+    "served_percent": _D(
+        "percent", "share of the points that a site in use serves", "Points served"
+    ),
     "rain_fade_db": _column("dB", "fade by rain exceeded for 0.01 % of the year", "Rain fade"),
     "rain_outage_percent": _column(
         "percent", "share of the year in which rain takes the margin; 0.001 at least", "Rain outage"

@@ -134,8 +134,9 @@ def decide(network: Network, record: Record) -> Record:
     scenario, notes = network.scenario, record.attrs["notes"].splitlines()
     warnings = record.attrs["warnings"].splitlines()
     values = {name: variable.values for name, variable in record.variables.items()}
+    site, point = _radios(values)
     terms = values["path_loss_db"], values.get("sigma_db"), values.get("flag")
-    by_link = budget(*_radios(values), *terms, scenario.reliability_percent)
+    by_link = budget(site, point, *terms, scenario.reliability_percent)
     values |= by_link
     entries: Entries = {name: (LINKS, each) for name, each in by_link.items()}
     entries |= _service(scenario, values, warnings) if "served" in values else {}

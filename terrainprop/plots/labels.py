@@ -14,6 +14,7 @@ _KEYS = {
     "area.gain_dbi": "Receiver gain",
     "area.height_m": "Receiver height",
     "area.pixel_m": "Pixel size",
+    "choose": "Sites chosen",
     "area.threshold_db": "Threshold of loss",
     "area.threshold_dbm": "Threshold of power",
     "atmosphere.evaporation_duct_m": "Evaporation duct height",

@@ -41,7 +41,7 @@ def _answering(held: Container[str], keys: Iterable[str]) -> list[str]:
     return names[:_MOST_METRICS]
 
 
-def of_links(held: Container[str], points: int) -> list[str]:
+def of_links(held: Container[str] | Gathered, points: int) -> list[str]:
     """What answers a study of links: the points served, or a link's margins and outages."""
     if points > 1 and _SERVED in held:
         return [_SERVED]

@@ -363,7 +363,7 @@ def _within_reach(
     positions: list[list[int]], axes: list[Axis], scenarios: Scenarios, caches: Caches
 ) -> list[list[int]]:
     """Without the measured links that a method refuses, as for their band or their land cover. A
-    link that every method refuses stays, and so is an error."""
+    link that every method refuses even without its cover stays, and so is an error."""
 
     def is_taken(position: list[int]) -> bool:
         try:
@@ -374,12 +374,15 @@ def _within_reach(
         return True
 
     taken, along = list(map(is_taken, positions)), method_axes(axes)
-    links = {position[-1] for position in itertools.compress(positions, taken)}
+    link = [each._replace(has_cover=False) for each in axes[-1].measured]
+    links = {link[position[-1]] for position in itertools.compress(positions, taken)}
     methods = {position[at] for position in itertools.compress(positions, taken) for at in along}
     return [
         position
         for position, is_kept in zip(positions, taken, strict=True)
-        if is_kept or position[-1] not in links or any(position[at] not in methods for at in along)
+        if is_kept
+        or link[position[-1]] not in links
+        or any(position[at] not in methods for at in along)
     ]
 
 

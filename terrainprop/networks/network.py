@@ -51,25 +51,16 @@ class Cut(NamedTuple):
 
 
 class Network:
-    """`points` are given in place of the scenario's receivers, as those of a drive test are."""
-
-    def __init__(
-        self, scenario: Scenario, inputs: Inputs | None = None, points: Sequence[End] | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, inputs: Inputs | None = None) -> None:
         self.scenario, self.inputs, self.found = scenario, inputs or Inputs(), Findings()
-        given = scenario.points
-        self.is_link = not (
-            points is not None or scenario.transmitter.file or (given and given.file)
-        )
+        assert scenario.points
+        self.is_link = not (scenario.transmitter.file or scenario.points.file)
         self.terrain = scenario.terrain
         if not self.is_link and self.terrain.dem and self.terrain.fill_voids_m is None:
             self.terrain = self.terrain.model_copy(update={"fill_voids_m": BRIDGED_M})
         self.model = open_model(self.terrain)
         self.sites = read_ends(scenario.transmitter, "transmitter", self.found)
-        if points is None:
-            assert given
-            points = read_ends(given, "receivers", self.found)
-        self.points = list(points)
+        self.points = read_ends(scenario.points, "receivers", self.found)
         for key, ends in (("transmitter", self.sites), ("receivers", self.points)):
             check_on_terrain(ends, self.model, self.found)
             self._check_antennas(key, ends)

@@ -50,6 +50,7 @@ WRITTEN = {
     "blanks": "lat lon name\n44.45 -71.575 Ridge\n44.25 -71.3 Old mill",
     "numpy": "lat,lon,name\n4.445e+01,-7.1575e+01,Ridge\n4.425e+01,-7.13e+01,Old mill",
     "total": "name,lat,lon\nRidge,４４．４５,-71.575\nOld mill,44.25,-71.3\nAverage,44.35,-71.44",
+    "a like word": "Name,Long range,Lat,Lon\nRidge,yes,44.45,-71.575\nOld mill,no,44.25,-71.3",
     "kml": KML,
     "gpx": '<?xml version="1.0"?><gpx><wpt lat="44.45" lon="-71.575"><ele>600</ele>'
     "<name>Ridge</name></wpt>"

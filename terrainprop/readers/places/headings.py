@@ -36,6 +36,8 @@ _HEMISPHERE = re.compile("hemi(?:sphere)?|ref|dir|direction|ns|ew")
 _LETTERS = {"latitude": (["n", "s"], ["ns"]), "longitude": (["e", "w"], ["ew"], ["w", "e"])}
 _NEGATIVE = {"latitude": {"s", "south"}, "longitude": {"w", "west"}}
 
+_NOT_A_HEMISPHERE = {"d", "m", "n", "e", "north", "east", "negative", "minus"}
+
 _NOT_A_MAST = (
     "asl|amsl|masl|msl|sea|nn|nhn|elev|elevation|altitude|alt|terrain|dem|gps|site|tree|trees"
     "|building|roof|canopy|clutter|water|max|maximum|gelände|meer"
@@ -98,6 +100,11 @@ class KeyColumn(NamedTuple):
     is_exact: bool  # whether the heading is the key itself
 
 
+def _is_negative(said: list[str], axis: str) -> bool:
+    """Not under `D M S` or `N/S`, nor under `West is negative`, whose values have their signs."""
+    return bool(_NEGATIVE[axis] & {*said}) and not _NOT_A_HEMISPHERE & {*said}
+
+
 def angles(headings: Sequence[str], axis: str) -> list[Angle]:
     """Every way in which the headings give the `latitude`, or the `longitude`."""
     role, other = (_LATITUDE, _LONGITUDE) if axis == "latitude" else (_LONGITUDE, _LATITUDE)
@@ -108,8 +115,7 @@ def angles(headings: Sequence[str], axis: str) -> list[Angle]:
     letters += [
         at
         for at, own in enumerate(said)
-        if any(own[-len(w) :] == w for w in _LETTERS[axis])
-        and not (at in found and at + 1 not in found and found == [at])
+        if any(own[-len(w) :] == w for w in _LETTERS[axis]) and found != [at]
     ]
     found = [at for at in found if at not in letters]
     hemisphere = letters[0] if letters else None
@@ -117,14 +123,7 @@ def angles(headings: Sequence[str], axis: str) -> list[Angle]:
     split = tuple(own[0] for own in parts if len(own) == 1)
     if len(split) > 1 and len({*split}) == len(split) == len(found):
         return [Angle(split, hemisphere)]
-    return [
-        Angle(
-            (at,),
-            hemisphere,
-            bool(_NEGATIVE[axis] & {*said[at]}) and not {"d", "m", "n", "e"} & {*said[at]},
-        )
-        for at in found
-    ]
+    return [Angle((at,), hemisphere, _is_negative(said[at], axis)) for at in found]
 
 
 def positions(headings: Sequence[str]) -> list[tuple[int, bool]]:

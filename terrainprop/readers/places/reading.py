@@ -1,5 +1,6 @@
 """From a file to its places. Every row that cannot be read is named, not only the first."""
 
+import itertools
 import re
 from collections.abc import Callable, Container, Sequence
 from pathlib import Path
@@ -77,7 +78,7 @@ def _locator(table: Table, key: str, columns: Columns | None) -> _Locator:
         except LookupError as doubt:
             raise InputError(f"{table.where}: {doubt}. {cure}") from None
     angles = headings.angles(names, "latitude"), headings.angles(names, "longitude")
-    found = [_by_angles(*pair) for pair in zip(*angles, strict=False)]
+    found = [_by_angles(*pair) for pair in itertools.product(*angles)]
     found = found or [_by_position(*each) for each in headings.positions(names)]
     places = [[each.tried(cells) for cells in rows] for each in found]
     best = max(range(len(found)), key=lambda at: sum(map(bool, places[at])))

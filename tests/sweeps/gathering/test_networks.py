@@ -16,7 +16,8 @@ from terrainprop.sweeps.running.batches import Machine, Schedule
 RADIOS = {"power_dbm": 0}, {"sensitivity_dbm": -120}
 
 
-def test_a_study_gives_what_run_gives(gathered):
+def test_a_study_gives_what_run_gives(gathered, monkeypatch):
+    monkeypatch.setattr("terrainprop.plots.networks.MOST_DRAWN", 1)
     scenario = network(*RADIOS, choose=2, method="knife_edge")
     study = gathered(scenario | {"sweep": {"transmitter.height_m": [10, 20]}})
     alone, stored = solved(scenario), open_result("results/study/maps/case-2.nc")

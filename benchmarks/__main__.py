@@ -42,11 +42,12 @@ parser.add_argument("--danish-data", type=Path, help="time Hjørringvej, not a s
 parser.add_argument(
     "--dem", type=Path, help="a folder with N44W072.hgt, to map in place of seeded hills"
 )
+parser.add_argument("--zion", type=Path, help="a folder with srtm.tif and nlcd2011.tif of Zion")
 parser.add_argument("--output", type=Path, default=Path("results/_benchmarks"))
 arguments = parser.parse_args()
 
 danish_data = arguments.danish_data and arguments.danish_data.resolve()
-setting = Setting(arguments.output, danish_data, arguments.dem)
+setting = Setting(arguments.output, danish_data, arguments.dem, arguments.zion)
 route = "Hjørringvej" if setting.danish_data else "seeded"
 lines = [
     f"{processor()}, {available_cores()} cores. Route: {route}.",

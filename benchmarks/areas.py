@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, Setting, best_seconds, solve_peak_mb
 
-_TILE, _SITE = "N44W072.hgt", (44.27, -71.30)
+TILE, SITE = "N44W072.hgt", (44.27, -71.30)
 
 
 def seeded_tiles(folder: Path) -> None:
@@ -42,19 +42,19 @@ def _scenario(dem: Path, site: tuple[float, float], hertz: float, **area: float)
     }
 
 
-def _beside_splat(folder: Path) -> Iterator[Row]:
+def beside_splat(whose: str, scenario: dict[str, Any], at_most: float) -> Row:
+    """`scenario` is a 15 km map round SITE, from a tile in a folder that may be written to."""
+    folder, megahertz = Path(scenario["terrain"]["dem"]).parent, scenario["frequency_hz"] / 1e6
     call = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
-    call(["srtm2sdf", _TILE])
-    (folder / "site.qth").write_text(f"site\n{_SITE[0]}\n{-_SITE[1]}\n30m\n")
+    call(["srtm2sdf", TILE])
+    (folder / "site.qth").write_text(f"site\n{SITE[0]}\n{-SITE[1]}\n30m\n")
+    (folder / "site.lrp").write_text(f"15\n0.005\n301\n{megahertz:g}\n5\n1\n0.5\n0.5\n")
+    (folder / "map.yaml").write_text(json.dumps(scenario))
     splat = ["splat", "-t", "site", "-L", "2", "-R", "15", "-metric", "-o", "map.ppm"]
     ours = [sys.executable, "-m", "terrainprop", "run", "map.yaml", "-o", "map.tif"]
-    for megahertz, most in ((144, 20), (868, 100)):
-        (folder / "site.lrp").write_text(f"15\n0.005\n301\n{megahertz}\n5\n1\n0.5\n0.5\n")
-        scenario = _scenario(folder / _TILE, _SITE, megahertz * 1e6, radius_m=15e3, radials=360)
-        (folder / "map.yaml").write_text(json.dumps(scenario))
-        theirs_s, ours_s = best_seconds(partial(call, splat)), best_seconds(partial(call, ours), 2)
-        what = f"A 15 km map at {megahertz} MHz over SPLAT!'s"
-        yield Row(what, f"{ours_s:.1f} s, {theirs_s:.2f} s", ours_s / theirs_s, at_most=most)
+    theirs_s, ours_s = best_seconds(partial(call, splat)), best_seconds(partial(call, ours), 2)
+    what = f"{whose} 15 km map at {megahertz:g} MHz over SPLAT!'s"
+    return Row(what, f"{ours_s:.1f} s, {theirs_s:.2f} s", ours_s / theirs_s, at_most=at_most)
 
 
 def run(setting: Setting) -> Iterator[Row]:
@@ -63,6 +63,8 @@ def run(setting: Setting) -> Iterator[Row]:
         peak = solve_peak_mb(_scenario(folder, (44.0, -72.0), 144e6, radius_m=50e3))
         yield Row("Memory of a 50 km map over 1 GB", f"{peak:.0f} MB", peak / 1000, at_most=1)
         if setting.dem:
-            shutil.copyfile(setting.dem / _TILE, folder / _TILE)
+            shutil.copyfile(setting.dem / TILE, folder / TILE)
         if shutil.which("splat"):
-            yield from _beside_splat(folder)
+            for hertz, most in ((144e6, 20), (868e6, 100)):
+                scenario = _scenario(folder / TILE, SITE, hertz, radius_m=15e3, radials=360)
+                yield beside_splat("`pe`'s", scenario, most)

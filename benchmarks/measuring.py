@@ -43,6 +43,7 @@ class Setting(NamedTuple):
     output: Path
     danish_data: Path | None
     dem: Path | None
+    zion: Path | None = None
 
 
 def fastest(scenario: dict[str, Any], repeats: int = 3, threads: int | None = None) -> xr.Dataset:

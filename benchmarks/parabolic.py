@@ -46,7 +46,9 @@ def _share_in_ffts(scenario: dict[str, Any]) -> float:
 
 def run(_: Setting) -> Iterator[Row]:
     low, short, long = _seconds(15e3, 144e6), _seconds(15e3, 868e6), _seconds(150e3, 868e6)
-    with mock.patch.object(grid, "_GAP_ZONES", grid._GAP_ZONES * 10**0.5):
+    with mock.patch.object(
+        grid, "DEEP", grid.DEEP._replace(gap_zones=grid.DEEP.gap_zones * 10**0.5)
+    ):
         as_high = _seconds(15e3, 868e6)
     what = "`pe` at 868 MHz, 150 over 15 km"
     yield Row(

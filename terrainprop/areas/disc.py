@@ -35,7 +35,9 @@ _RECEIVER_SPACING_M = 12.0
 _MOST_PER_PIXEL = 16
 _STEPS_PER_PIXEL = 4  # of the ground, at most
 _CLASSES_PER_PIXEL = 4  # of the land cover
+_PRESET_PIXELS_APART = 1.5  # radials at the rim: scatter fills the shadows' sharp edges
 _SPARE_PIXELS = 2  # by which the radials of a site off the centre run past the rim
+_RECEIVER_S = 1.5e-5  # for what the preset adds to a method's answer
 _PIXEL_BYTES, _KEPT_BYTES = 250, 40
 
 
@@ -107,7 +109,8 @@ class Sector:
         slips.refuse_wrong_units(problem, problem.terrain, self.reach_m)
         method.admit(problem)
         cost = method.cost(problem, receivers, 1)
-        seconds = len(self) * (cost.shared.seconds + cost.field.seconds)
+        more_s = _RECEIVER_S * len(receivers) * bool(problem.scenario.terrain_scatter)
+        seconds = len(self) * (cost.shared.seconds + cost.field.seconds + more_s)
         return Size(cost.shared.bytes + cost.field.bytes + cost.reserve_bytes + more_bytes, seconds)
 
 
@@ -125,7 +128,8 @@ class Disc:
         self.reach_m = area.radius_m + self.offset_m
         across, wide = self.reach_m / area.pixel_m, 2 * area.radius_m / area.pixel_m
         enough = 4 * math.ceil(np.pi / 2 * across)
-        self.radials = area.radials or enough
+        apart = _PRESET_PIXELS_APART if scenario.preset == "real_world" else 1
+        self.radials = area.radials or 4 * math.ceil(enough / 4 / apart)
         used = self.radials * self._half_angle_deg / 180
         self.bytes = wide**2 * _PIXEL_BYTES + used * across * KEPT_PER_PIXEL * _KEPT_BYTES
         require_memory(

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from terrainprop.errors import InputError
 from terrainprop.mechanisms.contract import Path
 from terrainprop.mechanisms.levels import FAINTEST_DB, Levels, as_loss_db
 from terrainprop.mechanisms.table import levels_on
+from terrainprop.methods.contract import LIKELY_ERROR
 from terrainprop.problem import slips
 from terrainprop.runtime.hardware import processor
 from terrainprop.runtime.workers import Workers
@@ -25,12 +27,15 @@ from terrainprop.variables import DECLARED
 LOSS, ERROR, CAUSE = "path_loss_db", "relative_error", "cause"
 LEVEL, VARIANCE = "mean_of_decibels", "variance_of_decibels"
 
+_SAMPLE_STRIDE = 6  # radials: three of a sector's sixteen
+
 
 class _Radial(NamedTuple):
     means: dict[str, Floats]
     steps: int
     notes: tuple[str, ...]
     warnings: list[str]
+    likely_error: float | None
 
 
 def _running_mean(values: Floats, count: int) -> Floats:
@@ -88,10 +93,10 @@ def _means(levels: Levels, per_pixel: int) -> dict[str, Floats]:
     }
 
 
-def _solve(sector: Sector, index: int) -> _Radial:
+def _solve(sector: Sector, index: int, likely_error: float | None = None) -> _Radial:
     disc, (problem, receivers) = sector.disc, sector.radial(index)
     method, x = disc.method, sector.receiver_distance_m
-    path = Path(problem, receivers, Workers(), is_radial=True)
+    path = Path(problem, replace(receivers, likely_error=likely_error), Workers(), is_radial=True)
     try:
         answer, levels = levels_on(path, lambda own: method.radial(own.problem, own.receivers))
     except InputError as error:
@@ -109,25 +114,39 @@ def _solve(sector: Sector, index: int) -> _Radial:
         leaving = np.abs(problem.pattern(np.arctan(np.maximum(rise_m / x, horizon))))
         levels = levels.naming(pattern_loss_db=as_loss_db(leaving))
     means = _means(levels.naming(line_of_sight=is_seen.astype(np.float64)), disc.per_pixel)
-    return _Radial(means, answer.segments, levels.notes, warnings)
+    found = answer.attributes.get(LIKELY_ERROR)
+    found = None if found is None else float(found)
+    return _Radial(means, answer.segments, levels.notes, warnings, found)
+
+
+def _solve_all(sectors: Sequence[Sector], workers: Workers) -> dict[tuple[Sector, int], _Radial]:
+    """A sample of each sector's radials comes first, and the rest are told the error that its
+    checks found. Both go in a scattered order, so that the time left is right from the start."""
+    tasks = [(sector, index) for sector in sectors for index in range(len(sector))]
+    tasks = [tasks[at] for at in np.argsort(np.arange(len(tasks)) * 0.618034 % 1)]
+    stride = _SAMPLE_STRIDE if sectors[0].disc.scenario.terrain_scatter else 1
+    solved: dict[tuple[Sector, int], _Radial] = {}
+
+    def work(sector: Sector, index: int) -> None:
+        sample = range(0, len(sector), stride) if index % stride else ()
+        found = [solved[sector, at].likely_error for at in sample]
+        likely_error = max((each for each in found if each is not None), default=None)
+        solved[sector, index] = _solve(sector, index, likely_error)
+        advance(1)
+
+    with threadpool_limits(1), workers.bar("radials", len(tasks)) as advance:
+        workers.run(partial(work, *task) for task in tasks if task[1] % stride == 0)
+        workers.run(partial(work, *task) for task in tasks if task[1] % stride)
+    return solved
 
 
 def solve_sectors(sectors: Sequence[Sector], workers: Workers) -> list[Record]:
     """A record for each. All of them share one progress bar."""
     sectors[0].disc.method.load(sectors[0].radial(0)[0])
-    tasks = [(sector, index) for sector in sectors for index in range(len(sector))]
-    solved: dict[tuple[Sector, int], _Radial] = {}
-    # In a scattered order, so that the time left is right from the start.
-    order, start = np.argsort(np.arange(len(tasks)) * 0.618034 % 1), time.perf_counter()
-
-    def work(number: int) -> None:
-        solved[tasks[order[number]]] = _solve(*tasks[order[number]])
-
-    with threadpool_limits(1):
-        workers.each("radials", work, len(tasks))
-    each_s, records = (time.perf_counter() - start) / len(tasks), []
+    start, solved = time.perf_counter(), _solve_all(sectors, workers)
+    each_s, records = (time.perf_counter() - start) / len(solved), []
     for sector in sectors:
-        means, steps, notes, warnings = zip(
+        means, steps, notes, warnings, _ = zip(
             *(solved.pop((sector, n)) for n in range(len(sector))), strict=True
         )
         attributes = {

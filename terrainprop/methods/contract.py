@@ -17,6 +17,7 @@ from terrainprop.scenario.antennas import ReceiverGrid
 
 FLOOR_ERROR = 0.3  # a value this uncertain may be all error
 PULSE_BIAS = 1e-3  # in every pulse's error: its band is cut off, and the kernels are asymptotic
+LIKELY_ERROR = "likely_error"  # the attribute of a radial that its neighbours' `Receivers` get
 
 _ANY_RECEIVER = ReceiverGrid(distance_m=1, height_m=1)
 

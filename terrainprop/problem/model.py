@@ -131,19 +131,21 @@ class Receivers:
     """Points above the ground, in the coordinates of the problem.
 
     `background` is the amplitude, over its free-space value, of the power that reaches each by
-    ways that the method does not model. An error counts only beside it.
+    ways that the method does not model. An error counts only beside it. `likely_error` is the
+    relative error that a check found on a neighbouring radial; a method may take it for its own.
     """
 
     x_m: Floats
     z_m: Floats
     background: Floats | float = 0.0
+    likely_error: float | None = None
 
     def __len__(self) -> int:
         return len(self.x_m)
 
     def taken(self, where: Integers) -> "Receivers":
         background = np.broadcast_to(self.background, len(self))[where]
-        return Receivers(self.x_m[where], self.z_m[where], background)
+        return Receivers(self.x_m[where], self.z_m[where], background, self.likely_error)
 
     def result_bytes(self, samples: float = 0) -> float:
         """The memory to build their result: of a continuous wave, or of a pulse so long."""

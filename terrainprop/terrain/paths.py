@@ -8,7 +8,7 @@ import numpy as np
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.terrain.profile import Profile
 
-_PAIRS_AT_ONCE = 200_000
+_PAIRS_AT_ONCE = 30_000
 
 
 class Horizons(NamedTuple):
@@ -34,10 +34,14 @@ def horizon_slope(profile: Profile, source_z_m: float, x_m: Floats) -> Floats:
 def horizons(profile: Profile, source_z_m: float, x_m: Floats, z_m: Floats) -> Horizons:
     direct, horizon = (z_m - source_z_m) / x_m, horizon_slope(profile, source_z_m, x_m)
     arriving, hidden = direct.copy(), np.flatnonzero(horizon > direct)
-    for some in in_blocks(len(hidden), len(profile.distance_m)):
+    is_crest = np.diff(profile.slopes_rad, prepend=np.inf, append=-np.inf) < 0
+    crest_x, crest_z = profile.distance_m[is_crest, None], profile.height_m[is_crest, None]
+    for some in in_blocks(len(hidden), len(crest_x)):
         own = hidden[some]
-        run, rise = x_m[own, None] - profile.distance_m, z_m[own, None] - profile.height_m
-        arriving[own] = np.where(run > 0, rise / np.maximum(run, 1e-9), np.inf).min(axis=1)
+        before = np.searchsorted(crest_x[:, 0], x_m[own].max())
+        run, slope = x_m[own] - crest_x[:before], z_m[own] - crest_z[:before]
+        slope /= np.maximum(run, 1e-9)
+        arriving[own] = slope.min(axis=0, where=run > 0, initial=np.inf)
     return Horizons(np.maximum(horizon, direct), arriving, horizon > direct)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
-from terrainprop.methods.parabolic.band import Window
+from terrainprop.methods.parabolic.band import DEEP, SHALLOW, Precision, Window
 from terrainprop.methods.parabolic.medium import Medium
 from terrainprop.methods.parabolic.thinning import SHORTEST_STEP, spaced_out
 from terrainprop.problem.model import Problem, Receivers
@@ -22,15 +22,15 @@ MOST_STEPS = 2_000_000
 STEEPEST_GROUND_DEG = 55.0  # the usual band holds no wave that follows a steeper slope
 
 _BANDS_PER_OCTAVE = 8  # few distinct bands, so that few FFTs are planned
-# From the highest path to the ceiling, in √(λL): three to clear the Fresnel zones and three to
-# absorb. Tuned on the smooth sphere and on mountains, for shadows 150 dB deep.
-_GAP_ZONES = 6.0
 _LOWERING = 0.85
 # The band's margin at level 0 has four terms. They only set where refinement starts.
 _SLOPE_SHARE = 0.4  # at level 1, 49° for slopes of 30°, where 40° is 1.8 dB off and 50° 0.13 dB
 _FRESNEL_ANGLES = 3.0  # a ray needs the waves of its first Fresnel zones, each √(λ/x) wide
 _CRITICAL_ANGLES = 1.5  # clutter refracts a grazing wave to its critical angle
 _LEAST_MARGIN_RAD = 0.003
+# A band that follows the ground holds a slope from so many wavelengths before it, and the Fresnel
+# zones of a corner so far away. Tuned on radials of the White Mountains, at 144 and 868 MHz.
+_NEAR_WAVELENGTHS, _CORNER_M = 10.0, 300.0
 _SURFACE_WAVE_GONE = 30.0  # at this numerical distance p, Norton's attenuation 1/2p is −36 dB
 _FEW_CORNERS, _HALVINGS = 20, 7
 
@@ -69,10 +69,12 @@ class Resolution(NamedTuple):
 
 
 class Needs(NamedTuple):
-    """The band must hold a ray of each angle, from the source up to its distance."""
+    """The band must hold a ray of each angle, from the source up to its distance. If they are
+    local, it must hold each only from the distance before, and so may widen again."""
 
     x_m: Floats
     angle_rad: Floats
+    is_local: bool = False
 
 
 class Grid(NamedTuple):
@@ -82,8 +84,13 @@ class Grid(NamedTuple):
     x_m: Floats
     ground_m: Floats
     column_m: Floats  # from the ground to the ceiling
-    flat_sine: Floats  # the band is flat within ± this; it never widens
+    flat_sine: Floats  # the band is flat within ± this
     gap_m: float  # from the highest path to the ceiling
+    precision: Precision = DEEP
+
+    @property
+    def window(self) -> Window:
+        return Window.flat_to(self.flat_sine, self.precision)
 
     @property
     def steps(self) -> int:
@@ -98,7 +105,7 @@ class Grid(NamedTuple):
     @property
     def samples(self) -> Floats:
         """About how long each step's FFT is."""
-        window = Window.flat_to(self.flat_sine)
+        window = self.window
         padding = 3 * window.reach_m(self.k, np.diff(self.x_m), np.diff(self.ground_m))
         return (self.column_m[1:] + padding) / window.spacing_m(self.k)
 
@@ -108,19 +115,17 @@ def _largest_onward(values: Floats) -> Floats:
 
 
 def _upper_hull(x: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """By quickhull: each round adds the point that lies furthest above each side."""
     order = np.lexsort((z, x))
     highest = order[np.append(np.diff(x[order]) > 0, True)]
-    x, z = x[highest], z[highest]
-    outer = (z == np.maximum.accumulate(z)) | (z == _largest_onward(z))
-    hull: list[tuple[float, float]] = []
-    for point in zip(x[outer].tolist(), z[outer].tolist(), strict=True):
-        while len(hull) > 1:
-            (x0, z0), (x1, z1) = hull[-2:]
-            if (z1 - z0) * (point[0] - x0) > (point[1] - z0) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append(point)
-    return np.array([x for x, _ in hull]), np.array([z for _, z in hull])
+    x, z, is_corner = x[highest], z[highest], np.zeros(len(highest), bool)
+    is_corner[[0, -1]] = True
+    while not is_corner.all():
+        above = z - np.interp(x, x[is_corner], z[is_corner])
+        furthest = np.maximum.reduceat(above, np.flatnonzero(is_corner))[np.cumsum(is_corner) - 1]
+        kept = is_corner | (above > 0)
+        x, z, is_corner = x[kept], z[kept], (is_corner | (above == furthest))[kept]
+    return x, z
 
 
 def _highest_path(
@@ -148,32 +153,40 @@ def _stretches(problem: Problem, medium: Medium, reach_m: float) -> tuple[Floats
     return spaced_out(x, SHORTEST_STEP * problem.wavelength_m), optional
 
 
-def _surface_wave_rad(problem: Problem, nearest_m: float) -> float:
-    """The angle |δ| of each ground's surface wave, if any is left at the nearest receiver."""
+def _surface_wave_rad(problem: Problem, x_m: Floats) -> Floats:
+    """The angle |δ| of each ground's surface wave, if any is left at each distance."""
     materials = filter(None, problem.ground.materials if problem.vertical else ())
     delta = np.array([abs(each.impedance(problem.frequency_hz, True)) for each in materials])
-    numerical_distance = np.pi * delta**2 * nearest_m / problem.wavelength_m
-    return float(delta[numerical_distance < _SURFACE_WAVE_GONE].sum())
+    numerical_distance = np.pi * delta**2 * x_m[:, None] / problem.wavelength_m
+    return (numerical_distance < _SURFACE_WAVE_GONE) @ delta
 
 
-def _margin_rad(
-    problem: Problem, medium: Medium, x: Floats, slope_rad: Floats, nearest_m: float
-) -> Floats:
-    """For each stretch, how far the waves that matter spread round the rays and the slopes."""
+def _margin_rad(problem: Problem, x: Floats, nearest_m: float, is_local: bool) -> Floats:
+    """For each stretch, how far the waves that matter spread round the rays, on level ground."""
+    from_m = np.maximum(x[:-1], nearest_m)
+    edge_m = np.minimum(from_m, _CORNER_M if is_local else np.inf)
     return (
-        _SLOPE_SHARE * slope_rad
-        + _FRESNEL_ANGLES * np.sqrt(problem.wavelength_m / np.maximum(x[:-1], nearest_m))
-        + _CRITICAL_ANGLES * _largest_onward(medium.critical_rad((x[:-1] + x[1:]) / 2))
+        _FRESNEL_ANGLES * np.sqrt(problem.wavelength_m / edge_m)
         + _LEAST_MARGIN_RAD
-        + _surface_wave_rad(problem, nearest_m)
+        + _surface_wave_rad(problem, from_m if is_local else from_m[:1])
     )
 
 
 def _steepest_rays(x: Floats, needs: Needs) -> Floats:
-    """For each stretch, the steepest ray in it or after it."""
+    """For each stretch, the steepest ray that ends in it; or, of local needs, that crosses it."""
+    if needs.is_local:
+        return needs.angle_rad[np.searchsorted(needs.x_m[:-1], (x[:-1] + x[1:]) / 2)]
     rays = np.zeros(len(x) - 1)
     np.maximum.at(rays, np.searchsorted(x[1:-1], needs.x_m), needs.angle_rad)
-    return _largest_onward(rays)
+    return rays
+
+
+def _largest_within(x: Floats, values: Floats, reach_m: float) -> Floats:
+    """For each stretch, of those that come this near to it. `values` has them on its last axis."""
+    first = np.searchsorted(x[1:], x[:-1] - reach_m)
+    stop = np.searchsorted(x[:-1], x[1:] + reach_m, side="right")
+    padded = np.concatenate([values, values[..., -1:]], axis=-1)
+    return np.maximum.reduceat(padded, np.column_stack([first, stop]).ravel(), axis=-1)[..., ::2]
 
 
 def _flat_sine(needed_rad: Floats, resolution: Resolution) -> Floats:
@@ -211,16 +224,29 @@ class Planner:
         self._x, self._is_required = x, (x[:-1, None] != optional).all(axis=1)
         self._hull = _highest_path(problem, medium, x, receivers)
         ground = problem.profile.height_at(x)
-        slope = _largest_onward(np.abs(np.arctan2(np.diff(ground), np.diff(x))))
-        self._lowest_m, self._steepest_rad = (
-            ground.min(),
-            np.maximum(_steepest_rays(x, needs), slope),
+        self._lowest_m, self._is_local = ground.min(), needs.is_local
+        self._angles_rad = np.array(
+            [
+                _steepest_rays(x, needs),
+                np.abs(np.arctan2(np.diff(ground), np.diff(x))),
+                medium.critical_rad((x[:-1] + x[1:]) / 2),
+            ]
         )
-        self._margin_rad = _margin_rad(problem, medium, x, slope, receivers.x_m.min())
+        self._margin_rad = _margin_rad(problem, x, receivers.x_m.min(), needs.is_local)
+
+    def _needed_rad(self, resolution: Resolution) -> Floats:
+        """For each stretch: the steepest ray or slope that it must hold, and the margin."""
+        if self._is_local:
+            reach_m = _NEAR_WAVELENGTHS * self._problem.wavelength_m * resolution.fineness
+            ray, slope, critical = _largest_within(self._x, self._angles_rad, reach_m)
+        else:
+            ray, slope, critical = map(_largest_onward, self._angles_rad)
+        margin_rad = self._margin_rad + _SLOPE_SHARE * slope + _CRITICAL_ANGLES * critical
+        return np.asarray(np.maximum(ray, slope) + margin_rad * resolution.fineness)
 
     def _band(self, resolution: Resolution, gap_m: float) -> tuple[Floats, Floats]:
         """The stretches' ends, and the sine to which the band is flat in each."""
-        needed_rad = self._steepest_rad + self._margin_rad * resolution.fineness
+        needed_rad = self._needed_rad(resolution)
         needed_rad += self._medium.bending_rad(self._lowest_m, self._hull[1].max() + gap_m / 2)
         sine = _flat_sine(needed_rad, resolution)
         # A step's end costs steep waves some accuracy, so there is none that gains nothing.
@@ -229,10 +255,12 @@ class Planner:
 
     def grid(self, resolution: Resolution) -> Grid:
         wavelength_m = self._problem.wavelength_m
-        gap_m = _GAP_ZONES * math.sqrt(wavelength_m * self._x[-1]) * _LOWERING**resolution.lowerings
+        precision = SHALLOW if self._is_local else DEEP
+        gap_m = precision.gap_zones * math.sqrt(wavelength_m * self._x[-1])
+        gap_m *= _LOWERING**resolution.lowerings
         x, sine = self._band(resolution, gap_m)
         parts = _steps_in(x, sine, gap_m, self._medium, resolution)
         x, sine = subdivide(x, parts), np.repeat(sine, parts.astype(int))
         ground = self._problem.profile.height_at(x)
         column = np.interp(x, *self._hull) + gap_m - ground
-        return Grid(2 * np.pi / wavelength_m, x, ground, column, sine, gap_m)
+        return Grid(2 * np.pi / wavelength_m, x, ground, column, sine, gap_m, precision)

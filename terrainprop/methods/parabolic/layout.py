@@ -37,6 +37,7 @@ class Step:
     climb_m: float  # of the steepest wave, against the ground
     reflected_m: float  # how high up the field can reach the ground from
     clutter_m: float
+    fringe_m: float  # the depth over which its top is graded; 0 if it is sharp
     duct_m: float  # of an evaporation duct; negative if there is none
     first_level: int  # of its table of M; negative if there is none
     samples: int  # of the column
@@ -80,7 +81,7 @@ class Workspace(NamedTuple):
 
     @classmethod
     def for_steps(cls, steps: Records, air: Floats, most_heights: int = 1) -> "Workspace":
-        short = row_length(max(steps["length"].max(), most_heights) + 32)
+        short = row_length(max(steps["length"].max(), steps["back"].max(), most_heights) + 32)
         long = row_length(max(short, steps["image"].max(), steps["heights"].max()) + 32)
         column, waves, spare = aligned_zeros((3, 2, short))
         source, target = aligned_zeros((2, 2 * long))

@@ -25,9 +25,13 @@ from terrainprop.runtime.workers import Workers
 _SAMPLE_BYTES = 700  # two marches, with their FFTs' plans
 # Rough times: for a sample of a step, for one in a receiver's sum, and to plan.
 _SAMPLE_S, _RECEIVER_SAMPLE_S, _START_S = 4e-8, 2e-9, 3e-3
+# A radial's checks and refinements, without scatter and with it, and what clutter multiplies them
+# by. Measured on maps of the White Mountains and of Zion.
+_RADIAL_MARCHES, _WITH_CLUTTER = (1.6, 1.6), 2.0
 
 _LONGEST_S = 24 * 3600
 _LOOSEST_DB = 6.0
+_HARMONIC_SHARE = 2 / 3  # of a pulse's tolerance; the rest is left to the synthesis
 
 
 class Parabolic(Method):
@@ -63,9 +67,14 @@ class Parabolic(Method):
         rays = np.arctan2(np.maximum(np.abs(z - problem.source_z_m), np.abs(mirrored)), x)
         first = Resolution.first(problem.scenario.tolerance_db)
         coarse, receivers = thinned(problem, receivers)
-        samples = Planner(coarse, Medium(problem), receivers, Needs(x, rays)).grid(first).samples
+        is_radial = bool(problem.scenario.area)
+        is_local = is_radial and bool(problem.scenario.terrain_scatter)
+        planner = Planner(coarse, Medium(problem), receivers, Needs(x, rays, is_local))
+        samples = planner.grid(first).samples
         sums = min(len(x), MANY_HEIGHTS * len(np.unique(x)))
         seconds = _START_S + samples.sum() * _SAMPLE_S + sums * samples.mean() * _RECEIVER_SAMPLE_S
+        if is_radial:
+            seconds *= _RADIAL_MARCHES[is_local] * (_WITH_CLUTTER if problem.stands else 1)
         if seconds > _LONGEST_S:
             raise InputError(
                 f"method: pe would take about {seconds / 3600:,.0f} hours here. "
@@ -92,7 +101,7 @@ class Parabolic(Method):
 
 
 def _at(problem: Problem, frequency_hz: float, looser: float = 1.0) -> Problem:
-    tolerance_db = min(problem.scenario.tolerance_db * looser / 3, _LOOSEST_DB)
+    tolerance_db = min(problem.scenario.tolerance_db * looser * _HARMONIC_SHARE, _LOOSEST_DB)
     scenario = problem.scenario.model_copy(update={"tolerance_db": tolerance_db})
     return replace(problem, source=frequency_hz, scenario=scenario)
 

@@ -90,6 +90,19 @@ def _note_needs(ground: Ground, rays: Table, count: int) -> tuple[float, float, 
     return needed, steepest, math.sqrt(power)
 
 
+@inline
+def _note_crossings(ground: Ground, origin: int, own: int, rays: Table, count: int) -> None:
+    """Raise the corners' `crossing`, for a receiver over the facet `own`."""
+    for n in range(count):
+        ray = rays[n]
+        if ray.start >= 0 and ray.strength > _STRONG and _steepness(ray) <= _WIDEST:
+            sine, stop = (ray.earlier, ray.corner) if ray.corner else (ray.last, own + 1)
+            for facet in range(ray.start, stop):
+                ground[facet].crossing = max(ground[facet].crossing, sine)
+            for facet in range(origin, 0 if ray.corner else ray.start + 1):
+                ground[facet].crossing = max(ground[facet].crossing, ray.earlier)
+
+
 @kernel(numba.void(*_SCENE, _RAYS))
 def _summarise(
     ground: Ground,
@@ -106,6 +119,8 @@ def _summarise(
         out.path_m[r], out.edge_m[r] = origin.path_m + rays[0].length_m, origin.node.real
         out.launch[r], out.arrival[r] = origin.launch if at else sine, sine
         out.needed[r], out.steepest[r], out.beyond[r] = _note_needs(ground, rays, count)
+        if not in_full:
+            _note_crossings(ground, at, facets[r], rays, count)
         b, c, out.misfit[r] = _fit_spreading(rays, count, origin.path_m)
         out.spreading[r, 0] = 1 - sine * (b - c * sine)
         out.spreading[r, 1], out.spreading[r, 2] = b - 2 * c * sine, c
@@ -125,9 +140,10 @@ def _omitted(
     for r in range(len(receivers)):
         for n in range(tracing.rays_to(ground, k, facets[r], receivers[r], in_full, rays)[0]):
             ray = rays[n]
-            if ray.last > band[r] or ray.earlier > (
-                ground[ray.corner].band if ray.corner else band[r]
-            ):
+            earlier_band = ground[ray.corner].band if ray.corner else band[r]
+            if not (in_full or ray.corner):
+                earlier_band = ground[ray.start + 1].band
+            if ray.last > band[r] or ray.earlier > earlier_band:
                 power[r] += ray.strength**2
     return np.sqrt(power)
 
@@ -152,8 +168,12 @@ class Tracer:
         self.rays = Rays._make([*np.zeros((8, count)), np.zeros((count, 3))])
         _summarise(*self._scene, self._facets, self._points, self.rays)
 
-    def needs(self, where: Integers) -> Needs:
-        """What a band must hold for these receivers."""
+    def needs(self, where: Integers, is_local: bool = False) -> Needs:
+        """What a band must hold for these receivers. Local needs are those of all receivers."""
+        if is_local:
+            at_ends = np.maximum(self._ground["needed"][:-1], self._ground["needed"][1:])
+            sines = np.maximum(self._ground["crossing"][:-1], at_ends)
+            return Needs(self._corner_m[1:], np.arcsin(sines), is_local)
         x_m = self._points.real[where]
         before = self._corner_m < x_m.max()
         sines = np.concatenate([self.rays.needed[where], self._ground["needed"][before]])

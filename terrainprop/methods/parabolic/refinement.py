@@ -8,6 +8,7 @@ import numpy as np
 
 from terrainprop.arrays import Complexes, Floats, Integers
 from terrainprop.methods.contract import FLOOR_ERROR, error_beside, misses
+from terrainprop.methods.parabolic.band import SHALLOW
 from terrainprop.methods.parabolic.grid import (
     GROWTH,
     MOST_STEPS,
@@ -23,11 +24,15 @@ from terrainprop.methods.parabolic.thinning import thinned
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 
-_LAST_LEVEL = 6
+_LAST_LEVEL, _LAST_WOODED_LEVEL = 6, 1  # the second on a radial with scatter
 _NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
 _NOISE = 1e-10  # of the free-space field: ten times the non-uniform FFT's error
 _RESOLVED = 30 * _NOISE  # a weaker field is within 0.3 dB at best
 _USELESS = 1e-10  # on a radial: a path loss of 200 dB
+_SHALLOW = 5e-5  # of free space: beside this much, a radial's band follows the ground
+# A radial goes unchecked only on slopes that the check's band would hold, and only if the error
+# that its neighbours' checks found, at this percentile, is this share of the tolerance or less.
+_UNCHECKED_RAD, _LIKELY_PERCENTILE, _LIKELY_SHARE = np.radians(43), 95, 1 / 3
 _MOST_WORK = 2e9  # samples, over all steps, past which there is no further refinement: a minute
 # In a shadow, a one-way march is off by about this share times tan⁴ of the shortest ray's steepest
 # leg, whatever its band. Fitted to the 90th percentile behind exact wedges, from 25° to 50°.
@@ -53,11 +58,15 @@ class _Pass(NamedTuple):
     resolution: Resolution
     grid: Grid
     check: Grid
+    is_checked_by_last: bool = False  # whether the pass before it will do as its check
 
     @property
     def is_band_limited(self) -> bool:
-        """Whether the check's band is at its limit for most of the way, so no margin widens it."""
-        return bool(np.median(self.check.flat_sine) >= self.resolution.coarser().widest_sine)
+        """Whether the check's band is at its limit for most of the way, so no margin widens it. One
+        that follows the ground need be so only at one cliff."""
+        sines = self.check.flat_sine
+        widest = sines.max() if self.check.precision is SHALLOW else np.median(sines)
+        return bool(widest >= self.resolution.coarser().widest_sine)
 
 
 class Solution:
@@ -69,6 +78,8 @@ class Solution:
         self.medium = Medium(problem)
         self._tracer = Tracer(self.problem, self.receivers, in_full=purpose != Purpose.RADIAL)
         self.rays = self._tracer.rays
+        self._is_local = purpose == Purpose.RADIAL and np.min(receivers.background) >= _SHALLOW
+        self.likely_error: float | None = None  # what the first check found, where it could tell
         self.direct_m = problem.range_to(receivers.x_m, receivers.z_m)
         self.values, self.steps = np.zeros(len(receivers), complex), 0
         self.band = np.zeros(len(receivers))  # the sine at which it ends, at each receiver
@@ -96,8 +107,21 @@ class Solution:
             self._improve(both, workers)
             both = self._next_pass(both)
 
+    @cached_property
+    def _is_ordinary(self) -> bool:
+        """Whether this is a radial whose check would find what its neighbours' do."""
+        is_gentle = np.abs(self.problem.profile.slopes_rad).max() < _UNCHECKED_RAD
+        is_bare = self.medium.is_empty and self.problem is self._given[0]
+        return bool(self._is_local and is_gentle and is_bare)
+
+    def _needs_no_check(self) -> bool:
+        likely, tolerance_db = self.receivers.likely_error, self.problem.scenario.tolerance_db
+        if likely is None or self.steps or not self._is_ordinary:
+            return False
+        return not misses(np.array(likely), _LIKELY_SHARE * tolerance_db)
+
     def _plan(self, where: Integers, resolution: Resolution) -> _Pass:
-        some, needs = self.receivers.taken(where), self._tracer.needs(where)
+        some, needs = self.receivers.taken(where), self._tracer.needs(where, self._is_local)
         grid = Planner(self.problem, self.medium, some, needs).grid
         return _Pass(where, resolution, grid(resolution), grid(resolution.coarser()))
 
@@ -105,10 +129,13 @@ class Solution:
         """The first pass over a thinned profile repeats its check over a thinner one, for
         Richardson's estimate of an error that goes with the square of the spacing."""
         some = self.receivers.taken(both.where)
+        if both.is_checked_by_last or self._needs_no_check():
+            return [(both.grid, some)]
         marches = [(both.grid, some), (both.check, some)]
         if self.problem is not self._given[0] and not self.steps:
             problem, some = thinned(self._given[0], self._given[1].taken(both.where), GROWTH)
-            needs, resolution = self._tracer.needs(both.where), both.resolution.coarser()
+            needs = self._tracer.needs(both.where, self._is_local)
+            resolution = both.resolution.coarser()
             marches.append((Planner(problem, self.medium, some, needs).grid(resolution), some))
         return marches
 
@@ -140,15 +167,45 @@ class Solution:
 
     def _improve(self, both: _Pass, workers: Workers) -> None:
         where, grid = both.where, both.grid
-        result, check, *thinner = self._march(both, workers) * self._to_point_source(where)
-        self.difference[where] = np.abs(result - check) + _NOISE / self.direct_m[where]
-        if thinner:
-            self.of_thinning[where] = np.abs(thinner[0] - check) / (GROWTH**2 - 1)
+        result, *checks = self._march(both, workers) * self._to_point_source(where)
+        if both.is_checked_by_last:
+            checks = [self.values[where]]
+        if checks:
+            difference = self._apart(result, checks[0])
+        else:
+            difference = np.hypot(np.abs(result), self._background[where])
+            difference *= self.receivers.likely_error
+        self.difference[where], is_first = (
+            difference + _NOISE / self.direct_m[where],
+            not self.steps,
+        )
+        if len(checks) > 1:
+            self.of_thinning[where] = self._apart(*checks) / (GROWTH**2 - 1)
         self.values[where], self.steps = result, max(self.steps, grid.steps)
         self.band[where] = grid.band_at(self.receivers.x_m[where])
         share = self._tracer.omitted(where, grid)
         share += self.rays.misfit[where] * (self.purpose != Purpose.HARMONIC)
         self.omitted[where] = share * self._shortest_ray()[where]
+        if checks and is_first and self._is_ordinary:
+            self.likely_error = self._found_by_check(where)
+
+    def _apart(self, result: Complexes, check: Complexes) -> Floats:
+        """Screens scatter a little, with another phase in each march. A radial's mean power does
+        not feel that, so there it is the mean powers that are compared."""
+        if self.purpose != Purpose.RADIAL or not self.problem.stands:
+            return np.abs(result - check)
+        own, other = _running_rms(np.abs(result)), _running_rms(np.abs(check))
+        return np.abs(result) * np.abs(own - other) / np.maximum(own, 1e-300)
+
+    def _found_by_check(self, where: Integers) -> float:
+        """The relative error, at the receivers where the rays do not account for it."""
+        is_unexplained = self.omitted[where] < self.difference[where]
+        errors = self._that_counts(self.difference)[where] * is_unexplained
+        return float(np.percentile(errors, _LIKELY_PERCENTILE))
+
+    @cached_property
+    def _background(self) -> Floats:
+        return self.receivers.background * self.problem.free_field(self.receivers)
 
     def _that_counts(self, error: Floats) -> Floats:
         """An error, relative to all the power that arrives; 0 where the field is of no use."""
@@ -156,8 +213,8 @@ class Solution:
         if self.purpose == Purpose.RADIAL:
             size, error = _running_rms(size), _running_rms(error)
             faintest = np.maximum(faintest, 4 * np.pi / self.problem.wavelength_m * _USELESS)
-        background = self.receivers.background * self.problem.free_field(self.receivers)
-        return error_beside(size, error / np.maximum(size, 1e-300), background) * (size > faintest)
+        relative = error / np.maximum(size, 1e-300)
+        return error_beside(size, relative, self._background) * (size > faintest)
 
     def _curable_errors(self) -> Floats:
         """Those that count, but 0 where the rays that no band holds would miss the tolerance."""
@@ -172,7 +229,9 @@ class Solution:
         errors, was_widest = self._curable_errors()[last.where], last.resolution.is_widest
         missing = misses(errors, self.problem.scenario.tolerance_db)
         is_radial = self.purpose == Purpose.RADIAL
-        are_few = missing.sum() <= _NULLS * len(self.values) * (2 if is_radial else 1)
+        is_wooded = self._is_local and bool(self.problem.stands)
+        nulls = _NULLS * (2 if is_radial and not is_wooded else 1)
+        are_few = missing.sum() <= nulls * len(self.values)
         # On a route, even a few floors earn the widest band, if the band may be their cause.
         may_be_steep = last.check.flat_sine[0] >= WIDEST_SINES[0] and not was_widest
         has_floor = not is_radial and (errors[missing] > FLOOR_ERROR).any()
@@ -181,8 +240,15 @@ class Solution:
         has_screens = not (self.medium.is_empty or is_radial)
         is_finest = was_widest and last.is_band_limited and not has_screens
         is_longest = last.grid.steps > MOST_STEPS / 4
-        if is_finest or is_longest or last.resolution.level >= _LAST_LEVEL:
+        last_level = _LAST_WOODED_LEVEL if is_wooded else _LAST_LEVEL
+        if is_finest or is_longest or last.resolution.level >= last_level:
             return None
-        finer = last.resolution.finer(is_widest=are_few or last.is_band_limited)
+        is_limited = last.is_band_limited and not is_wooded  # there it is screens that are lacking
+        finer = last.resolution.finer(is_widest=are_few or is_limited)
         following = self._plan(last.where[missing], finer)
-        return following if following.grid.samples.sum() <= _MOST_WORK else None
+        if following.grid.samples.sum() > _MOST_WORK:
+            return None
+        x_m = self.receivers.x_m[following.where]
+        is_wider = (following.grid.band_at(x_m) > last.grid.band_at(x_m)).all()
+        is_wider &= following.grid.flat_sine[0] > last.grid.flat_sine[0]
+        return following._replace(is_checked_by_last=bool(is_wider))

@@ -80,15 +80,26 @@ def _pass_air(own: Step, run_m: float, step: Step, space: Workspace) -> None:
     space.moments[:] *= cmath.exp(1j * phase * m_units[0])
 
 
+@inline
+def _share_in_clutter(own: Step, dz: float, n: int) -> float:
+    """Of a sample's cell. A graded top is the sharp one, smoothed by a kernel that has no second
+    moment, so that waves at low angles cannot tell them apart."""
+    u = min(max(2 * (own.clutter_m - n * dz) / max(own.fringe_m, dz), -1.0), 1.0)
+    if own.fringe_m <= dz or abs(u) == 1:
+        return (1 + u) / 2
+    return 0.5 + u * (45 - u * u * (50 - 21 * u * u)) / 32
+
+
 @helper
 def _pass_clutter(own: Step, step: Step, space: Workspace) -> None:
     column, phase = space.column, -0.5j * step.k * own.run_m * own.excess
-    filled, whole = own.clutter_m / step.dz + 0.5, cmath.exp(phase)
-    for n in range(min(int(filled) + 1, step.samples)):
-        screen = whole if n + 1 <= filled else cmath.exp(phase * (filled - n))
+    top, whole = (own.clutter_m + max(own.fringe_m, step.dz) / 2) / step.dz, cmath.exp(phase)
+    for n in range(min(int(top) + 1, step.samples)):
+        share = _share_in_clutter(own, step.dz, n)
+        screen = whole if share == 1 else cmath.exp(phase * share)
         value = complex(column[0, n], column[1, n]) * screen
         column[0, n], column[1, n] = value.real, value.imag
-    space.moments[:] *= cmath.exp(phase * min(filled, 1.0))
+    space.moments[:] *= cmath.exp(phase * _share_in_clutter(own, step.dz, 0))
 
 
 @helper

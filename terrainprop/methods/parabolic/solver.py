@@ -6,7 +6,7 @@ import numpy as np
 
 from terrainprop.arrays import Booleans, Complexes, Floats, Integers
 from terrainprop.flags import Flag
-from terrainprop.methods.contract import FLOOR_ERROR, Field, misses
+from terrainprop.methods.contract import FLOOR_ERROR, LIKELY_ERROR, Field, misses
 from terrainprop.methods.parabolic.grid import STEEPEST_GROUND_DEG, WIDEST_SINES
 from terrainprop.methods.parabolic.refinement import Purpose, Solution
 from terrainprop.problem.model import Problem, Receivers
@@ -159,4 +159,5 @@ def solve(problem: Problem, receivers: Receivers, workers: Workers, purpose: Pur
         field = _marched(solution, np.ones(len(receivers), bool), workers)
     slope_deg = np.degrees(np.abs(solution.problem.profile.slopes_rad))[_facets_under(solution)]
     field = _on_steep_ground(field, climbs | falls | (slope_deg > STEEPEST_GROUND_DEG))
-    return field._replace(notes=_notes(problem, solution.problem))
+    found = {} if solution.likely_error is None else {LIKELY_ERROR: solution.likely_error}
+    return field._replace(notes=_notes(problem, solution.problem), attributes=found)

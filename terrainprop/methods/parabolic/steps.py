@@ -15,7 +15,7 @@ from terrainprop.problem.model import Problem
 from terrainprop.runtime.jit import inline, kernel
 from terrainprop.runtime.transforms import BACKWARD, FORWARD, plan
 
-_TAPER_LENGTH = 10.0  # in 1/(k·edge): as long as the window's own spread, and a quarter more
+_TAPER_LENGTH = 1.25  # of the window's own spread
 _IMAGE_EDGES = 6.0  # between the two windows' centres: W′ is 1 wherever W is over 1e-5
 
 
@@ -30,7 +30,7 @@ def _fast_length(least: float) -> int:
 
 @kernel(numba.void(STEPS, *[numba.f8[::1]] * 3))
 def _size(steps: Steps, period_m: Floats, spacing_m: Floats, taper_m: Floats) -> None:
-    """The samples thin out where the band has narrowed, by a shorter inverse FFT."""
+    """The samples follow the band as it narrows or widens, by the inverse FFT's length."""
     dz = spacing_m[0]
     for at in range(len(steps)):
         step = steps[at]
@@ -42,7 +42,8 @@ def _size(steps: Steps, period_m: Floats, spacing_m: Floats, taper_m: Floats) ->
         step.tapered = min(step.reflected + step.taper, step.samples)
         step.image = _fast_length(OVERSAMPLING * (step.tapered + 1))
         step.heights = _fast_length(OVERSAMPLING * (2 * step.half + 2))
-        step.back = min(_fast_length(step.length * dz / spacing_m[at]), step.length)
+        wanted_m = min(spacing_m[at], spacing_m[min(at + 1, len(steps) - 1)])
+        step.back = _fast_length(step.length * dz / wanted_m * (1 - 1e-9))
         dz *= step.length / step.back
 
 
@@ -54,7 +55,7 @@ def _plans(lengths: Integers, sign: int) -> Integers:
 
 def _add_sizes(steps: Records, grid: Grid, window: Window) -> None:
     """On a slope the image is stretched, and must not wrap round the FFT into the column."""
-    steepest, taper_m = window.steepest_rad, _TAPER_LENGTH / (grid.k * window.edge)
+    steepest, taper_m = window.steepest_rad, _TAPER_LENGTH * window.spread_m(grid.k)
     stretch = np.cos(np.maximum(steepest - 2 * np.abs(steps["slope"]), 0)) / np.cos(steepest)
     column = np.maximum(grid.column_m[:-1], grid.column_m[1:])
     image = stretch * np.minimum(steps["reflected_m"] + taper_m, column)
@@ -74,7 +75,7 @@ def _image_centre(steps: Records) -> Floats:
 
 def tabulate(problem: Problem, medium: Medium, grid: Grid) -> Records:
     """Every field but those that depend on the receivers."""
-    steps, k, window = np.zeros(grid.steps, STEP), grid.k, Window.flat_to(grid.flat_sine)
+    steps, k, window = np.zeros(grid.steps, STEP), grid.k, grid.window
     run, rise = np.diff(grid.x_m), np.diff(grid.ground_m)
     slope, steepest, middle = np.arctan2(rise, run), window.steepest_rad, grid.x_m[:-1] + run / 2
     reach = window.reach_m(k, run, rise)
@@ -96,6 +97,8 @@ def tabulate(problem: Problem, medium: Medium, grid: Grid) -> Records:
         steps[name] = value
     steps["first_level"], steps["duct_m"] = medium.air_at(middle)
     steps["clutter_m"], steps["excess"] = medium.clutter_at(middle)
+    fringe_m = grid.precision.fringe * np.sqrt(problem.wavelength_m * run)
+    steps["fringe_m"] = np.minimum(fringe_m, steps["clutter_m"])
     _add_sizes(steps, grid, window)
     steps["image_centre"] = _image_centre(steps)
     steps["plan"] = _plans(steps["length"], BACKWARD)

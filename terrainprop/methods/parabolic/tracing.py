@@ -29,6 +29,7 @@ class Corner:
     path_m: float  # the length of that path
     launch: float  # and the sine at which it leaves the source
     needed: float  # the steepest strong ray that ends here, or is diffracted here
+    crossing: float  # the steepest leg of a strong ray over the facet after it
     band: float  # the sine at which a grid's band ends here
 
 
@@ -37,6 +38,7 @@ class Ray:
     arrival: float  # the sine of that
     earlier: float  # its steepness before that
     corner: int  # where the band must hold `earlier`; 0 for at the receiver
+    start: int  # the facet where the leg to that place starts; −1 if it is needed only there
     strength: float
     length_m: float  # from the source, or from the last corner that hides that
 
@@ -103,13 +105,14 @@ def _fill(ray: Ray, earlier: float, corner: int, last: complex, strength: float,
     ray.arrival = last.imag / _length(last)
     ray.last = abs(ray.arrival) if last.real > 0 else _BACKWARD
     ray.earlier, ray.corner, ray.strength, ray.length_m = earlier, corner, strength, m
+    ray.start = -1
 
 
 @inline
 def _branch(ray: Ray, of: Ray, earlier: float, corner: int, strength: float) -> None:
     """A part of another ray, which needs a steeper band at a corner."""
     ray.last, ray.arrival, ray.length_m = of.last, of.arrival, of.length_m
-    ray.earlier, ray.corner, ray.strength = earlier, corner, strength
+    ray.earlier, ray.corner, ray.strength, ray.start = earlier, corner, strength, -1
 
 
 @inline
@@ -229,6 +232,7 @@ def _add_crests(ground: Ground, k: float, origin: int, receiver: complex, rays: 
         into, out = own.node - ground[own.previous].node, onward - own.node
         main = min(_cot_half(into, out), _zone(k, own.path_m, _length(receiver - own.node)))
         _branch(rays[count], rays[0], _steepness(into), at, 1.0)
+        rays[count].start = own.previous
         legs = ground[at - 1].along, own.along, into, out
         count = _add_face_terms(rays, count + 1, 0, at, legs, 1 / main)
         if at == own.crest:
@@ -242,9 +246,12 @@ def _add_crests(ground: Ground, k: float, origin: int, receiver: complex, rays: 
 def _add_reflections(
     ground: Ground, k: float, facet: int, ends: tuple[complex, complex], rays: Table, count: int
 ) -> int:
+    first = count
     count += _reflection(ground, k, facet, ends[0], ends[1], rays[count])
     if facet and _cross(ground[facet - 1].along, ground[facet].along) > 0:
         count += _double_reflection(ground, k, facet, ends[0], ends[1], rays[count])
+    for n in range(first, count):
+        rays[n].start = facet
     return count
 
 
@@ -270,6 +277,7 @@ def rays_to(
     origin = _origin(ground, own, receiver)
     ends = ground[origin].node, receiver
     _fill(rays[0], 0.0, 0, receiver - ends[0], 1.0, _length(receiver - ends[0]))
+    rays[0].start = origin
     count = _add_crests(ground, k, origin, receiver, rays)
     for side in range(-1, 2 if in_full else 0, 2):
         horizon, stop = -1j, len(ground) if side > 0 else origin - 1

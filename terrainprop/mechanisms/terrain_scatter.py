@@ -14,8 +14,8 @@ from terrainprop.scenario import Scenario
 from terrainprop.scenario.real_world import USUAL_GAMMA_DB
 from terrainprop.terrain.paths import edge_parameter, horizons
 
-# Fitted to measured paths: how far the scattered power lies below that over one knife edge.
-BELOW_THE_EDGE_DB = 27.0
+# Fitted by benchmarks/constants.py: how far the scattered power lies below that over one knife edge.
+BELOW_THE_EDGE_DB = 28.5
 
 _ROUGH_SLOPE = 0.05  # the estimate fades on ground whose slopes deviate by less than this
 _SLOPE_STEP_M = 100.0

@@ -30,7 +30,7 @@ class Deviations(NamedTuple):
     unknown_cover_share: float
 
 
-FITTED = Deviations(7.1, 0.29, 0.43)  # to measured paths: see benchmarks/constants.py
+FITTED = Deviations(7.05, 0.29, 0.43)  # to measured paths: see benchmarks/constants.py
 
 _HALF_SHADOW_DB = 20.0  # beyond free space, where the shadow's variance is half grown
 _GRAZING_DB = 6.0  # the loss of a path that just touches an edge

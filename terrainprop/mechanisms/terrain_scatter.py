@@ -14,7 +14,7 @@ from terrainprop.scenario import Scenario
 from terrainprop.scenario.real_world import USUAL_GAMMA_DB
 from terrainprop.terrain.paths import edge_parameter, horizons
 
-# Fitted by benchmarks/constants.py: how far the scattered power lies below that over one knife edge.
+# Fitted by benchmarks/constants.py: how far the scatter lies below the power over one edge.
 BELOW_THE_EDGE_DB = 28.5
 
 _ROUGH_SLOPE = 0.05  # the estimate fades on ground whose slopes deviate by less than this

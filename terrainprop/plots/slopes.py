@@ -29,9 +29,11 @@ def _draw_map(figure: Figure, axes: Axes, result: xr.Dataset) -> None:
     _draw_ground(axes, result)
     slopes = result[["slope_east_m", "slope_north_m", "slope_share"]].sortby("slope_share")
     share_db = 10 * np.log10(slopes["slope_share"].values)
-    places_km = (slopes[f"slope_{way}_m"] / 1000 for way in ("east", "north"))
+    east_km, north_km = (slopes[f"slope_{way}_m"] / 1000 for way in ("east", "north"))
     top_db = share_db.max()
-    dots = axes.scatter(*places_km, 14, share_db, cmap="plasma_r", vmin=top_db - _RANGE_DB, lw=0)
+    dots = axes.scatter(
+        east_km, north_km, 14, share_db, cmap="plasma_r", vmin=top_db - _RANGE_DB, lw=0
+    )
     figure.colorbar(dots, ax=axes, label="Share of the scattered power (dB)", shrink=0.8)
     end_km = [result[f"slope_receiver_{way}_m"].item() / 1000 for way in ("east", "north")]
     axes.plot([0, end_km[0]], [0, end_km[1]], "k--", lw=1, label="direct path")

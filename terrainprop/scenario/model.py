@@ -343,8 +343,8 @@ class Scenario(Model):
                 "earth: M units include the curvature, so with atmosphere, remove earth"
             )
         gains = self.transmitter.gain_dbi, self.receiver_gain_dbi
-        may_have_power = self.points or self.transmitter.file
-        may_have_power = may_have_power or (self.area and self.area.power_dbm is not None)
+        may_have_power = bool(self.points or self.transmitter.file)
+        may_have_power |= bool(self.area and self.area.power_dbm is not None)
         if (
             not may_have_power
             and self.transmitter.power_dbm is None

@@ -8,7 +8,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.problem.model import Problem, Receivers
@@ -70,6 +69,8 @@ def _fitted(profile: Profile, nodes: Booleans, is_fixed: Booleans) -> Floats:
     run_m, is_free = np.diff(x[at]), ~is_fixed[at]
     beside = np.append(0, run_m / 6 * is_free[1:] * is_free[:-1])
     mass = np.array([beside, np.convolve(run_m, [1 / 3, 1 / 3])])
+    from scipy.linalg import solveh_banded  # validating a scenario must load no SciPy
+
     return z[at] + solveh_banded(mass, moments * is_free)
 
 

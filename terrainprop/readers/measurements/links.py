@@ -73,7 +73,12 @@ def _cover(path: Path, notes: list[str]) -> tuple[Stretch, ...] | None:
     if sum(map(bool, map(str.strip, decode_lines(path, read_bytes(path, "cover"), [])))) < 2:
         return ()  # all of it is open
     return tuple(
-        Stretch(*(_number(row, n, origin) for n in _COVER[:2]), str(row["cover"]).lower(), origin)
+        Stretch(
+            _number(row, "from_m", origin),
+            _number(row, "to_m", origin),
+            str(row["cover"]).lower(),
+            origin,
+        )
         for row, origin in _rows(path, _COVER, (), notes)
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from terrainprop.arrays import Floats, Integers
 from terrainprop.errors import InputError
 from terrainprop.readers.files import decode_lines, read_bytes
-from terrainprop.readers.markup import track_format
+from terrainprop.readers.markup import kml_in, track_format
 from terrainprop.readers.tables.columns import Columns, choose_columns, require_aligned
 from terrainprop.readers.tables.layout import Layout, find_layout
 from terrainprop.readers.tables.numerals import to_floats
@@ -110,7 +110,7 @@ def _recognise(
         raise not_a_profile(path)
     content = read_bytes(path, "terrain")
     if is_workbook(content) and format in ("", "kml"):
-        content = tracks.kml_in(path, content) or content
+        content = kml_in(path, content) or content
     if format == "xlsx" or (not format and is_workbook(content)):
         return "xlsx", read_sheet(path, content, sheet, "terrain", notes)
     if is_workbook(content):

@@ -11,6 +11,7 @@ from terrainprop.methods.contract import Loss, Shared, as_db
 from terrainprop.methods.table import method_named
 from terrainprop.problem.scatter import pattern_loss_db
 from terrainprop.scenario import Scenario
+from terrainprop.sources.antennas import isotropic
 
 # The two miss measurements by about as much, and partly in opposite ways. This is not fitted.
 WEIGHT = 0.5
@@ -21,6 +22,7 @@ _SHORT_M = (250.0, 500.0)
 _LOW_MAST_M, _HIGH_MAST_M = (0.25, 1.0), (3000.0, 1500.0)
 # A microwave hop is left to the solver as the obstruction that P.1812 finds on it vanishes.
 _MICROWAVE_HZ, _CLEAR_DB = (1.5e9, 3e9), 3.0
+_DEEPEST_NULL_DB = 100.0  # a Gaussian beam has no side lobes, and so no limit of its own
 
 
 def _smoothstep(share: Floats | float) -> Floats:
@@ -51,13 +53,13 @@ class Reference(Mechanism):
 
     def on_path(self, path: Path, solve: Solve) -> Levels:
         levels, problem, model = solve(path), path.problem, method_named("p1812")
-        answer = model.field(problem, Shared(), path.receivers, path.workers)
+        bare = replace(problem, pattern=isotropic, receiver_pattern=None)
+        answer = model.field(bare, Shared(), path.receivers, path.workers)
         assert isinstance(answer, Loss)
-        excess_db = answer.loss_db - pattern_loss_db(problem, path.receivers) - levels.free_space_db
         loss_db = answer.loss_db + levels.outputs.get("gas_loss_db", 0.0)
-        return levels.naming(
-            p1812_loss_db=loss_db, p1812_weight=_weight(path, np.nan_to_num(excess_db))
-        )
+        loss_db += np.minimum(pattern_loss_db(problem, path.receivers), _DEEPEST_NULL_DB)
+        weight = _weight(path, answer.loss_db - levels.free_space_db)
+        return levels.naming(p1812_loss_db=loss_db, p1812_weight=weight)
 
 
 class Blend(Pointwise):

@@ -99,6 +99,18 @@ def test_a_duct_and_a_clear_hop_are_the_solvers(keys):
     assert found.path_loss_db.item() == found.physical_loss_db.item()
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_beam_that_points_away_is_a_loss_of_its_own():
+    scenario = over(**PRESET)
+    scenario["transmitter"]["pattern"] = {"beamwidth_deg": 10, "tilt_deg": 12}
+    aside, usual = run(scenario), run(over(**PRESET))
+    more_db = (aside.p1812_loss_db - usual.p1812_loss_db).item()
+    assert more_db == pytest.approx(aside.pattern_loss_db.item())
+    assert "patterns cost 13 dB" in aside.warnings
+    scenario["transmitter"]["pattern"] = {"beamwidth_deg": 1, "tilt_deg": 40}
+    assert (run(scenario).p1812_loss_db - usual.p1812_loss_db).item() == pytest.approx(100)
+
+
 def test_it_answers_behind_a_cliff():
     cliff = [[0, 500], [600, 500], [630, 650], [800, 650], [830, 500], [1500, 500]]
     scenario = over(cliff, frequency_hz=144e6, **PRESET)

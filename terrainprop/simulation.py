@@ -264,7 +264,7 @@ def calibrate(
     """
     import xarray as xr
 
-    from terrainprop.surveys.calibrating import doubts, fit_calibration
+    from terrainprop.surveys.calibrating import fit_calibration, fit_warnings
 
     results: list[Record | xr.Dataset] = [each for each in sources if isinstance(each, xr.Dataset)]
     given = [to_calibrate(parse_scenario(s)) for s in sources if not isinstance(s, xr.Dataset)]
@@ -272,5 +272,5 @@ def calibrate(
         results.append(run(scenario, threads, progress))
         _warn(results[-1].attrs["warnings"].splitlines())
     calibration = fit_calibration(results)
-    _warn(doubts(calibration))
+    _warn(fit_warnings(calibration))
     return calibration

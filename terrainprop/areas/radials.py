@@ -101,7 +101,7 @@ def _solve(sector: Sector, index: int, likely_error: float | None = None) -> _Ra
         answer, levels = levels_on(path, lambda own: method.radial(own.problem, own.receivers))
     except InputError as error:
         raise InputError(f"{error} (At a bearing of {sector.bearing_deg[index]:g}°.)") from None
-    warnings = slips.doubts(problem, problem.terrain, float(x[-1]), disc.area.height_m)
+    warnings = slips.warnings_of(problem, problem.terrain, float(x[-1]), disc.area.height_m)
     warnings += levels.warnings
     if index == 0:
         warnings += method.warnings(problem, receivers, levels.free_space_db - levels.loss_db)

@@ -94,7 +94,7 @@ def calibrate(arguments: argparse.Namespace) -> None:
             kind, dict.fromkeys(s for each in results for s in each.attrs[f"{kind}s"].splitlines())
         )
     calibration = calibrating.fit_calibration(results)
-    tell("warning", calibrating.doubts(calibration))
+    tell("warning", calibrating.fit_warnings(calibration))
     if output:
         write_calibration(calibration, output)
     if not (arguments.quiet and output):

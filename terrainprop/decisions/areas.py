@@ -13,9 +13,9 @@ from terrainprop.decisions.budget import (
     MEDIAN_PERCENT,
     Radio,
     budget,
-    doubts,
     has_signal,
     interference,
+    radio_warnings,
     require_a_deviation,
     require_enough_sites,
 )
@@ -101,10 +101,10 @@ def _of_the_budget(coverage: Coverage, layers: Layers) -> tuple[dict[str, Any], 
     """The attributes that say what covers a pixel, and warnings."""
     scenario, area = coverage.scenario, coverage.discs[0].area
     sites, points = zip(*map(_radios, coverage.discs), strict=True)
-    hears = Radio(*np.array(sites).T)._replace(power_dbm=np.nan)  # a map has checked the power
-    speaks = points[0]._replace(sensitivity_dbm=np.array(area.sensitivity_dbm, float))
-    warnings = doubts("transmitter", hears) + doubts("area", speaks)
-    if area.power_dbm is None and not np.isnan(hears.sensitivity_dbm).all():
+    base = Radio(*np.array(sites).T)._replace(power_dbm=np.nan)  # a map has checked the power
+    mobile = points[0]._replace(sensitivity_dbm=np.array(area.sensitivity_dbm, float))
+    warnings = radio_warnings("transmitter", base) + radio_warnings("area", mobile)
+    if area.power_dbm is None and not np.isnan(base.sensitivity_dbm).all():
         warnings.append("`transmitter.sensitivity_dbm` enters no margin: give `area.power_dbm`.")
     about = {
         "deciding_margin": _deciding(layers),

@@ -14,10 +14,10 @@ _NO_MULTIPATH_KM, _LEAST_GHZ_KM, _STEEPEST_MRAD, _MOST_OCCURRENCE = 5, 15, 37, 2
 _CLEAR_FRESNEL = 0.6
 
 
-def _said(values: Mapping[str, Floats], doubts: list[tuple[Booleans | bool, str]]) -> list[str]:
+def _said(values: Mapping[str, Floats], cautions: list[tuple[Booleans | bool, str]]) -> list[str]:
     """Each that applies to a link, with the first such link of a network."""
     lines, shape = [], values["path_loss_db"].shape
-    for where, text in doubts:
+    for where, text in cautions:
         if not len(links := np.argwhere(np.broadcast_to(where, shape))):
             continue
         names = f"{values['site_name'][links[0, 0]]} to {values['point_name'][links[0, 1]]}"
@@ -73,7 +73,7 @@ def availability(
         "as that, so the availability is at least the one given."
     )
     ranges = [*_ranges(km, ghz, mrad, p0), (rain > most, f"an outage by rain up to {most:g} %")]
-    doubts: list[tuple[Booleans | bool, str]] = [
+    cautions: list[tuple[Booleans | bool, str]] = [
         (~in_sight, "There is no availability, since ITU-R P.530 is for paths in line of sight."),
         (in_sight & ~holds, "There is no availability, since there is no margin to fade."),
         (
@@ -86,4 +86,4 @@ def availability(
             for where, text in ranges
         ),
     ]
-    return found, _said(values, [(rain <= least, bound)]), _said(values, doubts)
+    return found, _said(values, [(rain <= least, bound)]), _said(values, cautions)

@@ -48,7 +48,7 @@ def require_enough_sites(scenario: Scenario, sites: int) -> None:
         )
 
 
-def doubts(key: str, radio: Radio) -> list[str]:
+def radio_warnings(key: str, radio: Radio) -> list[str]:
     """Of the terms of the scenario's section `key` that are likely slips."""
     level, power = np.ravel(radio.sensitivity_dbm), np.ravel(radio.power_dbm)
     odd = level[(level < _SENSITIVITIES_DBM[0]) | (level >= _SENSITIVITIES_DBM[1])]

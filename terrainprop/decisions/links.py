@@ -10,9 +10,9 @@ from terrainprop.decisions.availability import availability
 from terrainprop.decisions.budget import (
     Radio,
     budget,
-    doubts,
     has_signal,
     interference,
+    radio_warnings,
     require_a_deviation,
     require_enough_sites,
 )
@@ -32,8 +32,8 @@ Values = Mapping[str, NDArray[Any]]
 def require_a_margin(network: Network, key: str) -> None:
     ends = network.sites, network.points
     sends = [any(end.spec.power_dbm is not None for end in own) for own in ends]
-    hears = [any(end.spec.sensitivity_dbm is not None for end in own) for own in ends]
-    if not ((sends[0] and hears[1]) or (sends[1] and hears[0])):
+    receives = [any(end.spec.sensitivity_dbm is not None for end in own) for own in ends]
+    if not ((sends[0] and receives[1]) or (sends[1] and receives[0])):
         raise InputError(
             f"{key}: it needs a margin. Give `power_dbm` at one end and `sensitivity_dbm` at the "
             "other."
@@ -59,7 +59,7 @@ def _doubts(scenario: Scenario, values: Values) -> list[str]:
     found = []
     for kind, other, key in (("site", "point", "transmitter"), ("point", "site", "receivers")):
         level = values[f"{kind}_sensitivity_dbm"]
-        found += doubts(key, Radio(*(values[f"{kind}_{name}"] for name in Radio._fields)))
+        found += radio_warnings(key, Radio(*(values[f"{kind}_{name}"] for name in Radio._fields)))
         if np.isfinite(level).any() and np.isnan(values[f"{other}_power_dbm"]).all():
             found.append(f"`{key}.sensitivity_dbm` enters no margin: the other end has no power.")
     if "served" not in values:
@@ -145,9 +145,9 @@ def decide(network: Network, record: Record) -> Record:
     warnings += _doubts(scenario, values)
     warnings += _unabsorbed(scenario, values)
     if scenario.availability:
-        fading, more_notes, doubts = availability(scenario, values, _least_margin_db(values))
+        fading, more_notes, more_warnings = availability(scenario, values, _least_margin_db(values))
         entries |= {name: (LINKS, each) for name, each in fading.items()}
-        notes, warnings = notes + more_notes, warnings + doubts
+        notes, warnings = notes + more_notes, warnings + more_warnings
     return Record(
         record.variables | {name: described(name, *entry) for name, entry in entries.items()},
         record.attrs | {"notes": "\n".join(notes), "warnings": "\n".join(warnings)},

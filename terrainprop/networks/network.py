@@ -26,7 +26,7 @@ from terrainprop.runtime.workers import Workers
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.air import LandCover
 from terrainprop.scenario.antennas import ReceiverGrid, Transmitter
-from terrainprop.scenario.model import DECISIONS
+from terrainprop.scenario.fields import DECISIONS
 from terrainprop.terrain.profile import Profile
 
 Pair = tuple[int, int]  # a site and a point, counted from 0

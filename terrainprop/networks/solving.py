@@ -128,7 +128,7 @@ def _solve(network: Network, link: Link, slopes: "SiteSlopes | None", workers: W
     values, notes, series = _values(link, levels), levels.notes, Entries()
     warnings = (
         *problem.terrain.warnings,
-        *slips.doubts(problem, problem.terrain, problem.terrain.length_m, link.point_height_m),
+        *slips.warnings_of(problem, problem.terrain, problem.terrain.length_m, link.point_height_m),
         *levels.warnings,
         *method.warnings(problem, link.receivers, levels.free_space_db - levels.loss_db),
     )

@@ -4,7 +4,7 @@ from terrainprop.errors import InputError
 from terrainprop.plots.sweep import Sweep
 from terrainprop.problem.calibration import write_calibration
 from terrainprop.scenario.calibration import Calibration
-from terrainprop.surveys.calibrating import doubts, fit_calibration
+from terrainprop.surveys.calibrating import fit_calibration, fit_warnings
 from terrainprop.sweeps.gathering.tables import Cell, write_csv
 from terrainprop.sweeps.outputs import CALIBRATION, CALIBRATIONS_TABLE
 
@@ -17,7 +17,7 @@ def _cells(calibration: Calibration) -> list[Cell]:
     return [
         *(getattr(calibration, name) for name in _TERMS),
         *scores,
-        " ".join(doubts(calibration)),
+        " ".join(fit_warnings(calibration)),
     ]
 
 

@@ -175,6 +175,6 @@ def prepare(scenario: Scenario, inputs: Inputs | None = None) -> Case:
             *terrain.warnings,
             *inputs.air_warnings(scenario),
             *(survey.warnings if survey else ()),
-            *slips.doubts(problem, terrain, float(x.max()), float(above.max())),
+            *slips.warnings_of(problem, terrain, float(x.max()), float(above.max())),
         ),
     )

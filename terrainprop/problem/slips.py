@@ -147,7 +147,7 @@ def preset_hint(problem: Problem) -> list[str]:
     ]
 
 
-def doubts(problem: Problem, terrain: Profile, reach_m: float, highest_m: float) -> list[str]:
+def warnings_of(problem: Problem, terrain: Profile, reach_m: float, highest_m: float) -> list[str]:
     """Warnings, for receivers up to this distance, and this height above the ground."""
     found = _of_the_earth(problem, reach_m) + _of_the_ground(problem, terrain)
     found += clutter.warnings(problem)

@@ -213,7 +213,7 @@ def fit_calibration(results: Sequence["Record | xr.Dataset"]) -> Calibration:
         ) from None
 
 
-def doubts(calibration: Calibration) -> list[str]:
+def fit_warnings(calibration: Calibration) -> list[str]:
     """What to check before a new calibration is used."""
     score, found = calibration.validation, []
     if score and not score.helps:

@@ -79,8 +79,8 @@ def assemble(drive: Drive, sectors: Sequence[Record], workers: Workers | None = 
     if flag is not None:
         entries["measurement_flag"] = MEASUREMENT, flag
     cure = traits_of(scenario.method).below_the_floor
-    doubts = trust.flag_warnings(flag, scenario.tolerance_db, True, cure, "predictions")
-    warnings = [each.replace("`flag` and `error_db`", "`measurement_flag`") for each in doubts]
+    said = trust.flag_warnings(flag, scenario.tolerance_db, True, cure, "predictions")
+    warnings = [each.replace("`flag` and `error_db`", "`measurement_flag`") for each in said]
     if silent := (levels.loss_db >= NO_SIGNAL_DB).sum():
         warnings.append(f"At {silent:,} measurement(s) the method finds no signal: not compared.")
     notes = [*levels.notes]

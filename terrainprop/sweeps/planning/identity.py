@@ -21,8 +21,8 @@ from terrainprop.problem.inputs import Inputs
 from terrainprop.runtime.fingerprint import digest_of
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.antennas import OF_A_BUDGET, PatternFile, ReceiverGrid, Transmitter
+from terrainprop.scenario.fields import DECISIONS
 from terrainprop.scenario.files import named_files, portable_path
-from terrainprop.scenario.model import DECISIONS
 from terrainprop.sweeps.code import CURRENTS, LINKS, RECEIVERS, SECTORS, solving_code
 from terrainprop.sweeps.contents import Contents
 from terrainprop.sweeps.planning.signatures import InputFiles

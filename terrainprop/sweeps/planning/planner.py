@@ -21,7 +21,8 @@ from terrainprop.sweeps.outputs import (
     files_of,
 )
 from terrainprop.sweeps.planning.axes import axes_of, method_axes, site_axes
-from terrainprop.sweeps.planning.building import Caches, Definition, build_plan
+from terrainprop.sweeps.planning.builders import Caches
+from terrainprop.sweeps.planning.building import Definition, build_plan
 from terrainprop.sweeps.planning.config import Source
 from terrainprop.sweeps.planning.costs import study_needs
 from terrainprop.sweeps.planning.options import StudyOptions

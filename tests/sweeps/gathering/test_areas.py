@@ -7,7 +7,7 @@ import xarray as xr
 from area_cases import SITE, area, flat, ridge, write_tile
 
 from terrainprop import InputError, open_result
-from terrainprop.sweeps.planning import building
+from terrainprop.sweeps.planning import builders
 
 SMALL = {"radius_m": 600, "pixel_m": 200, "radials": 8}
 
@@ -42,7 +42,7 @@ def test_the_time_of_a_vast_map_is_said_before_its_ground_is_read(planned, monke
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(building.Namer, "of_sector", stop)
+    monkeypatch.setattr(builders.Namer, "of_sector", stop)
     with pytest.raises(KeyboardInterrupt):
         planned(area(write_tile("a.tif", ridge), radials=100_000, frequency_hz=6e10, method="pe"))
     assert "a map of 100,000 radials takes about" in capsys.readouterr().err

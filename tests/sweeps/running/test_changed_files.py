@@ -12,7 +12,7 @@ from terrainprop import InputError
 from terrainprop.store.packs import RecordStore
 from terrainprop.sweeps.gathering.gather import gather_study
 from terrainprop.sweeps.layout import Layout
-from terrainprop.sweeps.planning import building
+from terrainprop.sweeps.planning import builders
 from terrainprop.sweeps.planning.plan import as_json
 from terrainprop.sweeps.running.batches import Machine, Schedule
 from terrainprop.sweeps.running.parts import Part, part_of
@@ -112,7 +112,7 @@ def test_the_ground_round_a_route_names_it_and_is_guarded(planned):
 
 
 def test_a_plan_is_not_made_from_a_file_that_was_put_back(planned, monkeypatch):
-    route, prepare = Path("route.csv"), building.prepare
+    route, prepare = Path("route.csv"), builders.prepare
     route.write_text(text := "0,0\n2500,50\n5000,0\n")
 
     def while_replaced(*arguments):
@@ -121,7 +121,7 @@ def test_a_plan_is_not_made_from_a_file_that_was_put_back(planned, monkeypatch):
         route.write_text(text)
         return case
 
-    monkeypatch.setattr(building, "prepare", while_replaced)
+    monkeypatch.setattr(builders, "prepare", while_replaced)
     with pytest.raises(InputError, match=r"route\.csv changed during the run"):
         planned(route_case(terrain={"file": "route.csv"}))
 

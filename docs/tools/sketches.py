@@ -126,14 +126,16 @@ def _parabolic(axes: Axes) -> None:
 
 
 def _data_flow(axes: Axes) -> None:
-    for number, name in enumerate(("scenario", "problem", "method", "dataset", "sweep", "figure")):
+    for number, name in enumerate(
+        ("scenario", "problem", "method", "levels", "dataset", "sweep", "figure")
+    ):
         box = {"boxstyle": "round,pad=0.45", "fc": "#DEEBF7", "ec": _BLUE}
         axes.text(2 * number, 0, name, ha="center", va="center", fontsize=12, bbox=box)
         if number:
             _arrow(axes, 2 * number - 1.3, 2 * number - 0.7, "black")
-    _line(axes, [-0.6 - 0.45j, -0.6 - 0.6j, 6.6 - 0.6j, 6.6 - 0.45j], color=_GREY, lw=1)
-    _text(axes, 3 - 0.85j, "simulate", _GREY)
-    axes.set(xlim=(-0.8, 10.8), ylim=(-1.1, 0.45))
+    _line(axes, [-0.6 - 0.45j, -0.6 - 0.6j, 8.6 - 0.6j, 8.6 - 0.45j], color=_GREY, lw=1)
+    _text(axes, 4 - 0.85j, "simulate", _GREY)
+    axes.set(xlim=(-0.8, 12.8), ylim=(-1.1, 0.45))
 
 
 _SKETCHES: dict[str, Callable[[Axes], None]] = {

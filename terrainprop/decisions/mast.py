@@ -196,7 +196,7 @@ def lowest_mast(
     ...     "transmitter": {"height_m": 10}, "receivers": {"distance_m": "end", "height_m": 40},
     ... }
     >>> terrainprop.lowest_mast(hop, "transmitter", k=[4 / 3, 2 / 3]).height_m
-    36.2
+    36.3
     """
     scenario, end = parse_scenario(scenario), {"receiver": "receivers"}.get(end, end)
     if end not in ("transmitter", "receivers"):

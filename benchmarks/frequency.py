@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.cases import ROUTE_M, THESIS, route
-from benchmarks.measuring import Row, Setting, fastest, solve_peak_mb
+from benchmarks.measuring import Row, Setting, added_mb, fastest, solve_peak_mb
 from terrainprop.arrays import LIGHT_SPEED
 from terrainprop.plots import style
 
@@ -57,13 +57,12 @@ def _short(setting: Setting) -> Iterator[Row]:
 
 def _memory(setting: Setting) -> Iterator[Row]:
     base = route(setting.danish_data) | {"solver": "fast"}
-    idle, small, large = (solve_peak_mb(_with_segments(base, n)) for n in (500, 200_000, 2_000_000))
-    measured = (
-        f"{large - idle:.0f} MB, {small - idle:.0f} MB above the {idle:.0f} MB of a tiny solve"
-    )
-    growth = (large - idle) / (small - idle)
+    tiny = _with_segments(base, 500)
+    small, large = (added_mb(tiny, _with_segments(base, n)) for n in (200_000, 2_000_000))
+    measured, growth = f"{large:.0f} MB, {small:.0f} MB above a tiny solve's", large / small
     yield Row("Memory at 2,000,000 over 200,000 segments", measured, growth, at_most=12)
-    yield Row("Memory at 2,000,000 segments over 2 GB", f"{large:.0f} MB", large / 2000, at_most=1)
+    peak = solve_peak_mb(_with_segments(base, 2_000_000))
+    yield Row("Memory at 2,000,000 segments over 2 GB", f"{peak:.0f} MB", peak / 2000, at_most=1)
 
 
 def _map(setting: Setting) -> Iterator[Row]:

@@ -18,6 +18,16 @@ _PEAK = "print([l.split()[1] for l in open('/proc/self/status') if 'VmHWM' in l]
 _SOLVE = (
     "import json, sys, terrainprop; terrainprop.simulate(json.loads(sys.argv[1]), progress=False)"
 )
+_ADDED = """
+import ctypes, gc, json, pathlib, re, sys, terrainprop
+own = pathlib.Path("/proc/self")
+peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", (own / "status").read_text())[1])
+terrainprop.simulate(json.loads(sys.argv[1]), progress=False)
+gc.collect(), ctypes.CDLL(None).malloc_trim(0), (own / "clear_refs").write_text("5")
+before = peak()
+terrainprop.simulate(json.loads(sys.argv[2]), progress=False)
+print(peak() - before)
+"""
 
 
 class Row(NamedTuple):
@@ -73,3 +83,9 @@ def peak_mb(code: str, *arguments: str, folder: Path | None = None) -> float:
 
 def solve_peak_mb(scenario: dict[str, Any]) -> float:
     return peak_mb(_SOLVE, json.dumps(scenario))
+
+
+def added_mb(warm_up: dict[str, Any], scenario: dict[str, Any]) -> float:
+    """What a solve adds at its peak, in a process that has run a tiny one. The heap that loading
+    freed is first returned, or a small solve would seem to need less than it does. glibc only."""
+    return float(python(["-c", _ADDED, json.dumps(warm_up), json.dumps(scenario)])) * 1024 / 1e6

@@ -52,8 +52,8 @@ def _forest_on_a_route(setting: Setting) -> Iterator[Row]:
     }
     stands = [{"from_m": at, "to_m": at + 200, "kind": "forest"} for at in range(200, 11_000, 360)]
     for name, keys in (("`pe`", {}), ("The preset", {"preset": "real_world", "method": "hybrid"})):
-        times_s = (_timed(bare | keys | more, 3)[0] for more in ({"clutter": stands}, {}))
-        yield _ratio(f"{name}: 11 km with 30 stands of forest, over bare", *times_s, at_most=10)
+        wooded_s, bare_s = (_timed(bare | keys | more, 3)[0] for more in ({"clutter": stands}, {}))
+        yield _ratio(f"{name}: 11 km with 30 stands of forest, over bare", wooded_s, bare_s, 10)
 
 
 def _map(tile: Path, frequency_hz: float, **area: int) -> Keys:

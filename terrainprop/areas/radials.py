@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,12 +38,19 @@ class _Radial(NamedTuple):
     likely_error: float | None
 
 
+@lru_cache(maxsize=8)
+def _trapezoid(count: int, length: int) -> tuple[Floats, Floats]:
+    """Its weights, and their sum at each place along so many values."""
+    weights = np.convolve(np.ones(count), [0.5, 0.5])
+    return weights, np.convolve(np.ones(length), weights)
+
+
 def _running_mean(values: Floats, count: int) -> Floats:
     """Over `count` spacings, by the trapezoid rule. A cumulative sum would lose the shadows."""
     if count == 1:
         return values
-    weights, middle = np.convolve(np.ones(count), [0.5, 0.5]), slice(count // 2, -(count // 2))
-    return np.convolve(values, weights)[middle] / np.convolve(np.ones(len(values)), weights)[middle]
+    weights, totals = _trapezoid(count, len(values))
+    return (np.convolve(values, weights) / totals)[count // 2 : -(count // 2)]
 
 
 def kept(count: int, per_pixel: int) -> slice:

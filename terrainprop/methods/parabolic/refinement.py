@@ -24,7 +24,7 @@ from terrainprop.methods.parabolic.thinning import thinned
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
 
-_LAST_LEVEL, _LAST_WOODED_LEVEL = 6, 1  # the second on a radial with scatter
+_LAST_LEVEL, _LAST_WOODED_LEVEL = 6, 2  # the second on a radial with scatter
 _NULLS = 0.05  # the share of receivers that may sit in a null, where no band settles the level
 _NOISE = 1e-10  # of the free-space field: ten times the non-uniform FFT's error
 _RESOLVED = 30 * _NOISE  # a weaker field is within 0.3 dB at best
@@ -78,7 +78,9 @@ class Solution:
         self.medium = Medium(problem)
         self._tracer = Tracer(self.problem, self.receivers, in_full=purpose != Purpose.RADIAL)
         self.rays = self._tracer.rays
-        self._is_local = purpose == Purpose.RADIAL and np.min(receivers.background) >= _SHALLOW
+        self._is_local = purpose == Purpose.RADIAL and bool(
+            np.min(receivers.background) >= _SHALLOW
+        )
         self.likely_error: float | None = None  # what the first check found, where it could tell
         self.direct_m = problem.range_to(receivers.x_m, receivers.z_m)
         self.values, self.steps = np.zeros(len(receivers), complex), 0
@@ -230,7 +232,9 @@ class Solution:
         missing = misses(errors, self.problem.scenario.tolerance_db)
         is_radial = self.purpose == Purpose.RADIAL
         is_wooded = self._is_local and bool(self.problem.stands)
-        nulls = _NULLS * (2 if is_radial and not is_wooded else 1)
+        # Each level through trees costs twice the last, so more receivers must gain from it.
+        of_trees = 1 + max(last.resolution.level, 0) / 2
+        nulls = _NULLS * (of_trees if is_wooded else 2 if is_radial else 1)
         are_few = missing.sum() <= nulls * len(self.values)
         # On a route, even a few floors earn the widest band, if the band may be their cause.
         may_be_steep = last.check.flat_sine[0] >= WIDEST_SINES[0] and not was_widest

@@ -37,7 +37,7 @@ _STEPS_PER_PIXEL = 4  # of the ground, at most
 _CLASSES_PER_PIXEL = 4  # of the land cover
 _PRESET_PIXELS_APART = 1.5  # radials at the rim: scatter fills the shadows' sharp edges
 _SPARE_PIXELS = 2  # by which the radials of a site off the centre run past the rim
-_RECEIVER_S = 1.5e-5  # for what the preset adds to a method's answer
+_RECEIVER_S = 3e-5  # for all that the preset adds to a method's answer, on a 15 km map
 _PIXEL_BYTES, _KEPT_BYTES = 250, 40
 
 

@@ -34,7 +34,8 @@ def terminal_loss_db(path: Path) -> Floats:
 
 def _joined(first: Receivers, second: Receivers) -> Receivers:
     columns = (np.broadcast_arrays(each.x_m, each.z_m, each.background) for each in (first, second))
-    return Receivers(*map(np.concatenate, zip(*columns, strict=True)))
+    x_m, z_m, background = map(np.concatenate, zip(*columns, strict=True))
+    return replace(first, x_m=x_m, z_m=z_m, background=background)
 
 
 def _weaker(first: Levels, second: Levels) -> Levels:

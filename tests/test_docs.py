@@ -76,7 +76,7 @@ def test_the_recipes_for_pulses():
         Path(f"{name}.yaml").write_text(text)
     for line in "".join(blocks("recipes.md", "sh")[1:]).splitlines():
         assert main(shlex.split(line)[1:]) == 0
-    assert len(Path("channel.s2p").read_text().splitlines()) == 3 + 801
+    assert len(Path("channel.s2p").read_text().splitlines()) == 3 + 1001
     assert all(Path(f"travel.{end}").stat().st_size > 10_000 for end in ("png", "gif"))
 
 

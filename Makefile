@@ -12,7 +12,7 @@ test: environment
 
 # What `make quick` leaves out, by the start of a test's name: figures, whole runs, and long solves.
 SLOW = areas/ cli/ maps/ plots/ sweeps/gathering/ sweeps/running/ thesis/ workflow/ test_ \
-	mechanisms/test_measured surveys/test_studies networks/test_studies \
+	mechanisms/test_measured surveys/ decisions/test_mast readers/test_properties \
 	sweeps/planning/test_measured_links.py::test_the_scores sweeps/test_code \
 	problem/test_scatter.py::test_measured_links $(addprefix methods/,parabolic/ \
 	test_antennas test_backscatter test_ground test_pulses test_table \

@@ -45,6 +45,14 @@ def _weight(path: Path, excess_db: Floats) -> Floats:
     return weight * (not problem.airs)  # its median is of the ordinary air, not of the one given
 
 
+def basic_p1812_db(path: Path) -> Floats:
+    """P.1812's loss between isotropic antennas."""
+    problem = replace(path.problem, pattern=isotropic, receiver_pattern=None)
+    answer = method_named("p1812").field(problem, Shared(), path.receivers, path.workers)
+    assert isinstance(answer, Loss)
+    return answer.loss_db
+
+
 class Reference(Mechanism):
     """P.1812's loss and its weight, which a pixel or a local mean averages before the blend."""
 
@@ -52,13 +60,10 @@ class Reference(Mechanism):
         return scenario.method == "hybrid"
 
     def on_path(self, path: Path, solve: Solve) -> Levels:
-        levels, problem, model = solve(path), path.problem, method_named("p1812")
-        bare = replace(problem, pattern=isotropic, receiver_pattern=None)
-        answer = model.field(bare, Shared(), path.receivers, path.workers)
-        assert isinstance(answer, Loss)
-        loss_db = answer.loss_db + levels.outputs.get("gas_loss_db", 0.0)
-        loss_db += np.minimum(pattern_loss_db(problem, path.receivers), _DEEPEST_NULL_DB)
-        weight = _weight(path, answer.loss_db - levels.free_space_db)
+        levels, basic_db = solve(path), basic_p1812_db(path)
+        loss_db = basic_db + levels.outputs.get("gas_loss_db", 0.0)
+        loss_db += np.minimum(pattern_loss_db(path.problem, path.receivers), _DEEPEST_NULL_DB)
+        weight = _weight(path, basic_db - levels.free_space_db)
         return levels.naming(p1812_loss_db=loss_db, p1812_weight=weight)
 
 

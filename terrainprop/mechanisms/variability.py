@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from terrainprop.arrays import Floats
+from terrainprop.mechanisms.blend import basic_p1812_db
 from terrainprop.mechanisms.contract import Path, Pointwise, Solve
 from terrainprop.mechanisms.levels import Levels
-from terrainprop.methods.contract import Loss, Shared
 from terrainprop.methods.table import method_named
 from terrainprop.problem.model import Problem
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.statistics import Statistics
-from terrainprop.sources.antennas import isotropic
 from terrainprop.terrain.clutter import KINDS, Stand
 from terrainprop.terrain.ground import NAMED
 from terrainprop.terrain.profile import SEA
@@ -65,10 +64,8 @@ def _exposure(path: Path) -> Floats:
     problem, receivers = _wooded(path.problem), path.receivers
     if not problem.stands:
         return np.zeros(len(receivers))
-    problem = replace(problem, pattern=isotropic, receiver_pattern=None)
-    answer = method_named("p1812").field(problem, Shared(), receivers, path.workers)
-    assert isinstance(answer, Loss)
-    return ((answer.loss_db - problem.free_space_db(receivers)) / _GRAZING_DB).clip(0, 1)
+    excess_db = basic_p1812_db(replace(path, problem=problem)) - problem.free_space_db(receivers)
+    return (excess_db / _GRAZING_DB).clip(0, 1)
 
 
 class Variability(Pointwise):

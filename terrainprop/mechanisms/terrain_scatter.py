@@ -12,7 +12,7 @@ from terrainprop.mechanisms.levels import Levels
 from terrainprop.problem.scatter import gas_db_per_km, pattern_loss_db
 from terrainprop.scenario import Scenario
 from terrainprop.scenario.real_world import USUAL_GAMMA_DB
-from terrainprop.terrain.paths import edge_parameter, horizons
+from terrainprop.terrain.paths import edge_loss_db, edge_parameter, horizons
 
 # Fitted by benchmarks/constants.py: how far the scatter lies below the power over one edge.
 BELOW_THE_EDGE_DB = 28.5
@@ -40,10 +40,8 @@ def estimate_db(path: Path) -> Floats:
     of the slopes, so smooth ground has none."""
     problem, x_m, z_m = path.problem, path.receivers.x_m, path.receivers.z_m
     seen = horizons(problem.profile, problem.source_z_m, x_m, z_m)
-    shifted = (
-        edge_parameter(seen, (z_m - problem.source_z_m) / x_m, x_m, problem.wavelength_m) - 0.1
-    )
-    edge_db = 6.9 + 20 * np.log10(np.hypot(shifted, 1) + shifted)  # ITU-R P.526, equation 31
+    direct = (z_m - problem.source_z_m) / x_m
+    edge_db = edge_loss_db(edge_parameter(seen, direct, x_m, problem.wavelength_m))
     with np.errstate(divide="ignore"):
         smooth_db = 10 * np.log10(1 + np.divide(_ROUGH_SLOPE**2, _slope_variance(path)))
     loss_db = problem.free_space_db(path.receivers) + edge_db + BELOW_THE_EDGE_DB + smooth_db

@@ -8,6 +8,8 @@ import numpy as np
 from terrainprop.arrays import Booleans, Floats
 from terrainprop.terrain.profile import Profile
 
+CLEAR_NU = -0.78  # the ν below which an edge costs nothing
+
 _PAIRS_AT_ONCE = 30_000
 
 
@@ -51,6 +53,12 @@ def edge_parameter(seen: Horizons, direct: Floats, x_m: Floats, wavelength_m: fl
     return np.sqrt(
         2 * x_m / wavelength_m * np.abs((seen.leaving - direct) * (direct - seen.arriving))
     )
+
+
+def edge_loss_db(nu: Floats) -> Floats:
+    """J(ν), equation 31 of P.526 and 12 of P.1812."""
+    shifted = np.maximum(nu, CLEAR_NU) - 0.1
+    return np.where(nu > CLEAR_NU, 6.9 + 20 * np.log10(np.hypot(shifted, 1) + shifted), 0.0)
 
 
 def taut_string(x_m: Floats, z_m: Floats, source_z_m: float) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from terrainprop.arrays import Floats
+from terrainprop.terrain.paths import edge_loss_db
 
 # ITU-R P.833-9, section 2.1, Table 1: mixed forest near St Petersburg, antennas 1.5 m high.
 _WOODLAND_HZ = (105.9e6, 466.475e6, 949e6, 1852.2e6, 2117.5e6)
@@ -50,5 +51,4 @@ def height_gain_loss_db(
     below_m = np.maximum(np.subtract(clutter_m, antenna_m), 0.0)
     angle_deg = np.degrees(np.arctan2(below_m, street_m))
     nu = 0.342 * np.sqrt(np.asarray(frequency_hz) / 1e9 * below_m * angle_deg)
-    knife_edge_db = 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1)
-    return np.where(below_m > 0, knife_edge_db - 6.03, 0.0)
+    return np.where(below_m > 0, edge_loss_db(nu) - 6.03, 0.0)

@@ -11,6 +11,7 @@ from terrainprop.methods.parabolic.grid import STEEPEST_GROUND_DEG, WIDEST_SINES
 from terrainprop.methods.parabolic.refinement import Purpose, Solution
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
+from terrainprop.terrain.paths import edge_loss_db
 
 _RAISED_RAD = np.pi / 4  # an antenna under a cliff is raised until it sees the rim at this angle
 _STEEP_RAD = np.radians(30)  # a slope whose margin the check's band no longer holds
@@ -32,7 +33,7 @@ def _over_one_edge(solution: Solution) -> Floats:
     equation (31) of ITU-R P.526. The ground lets through no more, but for its reflections."""
     problem, rays = solution.problem, solution.rays
     nu = np.sqrt(4 * np.maximum(rays.path_m - solution.direct_m, 0) / problem.wavelength_m)
-    loss_db = (6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1)) * ~rays.is_in_sight
+    loss_db = edge_loss_db(nu) * ~rays.is_in_sight
     return problem.free_field(solution.receivers) * 10 ** (-loss_db / 20)
 
 

@@ -7,15 +7,7 @@ from terrainprop.methods.contract import Loss
 from terrainprop.methods.standard.model import StandardModel
 from terrainprop.problem.model import Problem, Receivers
 from terrainprop.runtime.workers import Workers
-from terrainprop.terrain.paths import in_blocks
-
-_CLEAR = -0.78  # the ν below which an edge costs nothing
-
-
-def edge_loss_db(nu: Floats) -> Floats:
-    """J(ν), equation 31 of P.526 and 12 of P.1812."""
-    shifted = np.maximum(nu, _CLEAR) - 0.1
-    return np.where(nu > _CLEAR, 6.9 + 20 * np.log10(np.hypot(shifted, 1) + shifted), 0.0)
+from terrainprop.terrain.paths import CLEAR_NU, edge_loss_db, in_blocks
 
 
 def _worst(
@@ -54,6 +46,6 @@ class KnifeEdge(StandardModel):
                     edge_loss_db(_worst(edges, *each, problem.wavelength_m)[0]) for each in halves
                 ]
                 loss_db[some] += (np.add if order == "triple" else np.maximum)(*sides) * (
-                    nu > _CLEAR
+                    nu > CLEAR_NU
                 )
         return Loss(loss_db)
